@@ -1,0 +1,92 @@
+package book
+
+import "github.com/eodmtm/eodmtm/internal/dates"
+
+// Side is +1 for a buyer of protection and -1 for a seller.
+type Side int8
+
+// The two sides.
+const (
+	Buy  Side = 1
+	Sell Side = -1
+)
+
+func (s Side) String() string {
+	if s == Buy {
+		return "buy"
+	}
+	return "sell"
+}
+
+// Conventions are the terms that shape a contract's premium leg.
+type Conventions struct {
+	Frequency           dates.Frequency
+	DayCount            dates.DayCount
+	Calendar            dates.Calendar
+	PayAccruedOnDefault bool
+}
+
+// StandardConventions are those of ISDA's standard contract.
+var StandardConventions = Conventions{dates.Quarterly, dates.Act360, dates.Weekends, true}
+
+// Trade is one version of one credit default swap. Cash amounts are positive when received.
+type Trade struct {
+	ID           string
+	Revision     Revision
+	Book         string
+	Counterparty string
+	TheirTradeID string
+	CurveKey
+	Conventions
+	Side               Side
+	Cancelled          bool
+	Notional           Cents // an index's original notional
+	CouponBP           float64
+	TradeDate          dates.Date
+	MaturityDate       dates.Date
+	EffectiveDate      dates.Date // None: the last coupon date on or before the day after TradeDate
+	TerminationDate    dates.Date
+	BinaryPayoutPct    Optional[float64]
+	FixedRecoveryPct   Optional[float64]
+	ReferenceCouponPct Optional[float64]
+	UpfrontAmount      Optional[Cents]
+	TerminationAmount  Optional[Cents]
+}
+
+// IsLive reports whether the trade is running on today, credit events aside.
+func (t *Trade) IsLive(today dates.Date) bool {
+	return t.IsOpen(today) && today < t.MaturityDate
+}
+
+// IsOpen reports whether the trade has been done by today, and is neither terminated nor cancelled.
+func (t *Trade) IsOpen(today dates.Date) bool {
+	return !t.Cancelled && t.TradeDate <= today && (t.TerminationDate == dates.None || today < t.TerminationDate)
+}
+
+// SignedNotional returns the notional, negative for a seller.
+func (t *Trade) SignedNotional() float64 { return float64(t.Side) * t.Notional.Amount() }
+
+// FixedPayout returns what a binary or fixed-recovery swap pays per unit of notional.
+func (t *Trade) FixedPayout() Optional[float64] {
+	switch {
+	case t.BinaryPayoutPct.Set:
+		return Some(t.BinaryPayoutPct.Value * Percent)
+	case t.FixedRecoveryPct.Set:
+		return Some((100 - t.FixedRecoveryPct.Value) * Percent)
+	}
+	return Optional[float64]{}
+}
+
+// Rolls returns the trade's coupon dates.
+func (t *Trade) Rolls() dates.Rolls {
+	return dates.Rolls{Maturity: t.MaturityDate, Frequency: t.Frequency, Calendar: t.Calendar}
+}
+
+// AccrualStart returns the first day that accrues premium.
+func (t *Trade) AccrualStart() dates.Date {
+	if t.EffectiveDate != dates.None {
+		return t.EffectiveDate
+	}
+	rolls := t.Rolls()
+	return rolls.Adjusted(rolls.Latest(t.TradeDate + 1))
+}

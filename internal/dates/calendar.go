@@ -1,0 +1,110 @@
+package dates
+
+import (
+	"fmt"
+	"strings"
+	"sync"
+)
+
+// Calendar is a set of financial centres whose holidays are skipped. The zero Calendar skips weekends only.
+type Calendar uint8
+
+// Centres combine with |. Unadjusted stands alone: under it every day is a business day.
+const (
+	Weekends Calendar = 0
+	US       Calendar = 1 << (iota - 1)
+	GB
+	TARGET
+	JP
+	Unadjusted
+)
+
+var centres = []struct {
+	calendar Calendar
+	name     string
+	holidays func(year int) []Date
+}{
+	{US, "US", usHolidays},
+	{GB, "GB", gbHolidays},
+	{TARGET, "TARGET", targetHolidays},
+	{JP, "JP", jpHolidays},
+}
+
+// closedCentres gives, for each date, the centres that have a holiday on it.
+var closedCentres = sync.OnceValue(func() []Calendar {
+	closed := make([]Calendar, monthStarts[len(monthStarts)-1])
+	for _, centre := range centres {
+		for year := FirstYear - 1; year < tableFirstYear+tableYears-1; year++ {
+			for _, day := range centre.holidays(year) {
+				closed[day] |= centre.calendar
+			}
+		}
+	}
+	return closed
+})
+
+// ParseCalendar reads blank (weekends only), NONE, or centres joined by "+".
+func ParseCalendar(text string) (Calendar, error) {
+	switch text {
+	case "":
+		return Weekends, nil
+	case "NONE":
+		return Unadjusted, nil
+	}
+	var calendar Calendar
+names:
+	for name := range strings.SplitSeq(text, "+") {
+		for _, centre := range centres {
+			if centre.name == strings.TrimSpace(name) {
+				calendar |= centre.calendar
+				continue names
+			}
+		}
+		return 0, fmt.Errorf("%q is not a calendar; use US, GB, TARGET or JP, several joined by +, NONE, or blank for weekends only", text)
+	}
+	return calendar, nil
+}
+
+// String is the inverse of ParseCalendar.
+func (c Calendar) String() string {
+	switch c {
+	case Weekends:
+		return ""
+	case Unadjusted:
+		return "NONE"
+	}
+	var names []string
+	for _, centre := range centres {
+		if c&centre.calendar != 0 {
+			names = append(names, centre.name)
+		}
+	}
+	return strings.Join(names, "+")
+}
+
+// IsBusinessDay reports whether every centre of c is open on d.
+func (c Calendar) IsBusinessDay(d Date) bool {
+	if c == Weekends {
+		return !d.IsWeekend()
+	}
+	return c == Unadjusted || !d.IsWeekend() && closedCentres()[d]&c == 0
+}
+
+// Following returns the first business day on or after d.
+func (c Calendar) Following(d Date) Date {
+	for !c.IsBusinessDay(d) {
+		d++
+	}
+	return d
+}
+
+// ModifiedFollowing is Following, or the business day before d if that would leave the month.
+func (c Calendar) ModifiedFollowing(d Date) Date {
+	if next := c.Following(d); next <= d.MonthEnd() {
+		return next
+	}
+	for !c.IsBusinessDay(d) {
+		d--
+	}
+	return d
+}
