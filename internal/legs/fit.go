@@ -1,0 +1,87 @@
+package legs
+
+import (
+	"errors"
+	"math"
+)
+
+// Target is a price to be met: the clean upfront of a payout against a coupon, all as decimals.
+type Target struct{ Coupon, Payout, Upfront float64 }
+
+// Reasons why no level meets a price.
+var (
+	ErrTooHigh = errors.New("no default rate is high enough")
+	ErrTooLow  = errors.New("no default rate is low enough")
+)
+
+// Fit sets the last level of survival so that the contract meets target, holding the earlier ones.
+// The level's present value is the first guess. The result may be negative.
+func Fit(pricer Pricer, survival Survival, target Target) error {
+	if isda, ok := pricer.(*isdaPricer); ok && isda.fitByNewton(survival, target) {
+		return nil
+	}
+	return FitLastLevel(survival, func() float64 {
+		return pricer.Legs(survival).Upfront(target.Coupon, target.Payout) - target.Upfront
+	})
+}
+
+// FitLastLevel sets the last level of survival to a root of excess, which reads the curve and rises with that level.
+// It keeps Q above zero at the last node.
+func FitLastLevel(survival Survival, excess func() float64) error {
+	last := len(survival.Segments) - 1
+	segment, start := &survival.Segments[last], survival.StartDay(last)
+	const largestExponent = 600 // exp stays well inside float64
+	lowest, highest := -20/(segment.EndDay-start), largestExponent/(segment.EndDay-start)
+	if survival.Shape == FlatDensity {
+		highest = survival.At(start) * (1 - 1e-12) / (segment.EndDay - start)
+	}
+	level, err := Root(func(level float64) float64 {
+		segment.LevelPerDay = level
+		return excess()
+	}, segment.LevelPerDay, 1e-3/DaysPerYear, lowest, highest)
+	segment.LevelPerDay = level
+	return err
+}
+
+// Root finds where a rising function crosses zero within [lowest, highest]. It widens a bracket from guess,
+// first by step, and then closes it by the Illinois variant of false position.
+func Root(f func(float64) float64, guess, step, lowest, highest float64) (float64, error) {
+	a := min(max(guess, lowest), highest)
+	fa := f(a)
+	if fa > 0 {
+		step = -step
+	}
+	b, fb := a, fa
+	for fb != 0 && (fa > 0) == (fb > 0) {
+		switch {
+		case step > 0 && b == highest || math.IsNaN(fb):
+			return b, ErrTooHigh
+		case step < 0 && b == lowest:
+			return b, ErrTooLow
+		}
+		a, fa = b, fb
+		b = min(max(b+step, lowest), highest)
+		fb, step = f(b), 4*step
+	}
+	const maxSteps, closeEnough = 200, 1e-15
+	for i := 0; i < maxSteps && math.Abs(fb) > closeEnough; i++ {
+		c := b - fb*(b-a)/(fb-fa)
+		if i%8 == 7 || !(min(a, b) < c && c < max(a, b)) {
+			c = (a + b) / 2 // false position can crawl on a sharply bent function
+		}
+		if c == a || c == b {
+			break
+		}
+		fc := f(c)
+		if (fc > 0) == (fb > 0) {
+			fa /= 2
+		} else {
+			a, fa = b, fb
+		}
+		b, fb = c, fc
+	}
+	if math.IsNaN(fb) {
+		return b, ErrTooHigh
+	}
+	return b, nil
+}

@@ -1,0 +1,183 @@
+package legs
+
+import "math"
+
+// ISDA is the ISDA CDS Standard Model 1.8.2 on a term structure of hazard rates.
+var ISDA = Model{Name: "isda", Timing: isdaTiming, NewPricer: func() Pricer { return new(isdaPricer) }}
+
+// ISDAFlat is the same model on one flat curve per trade, as the market converts spreads to upfronts.
+var ISDAFlat = Model{Name: "isda-flat", Timing: isdaTiming, FlatPerTrade: true, NewPricer: ISDA.NewPricer}
+
+// isdaPricer integrates both legs exactly, in one pass over pieces on which the forward rate is flat
+// and no coupon falls. All that depends on dates or rates alone is worked out once, in Load.
+type isdaPricer struct {
+	pieces       []piece
+	toSettlement float64
+	accruedYears float64
+}
+
+type piece struct {
+	endDay        float64
+	forwardPerDay float64
+	covered       float64 // 1, or 0 before a forward start
+	accrualPerDay float64 // of the premium that a default brings in
+	accrualOrigin float64 // the time from which that premium accrues
+	coupon        float64 // due if the name survives the piece, valued at its end
+}
+
+func (p *isdaPricer) Load(schedule *Schedule, discount *Discount) {
+	p.pieces = p.pieces[:0]
+	p.toSettlement = 1 / discount.On(schedule.Settlement)
+	p.accruedYears = schedule.AccruedYears()
+
+	node, lastNode := 0, len(discount.days)-1
+	addUntil := func(end float64, next piece) {
+		for {
+			next.endDay, next.forwardPerDay = end, discount.forwardPerDay(node)
+			if node < lastNode && discount.days[node] <= end {
+				next.endDay = discount.days[node]
+				node++
+			}
+			if p.pieces = append(p.pieces, next); next.endDay == end {
+				return
+			}
+		}
+	}
+	// The standard model observes survival at the end of a day, so every period is shifted back by one.
+	if schedule.Start > schedule.StepIn {
+		addUntil(discount.day(schedule.Start-1), piece{})
+	}
+	for _, period := range schedule.Periods {
+		next := piece{covered: 1, accrualOrigin: discount.day(period.Start-1) - 0.5}
+		if schedule.PayAccruedOnDefault {
+			next.accrualPerDay = period.Years / float64(period.End-period.Start)
+		}
+		addUntil(discount.day(period.End-1), next)
+		p.pieces[len(p.pieces)-1].coupon = period.Years * discount.On(period.Pay) / discount.On(period.End-1)
+	}
+}
+
+// sweep is the state of the pass: how far it has come and what it has summed, valued today.
+type sweep struct {
+	piece         int
+	day           float64
+	riskyDiscount float64 // Q(day) D(day)
+	defaultLeg    float64
+	annuity       float64
+}
+
+func (p *isdaPricer) Legs(survival Survival) Legs {
+	last := len(survival.Segments) - 1
+	s := p.sweepThrough(survival.Segments[:last])
+	p.advance(&s, survival.Segments[last].LevelPerDay, math.Inf(1))
+	return Legs{Default: s.defaultLeg * p.toSettlement, Annuity: s.annuity * p.toSettlement, AccruedYears: p.accruedYears}
+}
+
+func (p *isdaPricer) sweepThrough(segments []Segment) sweep {
+	s := sweep{riskyDiscount: 1}
+	for i := 0; i < len(segments) && s.piece < len(p.pieces); i++ {
+		p.advance(&s, segments[i].LevelPerDay, segments[i].EndDay)
+	}
+	return s
+}
+
+// advance carries the sweep to untilDay, or to maturity, at a constant hazard rate.
+func (p *isdaPricer) advance(s *sweep, hazardPerDay, untilDay float64) {
+	i, day, riskyDiscount, defaultLeg, annuity := s.piece, s.day, s.riskyDiscount, s.defaultLeg, s.annuity
+	for ; i < len(p.pieces) && day < untilDay; i++ {
+		next := &p.pieces[i]
+		end, coupon, cut := next.endDay, next.coupon, next.endDay > untilDay
+		if cut {
+			end, coupon = untilDay, 0
+		}
+		length := end - day
+		x := (hazardPerDay + next.forwardPerDay) * length
+		mean, moment := smallExpIntegrals(x)
+		decay := 1 - x*mean
+		if math.Abs(x) > smallExponent {
+			decay, mean, moment = expIntegrals(x)
+		}
+		weight := hazardPerDay * length * riskyDiscount
+		riskyDiscount *= decay
+		defaultLeg += weight * (mean * next.covered)
+		annuity += weight*(next.accrualPerDay*((day-next.accrualOrigin)*mean+length*moment)) + coupon*riskyDiscount
+		if day = end; cut {
+			break
+		}
+	}
+	*s = sweep{i, day, riskyDiscount, defaultLeg, annuity}
+}
+
+// smallExponent bounds the exponents for which smallExpIntegrals is exact to rounding.
+const smallExponent = 1.0 / 16
+
+// smallExpIntegrals returns the integrals of exp(-xs) and s exp(-xs) over s in [0, 1], for small x.
+// Both follow from one series, of (exp(-x) - 1 + x) / x², so a quarter of an ordinary name needs no call of exp.
+func smallExpIntegrals(x float64) (mean, moment float64) {
+	x2 := x * x
+	series := (1.0/2 - x*(1.0/6)) + x2*(1.0/24-x*(1.0/120)) + x2*x2*((1.0/720-x*(1.0/5040))+x2*(1.0/40320-x*(1.0/362880)))
+	mean = 1 - x*series
+	return mean, mean - series
+}
+
+// expIntegrals returns exp(-x) and the same two integrals in closed form, which cancels badly near zero.
+func expIntegrals(x float64) (decay, mean, moment float64) {
+	decay = math.Exp(-x)
+	mean = (1 - decay) / x
+	return decay, mean, (mean - decay) / x
+}
+
+// Newton's error squares with each step, so a step this small leaves an error below rounding.
+const (
+	newtonStepPerDay = 2e-8 / DaysPerYear
+	newtonMaxSteps   = 12
+)
+
+// fitByNewton solves for the last hazard rate, starting from its present value. The segments before it are
+// swept once; each step then revalues only what lies beyond them.
+func (p *isdaPricer) fitByNewton(survival Survival, target Target) bool {
+	last := len(survival.Segments) - 1
+	fixed := p.sweepThrough(survival.Segments[:last])
+	wantToday := (target.Upfront - target.Coupon*p.accruedYears) / p.toSettlement
+	hazard := survival.Segments[last].LevelPerDay
+	for range newtonMaxSteps {
+		value, slope := p.finish(fixed, hazard, target)
+		if !(slope > 0) {
+			return false
+		}
+		step := (wantToday - value) / slope
+		if hazard += step; math.Abs(step) <= newtonStepPerDay {
+			survival.Segments[last].LevelPerDay = hazard
+			return true
+		}
+	}
+	return false
+}
+
+// finish completes a sweep at one hazard rate. It returns the buyer's dirty value today and its derivative in that rate.
+func (p *isdaPricer) finish(s sweep, hazardPerDay float64, target Target) (value, slope float64) {
+	value = target.Payout*s.defaultLeg - target.Coupon*s.annuity
+	day, riskyDiscount := s.day, s.riskyDiscount
+	for i := s.piece; i < len(p.pieces); i++ {
+		next := &p.pieces[i]
+		length := next.endDay - day
+		x := (hazardPerDay + next.forwardPerDay) * length
+		mean, moment := smallExpIntegrals(x)
+		decay, secondMoment := 1-x*mean, 1.0/3-x*(1.0/4-x*(1.0/10))
+		if math.Abs(x) > smallExponent {
+			decay, mean, moment = expIntegrals(x)
+			secondMoment = (2*moment - decay) / x
+		}
+		// A default at share s of the piece brings the buyer atStart - growth*s.
+		premiumPerDay := target.Coupon * next.accrualPerDay
+		atStart, growth := target.Payout*next.covered-premiumPerDay*(day-next.accrualOrigin), premiumPerDay*length
+		onDefault := length * riskyDiscount * (atStart*mean - growth*moment)
+		bend := length * length * riskyDiscount * (atStart*moment - growth*secondMoment)
+		riskyDiscount *= decay
+		coupon := target.Coupon * next.coupon * riskyDiscount
+		value += hazardPerDay*onDefault - coupon
+		slope += onDefault*(1-hazardPerDay*(day-s.day)) - hazardPerDay*bend + coupon*(next.endDay-s.day)
+		day = next.endDay
+	}
+	return value, slope
+}

@@ -1,0 +1,113 @@
+package legs
+
+import (
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+)
+
+// Contract is all that the legs need to know of a swap.
+type Contract struct {
+	Start    dates.Date // the first day that accrues
+	Maturity dates.Date
+	book.Conventions
+	ReferenceCoupon float64 // a year's interest on the reference bond, as a decimal
+}
+
+// ContractOf returns a trade's contract.
+func ContractOf(trade *book.Trade) Contract {
+	contract := Contract{Start: trade.AccrualStart(), Maturity: trade.MaturityDate, Conventions: trade.Conventions}
+	if !trade.FixedPayout().Set {
+		contract.ReferenceCoupon = trade.ReferenceCouponPct.Value * book.Percent
+	}
+	return contract
+}
+
+// QuotedContract returns the contract that a quote on today stands for.
+func (t Timing) QuotedContract(today, maturity dates.Date, conventions book.Conventions) Contract {
+	contract := Contract{Maturity: maturity, Conventions: conventions}
+	if t == isdaTiming {
+		contract.Start = dates.StandardAccrualStart(today, conventions.Calendar)
+	} else {
+		contract.Start = contract.rolls().Adjusted(contract.rolls().Latest(today))
+	}
+	return contract
+}
+
+func (c Contract) rolls() dates.Rolls {
+	return dates.Rolls{Maturity: c.Maturity, Frequency: c.Frequency, Calendar: c.Calendar}
+}
+
+// periodHolding returns the start of the period that holds day, and the number of the roll that ends it.
+// Before the contract starts that is its first period, and after maturity its last.
+func (c Contract) periodHolding(day dates.Date) (start dates.Date, endRoll int) {
+	rolls := c.rolls()
+	k := rolls.Latest(max(day, c.Start))
+	if rolls.Unadjusted(k) > c.Start {
+		return rolls.Adjusted(k), k - 1
+	}
+	// A roll cuts a period only if it is after the start before it is adjusted.
+	for k > 1 && rolls.Unadjusted(k-1) <= c.Start {
+		k--
+	}
+	return c.Start, k - 1
+}
+
+// From drops the periods that ended by day. Contracts that differ only in their past become equal.
+func (c Contract) From(day dates.Date) Contract {
+	c.Start, _ = c.periodHolding(day)
+	return c
+}
+
+// Period is one coupon: it accrues from Start up to, but not including, End.
+type Period struct {
+	Start, End, Pay dates.Date
+	Years           float64
+}
+
+// Schedule is what remains of a contract on a valuation date.
+type Schedule struct {
+	Contract
+	StepIn, Settlement dates.Date
+	Periods            []Period // those that end after StepIn
+}
+
+// Fill sets the schedule to a contract's remainder on today, reusing its memory.
+func (s *Schedule) Fill(contract Contract, timing Timing, today dates.Date) {
+	s.Contract, s.StepIn, s.Settlement = contract, timing.StepIn(today), timing.Settlement(today)
+	s.Periods = contract.AppendPeriods(s.Periods[:0], timing, today, contract.Maturity)
+}
+
+// AppendPeriods appends the periods whose coupons leave the mark later than after and not later than until.
+func (c Contract) AppendPeriods(periods []Period, timing Timing, after, until dates.Date) []Period {
+	if after >= c.Maturity {
+		return periods
+	}
+	rolls := c.rolls()
+	start, k := c.periodHolding(timing.StepIn(after))
+	for ; k >= 0; k-- {
+		period := Period{Start: start, Pay: rolls.Adjusted(k)}
+		if period.End = period.Pay; k == 0 {
+			period.End = timing.StepIn(c.Maturity)
+		}
+		if period.End > timing.StepIn(until) {
+			break
+		}
+		period.Years = c.DayCount.Fraction(period.Start, period.End)
+		periods, start = append(periods, period), period.End
+	}
+	return periods
+}
+
+// UnpaidFrom returns the first day whose premium has not left the mark by today.
+func (c Contract) UnpaidFrom(timing Timing, today dates.Date) dates.Date {
+	if today >= c.Maturity {
+		return timing.StepIn(c.Maturity)
+	}
+	return c.From(timing.StepIn(today)).Start
+}
+
+// AccruedYears returns the day count fraction from the current period's start to step-in.
+func (s *Schedule) AccruedYears() float64 {
+	start := s.Periods[0].Start
+	return s.DayCount.Fraction(start, max(start, s.StepIn))
+}

@@ -1,0 +1,68 @@
+package legs
+
+import "math"
+
+// Shape says what a survival curve holds constant between nodes.
+type Shape uint8
+
+const (
+	// FlatHazard keeps ln Q linear.
+	FlatHazard Shape = iota
+	// FlatDensity keeps Q linear, until it reaches zero.
+	FlatDensity
+)
+
+// Segment is the stretch of a survival curve that ends on a node.
+type Segment struct {
+	EndDay      float64
+	LevelPerDay float64 // the hazard rate or the default density
+}
+
+// Survival gives Q, the probability of surviving to the end of a day. The last level goes on for ever.
+type Survival struct {
+	Shape    Shape
+	Segments []Segment
+}
+
+// At returns Q for a time in days.
+func (s Survival) At(day float64) float64 {
+	var start, integral float64
+	for i, segment := range s.Segments {
+		if day <= segment.EndDay || i == len(s.Segments)-1 {
+			integral += segment.LevelPerDay * (day - start)
+			break
+		}
+		integral += segment.LevelPerDay * (segment.EndDay - start)
+		start = segment.EndDay
+	}
+	if s.Shape == FlatDensity {
+		return max(0, 1-integral)
+	}
+	return math.Exp(-integral)
+}
+
+// StartDay returns the time at which segment i begins.
+func (s Survival) StartDay(i int) float64 {
+	if i == 0 {
+		return 0
+	}
+	return s.Segments[i-1].EndDay
+}
+
+// Reshaped returns a curve with the same probabilities at the nodes, joined in the given shape.
+func (s Survival) Reshaped(shape Shape) Survival {
+	if shape == s.Shape {
+		return s
+	}
+	reshaped := Survival{Shape: shape, Segments: make([]Segment, len(s.Segments))}
+	for i, segment := range s.Segments {
+		start := s.StartDay(i)
+		before, after := s.At(start), s.At(segment.EndDay)
+		fall := before - after
+		if shape == FlatHazard {
+			fall = math.Log(before / after)
+		}
+		reshaped.Segments[i] = Segment{segment.EndDay, fall / (segment.EndDay - start)}
+	}
+	return reshaped
+}
