@@ -1,0 +1,76 @@
+package curves
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/legs"
+)
+
+// bond is the remaining coupon periods of a bond that settles today. Prices are per unit of face value.
+type bond struct {
+	perYear       float64
+	periods       []bondPeriod
+	elapsed       float64 // the share of the first period that has passed
+	accruedWeight float64
+}
+
+type bondPeriod struct {
+	start, end dates.Date
+	weight     float64 // the coupon paid per unit of annual rate
+}
+
+// newBond steps back from a maturity after today. A floater's coupons follow its day count; others are all equal.
+func newBond(today, maturity dates.Date, frequency dates.Frequency, dayCount dates.DayCount, floating bool) bond {
+	b := bond{perYear: frequency.PerYear()}
+	for k, end := 1, maturity; end > today; k++ {
+		period := bondPeriod{start: maturity.AddMonths(-k * int(frequency)), end: end, weight: 1 / b.perYear}
+		if maturity == maturity.MonthEnd() {
+			period.start = period.start.MonthEnd()
+		}
+		if floating {
+			period.weight = dayCount.Fraction(period.start, end)
+		}
+		b.periods, end = append(b.periods, period), period.start
+	}
+	slices.Reverse(b.periods)
+	if dayCount == dates.ActAct {
+		dayCount = dates.Act365F // for a bond, ACT/ACT is a plain ratio of days
+	}
+	first := b.periods[0]
+	b.elapsed = dayCount.Fraction(first.start, today) / dayCount.Fraction(first.start, first.end)
+	b.accruedWeight = first.weight * b.elapsed
+	return b
+}
+
+func (b bond) maturity() dates.Date { return b.periods[len(b.periods)-1].end }
+
+// flows returns one flow per period, the last with the principal.
+func (b bond) flows(coupon float64) []flow {
+	flows := make([]flow, len(b.periods))
+	for k, period := range b.periods {
+		flows[k] = flow{period.end, coupon * period.weight}
+	}
+	flows[len(flows)-1].amount++
+	return flows
+}
+
+func (b bond) cleanPrice(coupon, yield float64) float64 {
+	price := -coupon * b.accruedWeight
+	for k, f := range b.flows(coupon) {
+		price += f.amount * math.Pow(1+yield/b.perYear, b.elapsed-float64(k+1))
+	}
+	return price
+}
+
+func (b bond) yield(coupon, cleanPrice float64) (float64, error) {
+	const lowest, highest = -0.9, 1000
+	yield, err := legs.Root(func(yield float64) float64 { return cleanPrice - b.cleanPrice(coupon, yield) }, coupon, 0.01, lowest, highest)
+	if err != nil {
+		return 0, fmt.Errorf("no yield gives the price %.6g", cleanPrice/book.Percent)
+	}
+	return yield, nil
+}

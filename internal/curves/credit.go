@@ -1,0 +1,139 @@
+package curves
+
+import (
+	"math"
+	"slices"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/legs"
+)
+
+// Node is a point of a credit curve. Its tenor is blank if it was quoted by date.
+type Node struct {
+	Date  dates.Date
+	Tenor dates.Tenor
+}
+
+// Credit is a name's credit curve under one Pricing. It does not change once built.
+type Credit struct {
+	Pricing  *Pricing
+	Recovery float64
+	Nodes    []Node
+
+	survival legs.Survival
+	// flatSpreads takes the place of survival under a model that gives each trade its own flat curve.
+	flatSpreads []float64
+}
+
+// Payout returns what a default pays per unit of notional.
+func (c *Credit) Payout() float64 { return 1 - c.Recovery }
+
+// ParSpreads returns the breakeven of the standard contract that matures on each node.
+func (c *Credit) ParSpreads() []float64 {
+	spreads := make([]float64, len(c.Nodes))
+	for i, node := range c.Nodes {
+		spreads[i] = c.ParSpread(node.Date)
+	}
+	return spreads
+}
+
+// ParSpread returns the breakeven of the standard contract with the given maturity.
+func (c *Credit) ParSpread(maturity dates.Date) float64 {
+	if c.flatSpreads != nil {
+		return c.flatSpread(maturity)
+	}
+	return c.standardLegs(maturity).Breakeven(c.Payout())
+}
+
+// FiveYearSpread returns the par spread at the market's benchmark tenor.
+func (c *Credit) FiveYearSpread() float64 {
+	return c.ParSpread(dates.StandardMaturity(c.Pricing.Today, dates.Years(5)))
+}
+
+func (c *Credit) standardLegs(maturity dates.Date) legs.Legs {
+	return c.Pricing.quoted(maturity, book.StandardConventions).Legs(c.standardSurvival(maturity))
+}
+
+// standardSurvival returns the curve on which the standard contract with the given maturity is valued.
+// Its level is NaN if there is none.
+func (c *Credit) standardSurvival(maturity dates.Date) legs.Survival {
+	if c.flatSpreads == nil {
+		return c.survival
+	}
+	flat := newFlatCurve()
+	if flat.fitSpread(c.Pricing.quoted(maturity, book.StandardConventions), c.flatSpread(maturity), c.Payout()) != nil {
+		flat.Segments[0].LevelPerDay = math.NaN()
+	}
+	return flat.Survival
+}
+
+// SurvivalTo returns the probability of surviving to the end of date.
+func (c *Credit) SurvivalTo(date dates.Date) float64 {
+	return c.standardSurvival(date).At(c.Pricing.day(date))
+}
+
+// flatSpread is linear in days between the nodes and constant outside them.
+func (c *Credit) flatSpread(maturity dates.Date) float64 {
+	i := slices.IndexFunc(c.Nodes, func(node Node) bool { return node.Date >= maturity })
+	switch i {
+	case -1:
+		return c.flatSpreads[len(c.Nodes)-1]
+	case 0:
+		return c.flatSpreads[0]
+	}
+	share := float64(c.Nodes[i].Date-maturity) / float64(c.Nodes[i].Date-c.Nodes[i-1].Date)
+	return c.flatSpreads[i] + share*(c.flatSpreads[i-1]-c.flatSpreads[i])
+}
+
+// withRecovery keeps the default probabilities and changes what a default pays.
+func (c *Credit) withRecovery(recovery float64) *Credit {
+	changed := *c
+	changed.Recovery, changed.flatSpreads = recovery, slices.Clone(c.flatSpreads)
+	for i := range changed.flatSpreads {
+		changed.flatSpreads[i] *= changed.Payout() / c.Payout()
+	}
+	return &changed
+}
+
+// Point describes a node and the segment that ends on it. Rates are per year.
+type Point struct {
+	Node
+	ParSpread, Hazard, Survival, Density float64
+}
+
+// Points describes every node. With a flat curve per trade, each node's segment starts today.
+func (c *Credit) Points() []Point {
+	points := make([]Point, len(c.Nodes))
+	from, before := c.Pricing.Today, 1.0
+	for i, node := range c.Nodes {
+		years, after := float64(node.Date-from)/legs.DaysPerYear, c.SurvivalTo(node.Date)
+		points[i] = Point{node, c.ParSpread(node.Date), math.Log(before/after) / years, after, (before - after) / years}
+		if c.flatSpreads == nil {
+			from, before = node.Date, after
+		}
+	}
+	return points
+}
+
+// flatCurve is a survival curve with a single hazard rate.
+type flatCurve struct{ legs.Survival }
+
+func newFlatCurve() flatCurve {
+	// The node only scales the search for the rate, which goes on beyond it.
+	return flatCurve{legs.Survival{Segments: []legs.Segment{{EndDay: legs.DaysPerYear}}}}
+}
+
+// fit sets the hazard rate at which the contract meets target, starting from that of a guessed spread.
+func (f flatCurve) fit(pricer legs.Pricer, target legs.Target, guessedSpread float64) error {
+	f.Segments[0].LevelPerDay = triangleHazardPerDay(guessedSpread, target.Payout)
+	return legs.Fit(pricer, f.Survival, target)
+}
+
+// fitSpread sets the hazard rate at which spread is the contract's breakeven.
+func (f flatCurve) fitSpread(pricer legs.Pricer, spread, payout float64) error {
+	return f.fit(pricer, legs.Target{Coupon: spread, Payout: payout}, spread)
+}
+
+// triangleHazardPerDay is the rule of thumb that a day's premium pays for a day's expected loss.
+func triangleHazardPerDay(spread, payout float64) float64 { return spread / 360 / payout }

@@ -1,0 +1,45 @@
+package value
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/curves"
+)
+
+// Usage is the market data that a night's trades drew on, and what was wrong with it.
+type Usage struct {
+	Curves    []NumberedCurve
+	Discounts []*curves.Pricing
+	Problems  []*book.Exception
+}
+
+// NumberedCurve is a credit curve and the number by which marks refer to it.
+type NumberedCurve struct {
+	No int
+	*curves.Curve
+}
+
+// Usage is to be called once every trade has been valued. A problem that names share appears once for each.
+func (night *Night) Usage() (usage Usage) {
+	currencies, listed := make(map[book.Currency]bool), make(map[int]bool)
+	for _, n := range night.sorted {
+		if !n.needed.Load() {
+			continue
+		}
+		currencies[n.key.Currency] = true
+		usage.Problems = append(usage.Problems, n.Problems...)
+		if n.Curve != nil && !listed[n.curveNo] {
+			listed[n.curveNo] = true
+			usage.Curves = append(usage.Curves, NumberedCurve{n.curveNo, n.Curve})
+		}
+	}
+	for _, currency := range slices.Sorted(maps.Keys(currencies)) {
+		discounting := night.Market.Discounting(currency)
+		if usage.Problems = append(usage.Problems, discounting.Problems...); discounting.Pricing != nil {
+			usage.Discounts = append(usage.Discounts, discounting.Pricing)
+		}
+	}
+	return usage
+}
