@@ -1,0 +1,187 @@
+// Package database opens eodmtm's PostgreSQL database and keeps its schema in step with the program.
+package database
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/eodmtm/eodmtm/internal/localpg"
+)
+
+// Location says where the database is.
+type Location struct {
+	// Address is a PostgreSQL URL or connection string, or the folder of a private server.
+	Address string
+	// BinDir holds PostgreSQL's programs; blank means look for them.
+	BinDir string
+}
+
+// IsFolder reports whether the address names a private server.
+func (l Location) IsFolder() bool {
+	keyword, _, isPair := strings.Cut(l.Address, "=")
+	return !strings.Contains(l.Address, "://") && (!isPair || strings.ContainsAny(keyword, `/\.`))
+}
+
+// DB is an open database. It hands out connections rather than pooling them, because locks and settings belong to sessions.
+type DB struct {
+	config  *pgx.ConnConfig
+	address string
+	server  *localpg.Server
+}
+
+// Open reaches an existing database, without looking at its schema.
+func Open(ctx context.Context, location Location) (*DB, error) { return open(ctx, location, false) }
+
+// OpenOrCreate is Open, but first creates a missing folder or database.
+func OpenOrCreate(ctx context.Context, location Location) (*DB, error) {
+	db, err := open(ctx, location, true)
+	if err != nil {
+		return nil, err
+	}
+	if err := db.createIfMissing(ctx); err != nil {
+		db.Close()
+		return nil, err
+	}
+	return db, nil
+}
+
+func open(ctx context.Context, location Location, mayCreate bool) (_ *DB, err error) {
+	db := &DB{address: location.Address}
+	if location.IsFolder() {
+		if db.server, err = localpg.Open(ctx, localpg.Options{Folder: location.Address, BinDir: location.BinDir, MayCreate: mayCreate}); err != nil {
+			return nil, err
+		}
+		db.address = db.server.URL(localpg.Database)
+	}
+	if db.config, err = pgx.ParseConfig(db.address); err != nil {
+		db.Close()
+		// pgx quotes the address in its error and cannot always find the password in a malformed one.
+		return nil, errors.New("--db is not a valid PostgreSQL address; write postgres://USER:PASSWORD@HOST:PORT/DATABASE, " +
+			"percent-encoding any of @ / : ? # % in the password, or name a folder")
+	}
+	if db.config.ConnectTimeout == 0 {
+		db.config.ConnectTimeout = connectTimeout
+	}
+	// Each statement runs once or twice, and its plan depends on its arguments.
+	db.config.DefaultQueryExecMode = pgx.QueryExecModeDescribeExec
+	for name, value := range sessionSettings {
+		db.config.RuntimeParams[name] = value
+	}
+	if db.config.RuntimeParams["application_name"] == "" {
+		db.config.RuntimeParams["application_name"] = "eodmtm"
+	}
+	return db, nil
+}
+
+const connectTimeout = 15 * time.Second
+
+// sessionSettings undo whatever a server's or a role's defaults could change in what the program reads.
+var sessionSettings = map[string]string{
+	"search_path":                   "eodmtm",
+	"client_encoding":               "UTF8",
+	"DateStyle":                     "ISO, YMD",
+	"TimeZone":                      "UTC",
+	"extra_float_digits":            "1",
+	"default_transaction_isolation": "read committed",
+	"jit":                           "off",
+}
+
+// Close lets go of a private server, which stops unless another command is using it.
+func (db *DB) Close() {
+	if db.server != nil {
+		db.server.Close()
+	}
+}
+
+// Name returns the database's name on its server.
+func (db *DB) Name() string { return db.config.Database }
+
+// Sibling returns another database on the same server. It is good for as long as db is open.
+func (db *DB) Sibling(name string) *DB {
+	sibling := &DB{config: db.config.Copy(), address: db.address + " dbname=" + name}
+	sibling.config.Database = name
+	if parsed, err := url.Parse(db.address); err == nil && parsed.Scheme != "" {
+		query := parsed.Query()
+		query.Del("dbname")
+		parsed.Path, parsed.RawQuery = "/"+name, query.Encode()
+		sibling.address = parsed.String()
+	}
+	return sibling
+}
+
+// Connect opens a session.
+func (db *DB) Connect(ctx context.Context) (*pgx.Conn, error) {
+	conn, err := pgx.ConnectConfig(ctx, db.config)
+	switch {
+	case HasCode(err, codeNoSuchDatabase):
+		return nil, fmt.Errorf("%w; check --db, or create the database with: eodmtm migrate", err)
+	case err != nil:
+		return nil, fmt.Errorf("%w; check --db and that the server is up", err)
+	}
+	return conn, nil
+}
+
+// With runs use in a session of its own.
+func (db *DB) With(ctx context.Context, use func(*pgx.Conn) error) error {
+	conn, err := db.Connect(ctx)
+	if err != nil {
+		return err
+	}
+	defer Disconnect(conn)
+	return use(conn)
+}
+
+// Disconnect ends a session, even after its context has been cancelled. The server rolls back whatever is open.
+func Disconnect(conn *pgx.Conn) {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	_ = conn.Close(ctx)
+}
+
+func (db *DB) createIfMissing(ctx context.Context) error {
+	err := db.With(ctx, func(*pgx.Conn) error { return nil })
+	if !HasCode(err, codeNoSuchDatabase) {
+		return err
+	}
+	return db.Sibling("postgres").With(ctx, func(conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, "CREATE DATABASE "+pgx.Identifier{db.Name()}.Sanitize())
+		if err != nil && !HasCode(err, codeDuplicateDatabase, CodeUniqueViolation) {
+			return fmt.Errorf("the database %s does not exist and cannot be created: %w; have an administrator create it", db.Name(), err)
+		}
+		return nil
+	})
+}
+
+// SQLSTATE codes that the program acts on.
+const (
+	CodeUniqueViolation   = "23505"
+	CodeNoPrivilege       = "42501"
+	codeNoSuchDatabase    = "3D000"
+	codeDuplicateDatabase = "42P04"
+)
+
+// HasCode reports whether err is a server error whose SQLSTATE is, or is in the class of, one of codes.
+func HasCode(err error, codes ...string) bool {
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		for _, code := range codes {
+			if strings.HasPrefix(pgErr.Code, code) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Querier is a connection or a transaction.
+type Querier interface {
+	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
+	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
+	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
+}

@@ -1,0 +1,105 @@
+package database
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
+
+	"github.com/eodmtm/eodmtm/migrations"
+)
+
+const (
+	versionTable = "eodmtm.schema_versions"
+	// migrationLock keeps two migrations apart, the creation of the schema included, which goose's own lock comes too late for.
+	migrationLock  = 0x656f646d746d
+	oldestPostgres = 150000
+)
+
+// LatestSchema returns the schema version that this program works with.
+func LatestSchema() int64 {
+	files, _ := fs.Glob(migrations.Files, "*.sql") // the pattern is valid
+	return int64(len(files))
+}
+
+// SchemaVersion returns the database's schema version, zero if it has none.
+func SchemaVersion(ctx context.Context, q Querier) (version int64, err error) {
+	var exists bool
+	if err := q.QueryRow(ctx, "SELECT to_regclass($1) IS NOT NULL", versionTable).Scan(&exists); err != nil || !exists {
+		return 0, err
+	}
+	err = q.QueryRow(ctx, "SELECT coalesce(max(version_id), 0) FROM "+versionTable).Scan(&version)
+	return version, err
+}
+
+// ErrNoSchema is the cause when a database has never been migrated.
+var ErrNoSchema = errors.New("the database has no eodmtm schema")
+
+// CheckSchema fails unless the schema is the one that this program works with. For reading, a newer one will do,
+// since views only gain columns.
+func CheckSchema(ctx context.Context, q Querier, writing bool) error {
+	switch version, err := SchemaVersion(ctx, q); {
+	case err != nil:
+		return fmt.Errorf("reading the schema's version: %w", err)
+	case version == 0:
+		return fmt.Errorf("%w; check --db, or create it with: eodmtm migrate", ErrNoSchema)
+	case version < LatestSchema():
+		return fmt.Errorf("the schema is at version %d and this program needs %d; upgrade it with: eodmtm migrate", version, LatestSchema())
+	case version > LatestSchema() && writing:
+		return errNewerSchema(version)
+	}
+	return nil
+}
+
+func errNewerSchema(version int64) error {
+	return fmt.Errorf("the schema is at version %d, newer than this program's %d; install a newer eodmtm", version, LatestSchema())
+}
+
+// Migrate brings the schema up to date and returns the version that it had.
+func (db *DB) Migrate(ctx context.Context) (from int64, err error) {
+	return db.MigrateTo(ctx, LatestSchema())
+}
+
+// MigrateTo is Migrate as far as a given version.
+func (db *DB) MigrateTo(ctx context.Context, target int64) (from int64, err error) {
+	err = db.With(ctx, func(conn *pgx.Conn) error {
+		var postgres int
+		var schemaExists bool
+		if _, err := conn.Exec(ctx, "SELECT pg_advisory_lock($1)", migrationLock); err != nil {
+			return err
+		}
+		err := conn.QueryRow(ctx, "SELECT current_setting('server_version_num')::int, to_regnamespace('eodmtm') IS NOT NULL").Scan(&postgres, &schemaExists)
+		if err != nil {
+			return err
+		}
+		if postgres < oldestPostgres {
+			return fmt.Errorf("the server is PostgreSQL %d; use 15 or later", postgres/10000)
+		}
+		if !schemaExists {
+			if _, err := conn.Exec(ctx, "CREATE SCHEMA eodmtm"); err != nil {
+				return fmt.Errorf("creating the schema eodmtm: %w; have an administrator run CREATE SCHEMA eodmtm AUTHORIZATION %s", err, db.config.User)
+			}
+		}
+		if from, err = SchemaVersion(ctx, conn); err != nil {
+			return err
+		}
+		if from > LatestSchema() {
+			return errNewerSchema(from)
+		}
+		return db.applyMigrations(ctx, target)
+	})
+	return from, err
+}
+
+func (db *DB) applyMigrations(ctx context.Context, target int64) error {
+	provider, err := goose.NewProvider(goose.DialectPostgres, stdlib.OpenDB(*db.config), migrations.Files, goose.WithTableName(versionTable))
+	if err != nil {
+		return err
+	}
+	_, err = provider.UpTo(ctx, target)
+	return errors.Join(err, provider.Close())
+}

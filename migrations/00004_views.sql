@@ -1,0 +1,183 @@
+-- The views: the public face of the results. A released column is never dropped, renamed or changed in meaning.
+-- docs/views.md is generated from the comments here.
+
+-- +goose Up
+SET LOCAL search_path = eodmtm, pg_temp;
+
+-- +goose StatementBegin
+-- Comments a view and its columns, given as lines of "name: text". A column left out has the comment of its namesake in an earlier view.
+CREATE PROCEDURE describe(relation text, about text, columns text) LANGUAGE plpgsql SET search_path = eodmtm, pg_temp AS $$
+DECLARE
+    name text;
+BEGIN
+    EXECUTE format('COMMENT ON VIEW %I IS %L', relation, about);
+    FOR name IN SELECT attname FROM pg_attribute WHERE attrelid = relation::regclass LOOP
+        EXECUTE format('COMMENT ON COLUMN %I.%I IS %L', relation, name, coalesce(substring(columns FROM '(?n)^ *' || name || ': (.*)$'), (
+            SELECT col_description(attrelid, attnum) FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
+            WHERE relnamespace = 'eodmtm'::regnamespace AND relkind = 'v' AND attname = name AND col_description(attrelid, attnum) IS NOT NULL
+            ORDER BY attrelid LIMIT 1)));
+    END LOOP;
+END $$;
+
+-- Describes the view all_NAME, and makes NAME from its official rows.
+CREATE PROCEDURE publish_view(name text, about text, columns text) LANGUAGE plpgsql SET search_path = eodmtm, pg_temp AS $$
+BEGIN
+    EXECUTE format('CREATE OR REPLACE VIEW %I AS SELECT * FROM %I WHERE run_id IN (SELECT run_id FROM official_runs)', name, 'all_' || name);
+    CALL describe('all_' || name, about || ' Every published run, superseded and trial ones too.', columns);
+    CALL describe(name, about, columns);
+END $$;
+-- +goose StatementEnd
+
+CREATE VIEW official_runs AS
+SELECT date, run_id, model FROM run_log this
+WHERE status = 'published' AND NOT trial AND NOT EXISTS (
+    SELECT FROM run_log later WHERE later.date = this.date AND later.run_id > this.run_id AND status IN ('published', 'pruned') AND NOT trial);
+CALL describe('official_runs', 'One row per date: its latest published run that is not a trial.', $$
+    date: The valuation date.
+    run_id: The run. A rerun gets a higher number.
+    model: The model that the run used.
+$$);
+
+CREATE VIEW runs AS
+SELECT r.date, r.run_id, r.model,
+    CASE WHEN r.status = 'running' AND NOT is_at_work(r.run_id) THEN 'failed' ELSE r.status END AS status,
+    official.run_id IS NOT NULL AS official, r.trial, r.started_at, r.finished_at, r.started_by, r.version, r.settings, r.counts,
+    r.failure, r.revisions, r.previous_run_id,
+    official.run_id IS NOT NULL AND r.previous_run_id IS DISTINCT FROM (
+        SELECT earlier.run_id FROM run_log earlier WHERE earlier.date < r.date AND earlier.status IN ('published', 'pruned') AND NOT earlier.trial
+        ORDER BY earlier.date DESC, earlier.run_id DESC LIMIT 1) AS pnl_outdated,
+    r.restatement, s.signed_by, s.signed_at
+FROM run_log r LEFT JOIN official_runs official USING (run_id) LEFT JOIN signoffs s USING (run_id);
+CALL describe('runs', 'One row per run of any kind.', $$
+    status: running, published, failed, or pruned once its results have been dropped. A run whose job died shows as failed.
+    official: Whether this is the date's latest published run that is not a trial.
+    trial: Whether it was run with --trial.
+    started_at: When it started.
+    finished_at: When it was published or failed.
+    started_by: The database login that ran it.
+    version: The program's version and the hash of its binary.
+    settings: Every setting that can change a result.
+    counts: How many marks, curves, cash flows, errors and warnings it stored, and how many live trades got no mark.
+    failure: Why it failed.
+    revisions: The input revisions that it saw, which fix the version of every row that it read.
+    previous_run_id: The run that P&L is measured from.
+    pnl_outdated: True if the night before has been run since, so that this P&L starts from marks that are no longer official. Run this date again.
+    restatement: The reason given with --restate.
+    signed_by: Who signed the run off.
+    signed_at: When it was signed off.
+$$);
+
+CREATE VIEW all_marks AS
+SELECT t.date, t.run_id, r.model, trade_id, book, counterparty, entity, seniority, currency, doc_clause, side,
+    notional_cents * 0.01 AS notional, coupon_bp, trade_date, effective_date, maturity_date, frequency, day_count, calendar,
+    pay_accrued_on_default, binary_payout_pct, fixed_recovery_pct, reference_coupon_pct, upfront_cents * 0.01 AS upfront_amount,
+    termination_date, termination_cents * 0.01 AS termination_amount, their_trade_id, trade_revision,
+    t.status, curve_source, quote_date, fair_value_level, curve_no, factor, recovery_pct,
+    mtm_cents * 0.01 AS mtm, pv, accrued_cents * 0.01 AS accrued, (mtm_cents - accrued_cents) * 0.01 AS clean_mtm,
+    CASE t.status WHEN 'overridden' THEN model_mtm_cents ELSE mtm_cents END * 0.01 AS model_mtm,
+    protection_pv, premium_pv, rpv01, breakeven_spread_bp, upfront_pct, quoted_spread_bp, cs01, ir01, rec01, jtd,
+    r.settings ->> 'report_currency' AS report_currency, fx_rate, mtm_report_cents * 0.01 AS mtm_report,
+    cs01 * fx_rate AS cs01_report, ir01 * fx_rate AS ir01_report, rec01 * fx_rate AS rec01_report, jtd * fx_rate AS jtd_report
+FROM trade_results t JOIN run_log r USING (date, run_id)
+WHERE t.status IS NOT NULL;
+CALL publish_view('marks', 'One row per marked trade. Values are from the book''s side (positive is an asset) in the trade''s currency.', $$
+    trade_id: The trade.
+    book: The book that holds the trade.
+    counterparty: The other party.
+    entity: The reference entity or index.
+    seniority: The tier of debt.
+    currency: The currency of the amounts.
+    doc_clause: The restructuring clause.
+    side: buy or sell, meaning protection.
+    notional: The notional; for an index, the original one.
+    coupon_bp: The running coupon.
+    trade_date: The day the trade was done.
+    effective_date: The first day that accrues, if the trade states one.
+    maturity_date: The last day of protection.
+    frequency: The coupon period.
+    day_count: The coupon's day count.
+    calendar: The holidays that move coupon dates; null for weekends only.
+    pay_accrued_on_default: Whether accrued premium is paid on default.
+    binary_payout_pct: A binary swap's payout.
+    fixed_recovery_pct: A recovery rate fixed by the contract.
+    reference_coupon_pct: The reference bond's coupon, used by the hull-white model.
+    upfront_amount: The cash at trading, accrued included; positive is received.
+    termination_date: The day the trade is unwound.
+    termination_amount: The cash at unwinding; positive is received.
+    their_trade_id: The counterparty's id for the trade.
+    trade_revision: The revision that wrote the version of the trade that was marked.
+    status: live, defaulted or overridden.
+    curve_source: What the mark rests on: cds, stale, intrinsic, bond, proxy or equity; for a defaulted trade, recovery or auction; override if there is nothing else.
+    quote_date: The date of the quotes behind the mark.
+    fair_value_level: 2 for observable inputs; 3 for a proxy, an equity-implied curve or an override.
+    curve_no: The credit curve's number within the run.
+    factor: The share of an index that has not defaulted; 1 for a single name.
+    recovery_pct: The recovery rate used.
+    mtm: The dirty value at cash settlement, to the cent: the figure that counterparties send.
+    pv: The dirty value at the valuation date, unrounded.
+    accrued: Accrued premium, to the cent; negative for a buyer.
+    clean_mtm: mtm less accrued, exactly.
+    model_mtm: The model's value: mtm, unless the mark is overridden.
+    protection_pv: The protection leg at cash settlement, without sign.
+    premium_pv: The premium leg at cash settlement, accrued included, without sign.
+    rpv01: The clean risky annuity: the value of a coupon of 1 a year per unit of notional.
+    breakeven_spread_bp: The coupon at which clean_mtm would be zero.
+    upfront_pct: The clean value to a buyer, in points of notional.
+    quoted_spread_bp: The spread that gives upfront_pct on a flat curve under the ISDA model.
+    cs01: The change in mtm if every par spread rises 1 bp.
+    ir01: The change in mtm if every rate quote rises 1 bp, par spreads held.
+    rec01: The change in mtm if recovery rises 1 point, par spreads held.
+    jtd: The gain if the name defaults now. For an index, that of the member that moves it most; null without members.
+    report_currency: The run's --report-currency.
+    fx_rate: Units of the reporting currency for one of the trade's; null, with an error, if there is no rate.
+    mtm_report: mtm in the reporting currency, to the cent.
+    cs01_report: cs01 in the reporting currency.
+    ir01_report: ir01 in the reporting currency.
+    rec01_report: rec01 in the reporting currency.
+    jtd_report: jtd in the reporting currency.
+$$);
+
+CREATE VIEW all_cs01_buckets AS
+SELECT t.date, t.run_id, r.model, trade_id, book, counterparty, t.entity, t.currency, node.node_date, node.tenor, node.cs01,
+    node.cs01 * fx_rate AS cs01_report
+FROM trade_results t JOIN run_log r USING (date, run_id) JOIN curve_results c USING (run_id, curve_no),
+    unnest(c.node_dates, c.tenors, t.cs01_buckets) AS node (node_date, tenor, cs01);
+CALL publish_view('cs01_buckets', 'One row per trade and node of its credit curve.', $$
+    node_date: The node's date.
+    tenor: The node's tenor; null if it was quoted by date or comes from a bond.
+    cs01: The change in mtm if this node's par spread alone rises 1 bp.
+$$);
+
+CREATE VIEW all_credit_curves AS
+SELECT r.date, run_id, r.model, entity, seniority, currency, doc_clause, curve_source, quote_date, origin, curve_no, recovery_pct, node.*
+FROM curve_results JOIN run_log r USING (run_id),
+    unnest(node_dates, tenors, par_spreads_bp, hazards_pct, survivals, densities)
+        AS node (node_date, tenor, par_spread_bp, hazard_pct, survival, density);
+CALL publish_view('credit_curves', 'One row per node of each credit curve in use. Under isda-flat each node has a flat curve of its own.', $$
+    origin: What the curve was made from, in words.
+    par_spread_bp: The breakeven of the standard contract that matures on the node.
+    hazard_pct: The average hazard rate of the segment that ends on the node, ACT/365F.
+    survival: The probability of surviving to the end of node_date.
+    density: The fall in survival over the segment, per year.
+$$);
+
+CREATE VIEW all_discount_curves AS
+SELECT r.date, run_id, r.model, curve, currency, quote_date, node_date, discount_factor
+FROM discount_results JOIN run_log r USING (run_id);
+CALL publish_view('discount_curves', 'One row per node of each discount curve in use.', $$
+    curve: The discount curve.
+    quote_date: The date of the rates that it was built from.
+    discount_factor: The value on the valuation date of 1 paid on node_date.
+$$);
+
+CREATE VIEW all_exceptions AS
+SELECT r.date, run_id, r.model, severity, code, entity, trade_id, message
+FROM exception_results JOIN run_log r USING (run_id);
+CALL publish_view('exceptions', 'One row per problem that a run met.', $$
+    severity: error if a person must look, else warning.
+    code: The kind of problem; the runbook explains each.
+    entity: The name concerned, if there is one.
+    trade_id: The trade concerned; null if the problem is a curve's.
+    message: What happened and what to do.
+$$);
+
