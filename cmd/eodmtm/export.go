@@ -1,0 +1,75 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/report"
+)
+
+// runFlags choose a published run.
+type runFlags struct {
+	Date  dates.Date `placeholder:"YYYY-MM-DD" help:"The date whose official run to read (default: the latest)."`
+	RunID book.RunID `name:"run" placeholder:"N" help:"Read this run instead, superseded or trial."`
+}
+
+type exportCommand struct {
+	View string `arg:"" help:"One of: ${views}. With all_ in front, every run of the date."`
+	runFlags
+	Format report.Format `enum:",csv,json" default:"" placeholder:"FORMAT" help:"csv or json (default: by the output's ending, else csv)."`
+	Output string        `short:"o" placeholder:"FILE" help:"Write to this file instead of standard output."`
+}
+
+func (c *exportCommand) Run(ctx context.Context, env *environment) error {
+	if !report.IsView(c.View) {
+		return usagef("%q is not a view; use %s", c.View, strings.Join(report.Views(), ", "))
+	}
+	if c.Format == "" {
+		c.Format = report.Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(c.Output), ".")))
+	}
+	return env.withConn(ctx, reading, func(_ *database.DB, conn *pgx.Conn) error {
+		query, err := report.Selection{View: c.View, Date: c.Date, Run: c.RunID}.Query(ctx, conn)
+		if err != nil {
+			return err
+		}
+		return env.writeOutput(c.Output, func(out io.Writer) error {
+			_, err := report.Export(ctx, conn, query, c.Format, out)
+			return err
+		})
+	})
+}
+
+// writeOutput writes to standard output if path is blank or "-". A file appears whole or not at all.
+func (env *environment) writeOutput(path string, write func(io.Writer) error) error {
+	if path == "" || path == "-" {
+		return write(env.stdout)
+	}
+	mode := os.FileMode(0o666)
+	partial := filepath.Join(filepath.Dir(path), fmt.Sprintf(".%s.%d.partial", filepath.Base(path), os.Getpid()))
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		partial = path // a device, a pipe or a link must not be replaced
+	} else if err == nil {
+		mode = info.Mode().Perm()
+	}
+	file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w; check its folder", path, errors.Unwrap(err))
+	}
+	if err = errors.Join(write(file), file.Close()); partial == path {
+		return err
+	}
+	if err != nil {
+		return errors.Join(err, os.Remove(partial))
+	}
+	return os.Rename(partial, path)
+}

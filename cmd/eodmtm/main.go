@@ -1,0 +1,127 @@
+// Command eodmtm marks a book of credit default swaps to market.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+	_ "time/tzdata" // --timezone must work in an image without zone files
+
+	"github.com/alecthomas/kong"
+	"github.com/rs/zerolog"
+	"golang.org/x/term"
+
+	"github.com/eodmtm/eodmtm/internal/inert"
+	"github.com/eodmtm/eodmtm/internal/progress"
+)
+
+type commandLine struct {
+	globals
+
+	Demo    demoCommand    `cmd:"" group:"Start" help:"Mark an invented book for several nights, in a database of its own."`
+	Migrate migrateCommand `cmd:"" group:"Start" help:"Create or upgrade the schema eodmtm."`
+	Import  importCommand  `cmd:"" group:"Each night" help:"Read files into the input tables: all of them, or nothing."`
+	Run     runCommand     `cmd:"" group:"Each night" help:"Mark the book for a date and publish the results."`
+	Export  exportCommand  `cmd:"" group:"Results" help:"Write a view's rows, unrounded."`
+	Query   queryCommand   `cmd:"" group:"Results" help:"Run one of the ready queries, or list them."`
+	Psql    psqlCommand    `cmd:"" group:"Results" help:"Open a SQL prompt on the database."`
+	Version versionCommand `cmd:"" group:"Upkeep" help:"Print the program's version."`
+}
+
+const description = `Marks a book of credit default swaps to market. Try: eodmtm demo
+
+Each setting is a flag, an EODMTM_* variable or a line of the config file, in that order of precedence.`
+
+// environment is what commands get from the process.
+type environment struct {
+	globals
+	stdin            io.Reader
+	stdout           io.Writer
+	stdoutIsTerminal bool
+	log              zerolog.Logger
+	progress         progress.Reporter
+	// typed holds the flags that were given on the command line itself.
+	typed map[string]bool
+}
+
+func main() { os.Exit(int(execute(os.Args[1:]))) }
+
+func execute(args []string) exitCode {
+	var line commandLine
+	env := &environment{stdin: os.Stdin, stdout: os.Stdout, stdoutIsTerminal: isTerminal(os.Stdout), typed: make(map[string]bool)}
+	env.setUpLog(logAuto, zerolog.InfoLevel)
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	parsed, err := newParser(&line).Parse(args)
+	if err != nil {
+		return env.finish(usagef("%v; see eodmtm --help", withoutPasswords(err.Error(), args)))
+	}
+	for _, step := range parsed.Path {
+		if step.Flag != nil && !step.Resolved {
+			env.typed[step.Flag.Name] = true
+		}
+	}
+	env.globals = line.globals
+	env.setUpLog(line.LogFormat, line.LogLevel)
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal kills at once
+	parsed.BindTo(ctx, (*context.Context)(nil))
+	if err = parsed.Run(env); ctx.Err() != nil && exitCodeOf(err) == exitFailed {
+		err = fmt.Errorf("stopped: %w", context.Cause(ctx))
+	}
+	return env.finish(err)
+}
+
+func newParser(line *commandLine) *kong.Kong {
+	return kong.Must(line,
+		kong.Name("eodmtm"), kong.Description(description), kong.DefaultEnvars("EODMTM"), kong.Resolvers(new(configFile)), helpVariables(),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, FlagsLast: true, WrapUpperBound: 120}),
+		kong.Help(func(options kong.HelpOptions, ctx *kong.Context) error {
+			err := kong.DefaultHelpPrinter(options, ctx)
+			_, printErr := fmt.Fprint(ctx.Stdout, exitCodesHelp)
+			return errors.Join(err, printErr)
+		}))
+}
+
+// withoutPasswords hides any argument that looks like a database address, which the parser may have quoted.
+func withoutPasswords(message string, args []string) string {
+	for _, arg := range args {
+		if _, secret, found := strings.Cut(arg, "://"); found && secret != "" {
+			message = strings.ReplaceAll(message, secret, "...")
+		} else if _, secret, found := strings.Cut(arg, "password="); found && secret != "" {
+			message = strings.ReplaceAll(message, secret, "...")
+		}
+	}
+	return message
+}
+
+func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
+
+func (env *environment) setUpLog(format logFormat, level zerolog.Level) {
+	var out io.Writer = os.Stderr
+	env.progress.Terminal = nil
+	if isTerminal(os.Stderr) && format != logJSON {
+		env.progress.Terminal = os.Stderr
+	}
+	if format == logText || env.progress.Terminal != nil {
+		out = zerolog.ConsoleWriter{
+			Out: os.Stderr, TimeFormat: time.TimeOnly, NoColor: env.progress.Terminal == nil || os.Getenv("NO_COLOR") != "",
+			FormatMessage: func(message any) string { return inert.Terminal(fmt.Sprint(message)) },
+		}
+	}
+	env.log = zerolog.New(out).Level(level).With().Timestamp().Logger()
+	env.progress.Log = env.log
+}
+
+func (env *environment) printf(format string, args ...any) {
+	_, _ = fmt.Fprintf(env.stdout, format, args...) // the exit code carries the outcome even if nobody reads this
+}

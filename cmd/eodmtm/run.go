@@ -1,0 +1,157 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/load"
+)
+
+// curveFlags are the settings that decide which curves a date gets.
+type curveFlags struct {
+	Model          legs.Model            `default:"isda" help:"One of: ${models}."`
+	Discount       []book.CurveName      `placeholder:"CURVE" help:"Discount this curve's currency on it, instead of on the overnight or Libor curve. Repeatable."`
+	NegativeHazard curves.NegativeHazard `enum:"refuse,allow,floor" default:"refuse" help:"For quotes that need a negative hazard rate: refuse, allow or floor."`
+	Claim          curves.Claim          `enum:"face-accrued,no-default" default:"face-accrued" help:"A bondholder's claim in default: face-accrued or no-default."`
+	StaleDays      int                   `default:"5" help:"How many weekdays old a quote may be and still stand in."`
+}
+
+func (f curveFlags) settings() (curves.Settings, error) {
+	const mostStaleDays = 260
+	if f.StaleDays < 0 || f.StaleDays > mostStaleDays {
+		return curves.Settings{}, usagef("--stale-days is %d; give 0 to %d", f.StaleDays, mostStaleDays)
+	}
+	return curves.Settings{Model: f.Model, Discount: f.Discount, NegativeHazard: f.NegativeHazard, Claim: f.Claim, StaleDays: f.StaleDays}, nil
+}
+
+type workerFlag struct {
+	Workers *int `placeholder:"N" help:"How many names or batches of trades to work on at once (default: the number of processors). No result depends on it."`
+}
+
+func (f workerFlag) job(env *environment) (job.Job, error) {
+	const mostWorkers = 1024
+	j := job.Job{Workers: runtime.GOMAXPROCS(0), Progress: env.progress}
+	if f.Workers != nil {
+		if j.Workers = *f.Workers; j.Workers < 1 || j.Workers > mostWorkers {
+			return j, usagef("--workers is %d; give 1 to %d", j.Workers, mostWorkers)
+		}
+	}
+	return j, nil
+}
+
+type runCommand struct {
+	Date dates.Date `placeholder:"YYYY-MM-DD" help:"The valuation date (default: today in --timezone)."`
+	To   dates.Date `placeholder:"YYYY-MM-DD" help:"Go on to mark each weekday up to this date."`
+	curveFlags
+	Trial bool `help:"Store the run without making it the date's official one."`
+	Force bool `help:"Run even if the inputs, the settings and the program are those of the last run."`
+	workerFlag
+}
+
+func (c *runCommand) Run(ctx context.Context, env *environment) error {
+	request := job.Request{Trial: c.Trial, Force: c.Force}
+	var err error
+	if request.Settings.Settings, err = c.settings(); err != nil {
+		return err
+	}
+	j, err := c.job(env)
+	if err != nil {
+		return err
+	}
+	if request.Date, err = env.dateOrToday(c.Date); err != nil {
+		return err
+	}
+	if c.To != dates.None && c.To < request.Date {
+		return usagef("--to %s is before --date %s", c.To, request.Date)
+	}
+	return env.withDB(ctx, database.Open, func(db *database.DB) error {
+		j.DB = db
+		nights, err := j.Dates(ctx, request.Date, max(c.To, request.Date))
+		if err != nil {
+			return err
+		}
+		var attention error
+		for i, date := range nights {
+			request.Date = date
+			switch err := runNight(ctx, env, j, request); exitCodeOf(err) {
+			case exitDone:
+			case exitAttention:
+				attention = err
+			default:
+				if i > 0 {
+					return fmt.Errorf("%w (%s to %s are done; go on with --date %s)", err, nights[0], nights[i-1], date)
+				}
+				return err
+			}
+		}
+		return attention
+	})
+}
+
+// summary is the line that a run ends with. Scripts read it: add fields, and never change one.
+type summary struct {
+	Date      dates.Date     `json:"date"`
+	RunID     book.RunID     `json:"run_id,omitzero"`
+	Status    load.RunStatus `json:"status"`
+	Trial     bool           `json:"trial"`
+	Unchanged bool           `json:"unchanged"`
+	Model     string         `json:"model"`
+	load.Counts
+	Seconds  float64  `json:"seconds"`
+	ExitCode exitCode `json:"exit_code"`
+	Failure  string   `json:"failure,omitempty"`
+}
+
+func runNight(ctx context.Context, env *environment, j job.Job, request job.Request) error {
+	started := time.Now()
+	outcome, err := j.Run(ctx, request)
+	s := summary{Date: request.Date, Status: load.Failed, Trial: request.Trial, Model: request.Settings.Model.Name}
+	if outcome.Run != nil {
+		s.RunID = outcome.ID
+	}
+	if err != nil {
+		s.Failure = err.Error()
+	} else {
+		s.Status, s.Unchanged, s.Counts = outcome.Status, outcome.Unchanged, outcome.Counts
+		logOutcome(env.log, outcome)
+		if s.Errors > 0 {
+			err = attentionf("%s has %d errors; list them with: eodmtm export exceptions --run %d", s.Date, s.Errors, s.RunID)
+		}
+	}
+	s.Seconds, s.ExitCode = float64(time.Since(started).Milliseconds())/1000, exitCodeOf(err)
+	if !env.stdoutIsTerminal {
+		_ = json.NewEncoder(env.stdout).Encode(s) // the exit code carries the outcome even if nobody reads this
+	}
+	return err
+}
+
+func logOutcome(log zerolog.Logger, outcome job.Outcome) {
+	if outcome.Unchanged {
+		log.Info().Msgf("%s: nothing to do; run %d already has the same inputs, settings and program, all unchanged (--force runs anyway)", outcome.Date, outcome.ID)
+		return
+	}
+	for _, problem := range outcome.Notable {
+		event := log.Warn()
+		if problem.Severity == book.Error {
+			event = log.Error()
+		}
+		if problem.TradeID != "" {
+			event.Str("trade_id", problem.TradeID)
+		}
+		event.Str("code", string(problem.Code)).Msg(problem.Message)
+	}
+	counts := outcome.Counts
+	log.Info().Msgf("%s: published run %d with %d marks on %d curves; %d errors, %d warnings",
+		outcome.Date, outcome.ID, counts.Marks, counts.Curves, counts.Errors, counts.Warnings)
+}

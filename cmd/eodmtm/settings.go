@@ -1,0 +1,166 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/alecthomas/kong"
+	"github.com/jackc/pgx/v5"
+	"github.com/pelletier/go-toml/v2"
+	"github.com/rs/zerolog"
+
+	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/ingest"
+	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/report"
+)
+
+type logFormat string
+
+const (
+	logAuto logFormat = "auto"
+	logJSON logFormat = "json"
+	logText logFormat = "text"
+)
+
+type globals struct {
+	DB        string        `name:"db" placeholder:"URL|FOLDER" help:"A PostgreSQL URL, or a folder for a private server that lives as long as the command."`
+	Config    string        `placeholder:"FILE" help:"A TOML file of settings, with lines such as: stale-days = 3"`
+	Timezone  string        `default:"Local" help:"The zone that decides what today is, such as America/New_York."`
+	PGBin     string        `name:"pg-bin" placeholder:"FOLDER" help:"Where PostgreSQL's programs are, if not in a usual place."`
+	LogFormat logFormat     `enum:"auto,json,text" default:"auto" help:"json, text, or auto: text on a terminal and json elsewhere."`
+	LogLevel  zerolog.Level `default:"info" help:"debug, info, warn or error."`
+}
+
+func helpVariables() kong.Vars {
+	var models []string
+	for _, model := range legs.Models() {
+		models = append(models, model.Name)
+	}
+	return kong.Vars{
+		"models": strings.Join(models, ", "),
+		"kinds":  strings.Join(ingest.KindNames(), ", "),
+		"views":  strings.Join(report.Views(), ", "),
+	}
+}
+
+// dateOrToday returns date or, if none was given, today in --timezone.
+func (env *environment) dateOrToday(date dates.Date) (dates.Date, error) {
+	zone, err := time.LoadLocation(env.Timezone)
+	if err != nil {
+		return dates.None, usagef("--timezone: %v; write a name such as Europe/London or UTC", err)
+	}
+	if date == dates.None {
+		now := time.Now().In(zone)
+		date = dates.FromTime(now)
+		env.log.Info().Msgf("no --date was given, so the date is today, %s, in the time zone %s (%s)", date, zone, now.Format("MST"))
+	}
+	return date, nil
+}
+
+type opener func(context.Context, database.Location) (*database.DB, error)
+
+// withDB runs use on the database that --db names.
+func (env *environment) withDB(ctx context.Context, open opener, use func(*database.DB) error) error {
+	if env.DB == "" {
+		return usagef("no database is named; give --db or EODMTM_DB a PostgreSQL URL, or a folder for a private server")
+	}
+	db, err := open(ctx, database.Location{Address: env.DB, BinDir: env.PGBin})
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	return use(db)
+}
+
+const (
+	reading = false
+	writing = true
+)
+
+// withConn runs use in a session on an existing database whose schema suits this program.
+func (env *environment) withConn(ctx context.Context, willWrite bool, use func(*database.DB, *pgx.Conn) error) error {
+	return env.withDB(ctx, database.Open, func(db *database.DB) error {
+		return db.With(ctx, func(conn *pgx.Conn) error {
+			if err := database.CheckSchema(ctx, conn, willWrite); err != nil {
+				return err
+			}
+			return use(db, conn)
+		})
+	})
+}
+
+// configFile gives flags the values of the file that --config names.
+type configFile struct {
+	loaded bool
+	values map[string]any // as the TOML and flag libraries have them
+}
+
+func (*configFile) Validate(*kong.Application) error { return nil }
+
+func (c *configFile) Resolve(ctx *kong.Context, _ *kong.Path, flag *kong.Flag) (any, error) {
+	if !c.loaded {
+		c.loaded = true
+		if err := c.load(ctx); err != nil {
+			return nil, err
+		}
+	}
+	// Left to itself, kong would rank a file above the environment.
+	if slices.ContainsFunc(flag.Envs, func(name string) bool { return os.Getenv(name) != "" }) {
+		return nil, nil
+	}
+	switch value := c.values[flag.Name].(type) {
+	case nil, []any:
+		return value, nil
+	default:
+		return fmt.Sprint(value), nil
+	}
+}
+
+func (c *configFile) load(ctx *kong.Context) error {
+	path := os.Getenv("EODMTM_CONFIG")
+	for _, step := range ctx.Path {
+		if step.Flag != nil && step.Flag.Name == "config" {
+			typed, _ := ctx.FlagValue(step.Flag).(string)
+			path = cmp.Or(typed, path)
+		}
+	}
+	if path == "" {
+		return nil
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return fmt.Errorf("the config file: %w", err)
+	}
+	var file map[string]any
+	if err := toml.Unmarshal(text, &file); err != nil {
+		if decodeErr, ok := errors.AsType[*toml.DecodeError](err); ok {
+			line, _ := decodeErr.Position()
+			path += fmt.Sprintf(", line %d", line)
+		}
+		return fmt.Errorf(`%s: %w; write lines such as model = "isda", with text in quotes`, path, err)
+	}
+	known := make(map[string]bool)
+	_ = kong.Visit(ctx.Model, func(node kong.Visitable, next kong.Next) error { // the visitor never fails
+		if flag, ok := node.(*kong.Flag); ok {
+			known[flag.Name] = true
+		}
+		return next(nil)
+	})
+	c.values = make(map[string]any)
+	for key, value := range file {
+		name := strings.ReplaceAll(key, "_", "-")
+		if !known[name] {
+			return fmt.Errorf("%s: %q is not a setting; use the name of a flag, without its dashes", path, key)
+		}
+		c.values[name] = value
+	}
+	return nil
+}

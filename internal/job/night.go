@@ -1,0 +1,85 @@
+package job
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/value"
+)
+
+// nightInputs is what a run reads before it streams its trades.
+type nightInputs struct {
+	run    *load.Run
+	window load.Window
+	market *curves.Market
+	survey load.Survey
+	digest load.Digest
+}
+
+// SettingsOf returns the settings that a run stored. Any that it predates have their defaults.
+func SettingsOf(run *load.Run) (Settings, error) {
+	settings := DefaultSettings()
+	if err := json.Unmarshal(run.Settings, &settings); err != nil {
+		return settings, fmt.Errorf("the settings of run %d: %w", run.ID, err)
+	}
+	return settings, nil
+}
+
+// load reads the inputs that a run's record stands for.
+func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInputs, error) {
+	defer j.Progress.Start("load", 0).End()
+	settings, err := SettingsOf(run)
+	if err != nil {
+		return nil, err
+	}
+	in := &nightInputs{run: run, window: load.Window{Snapshot: run.Snapshot, From: settings.OldestUsable(run.Date), To: run.Date}}
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		return j.DB.With(ctx, func(conn *pgx.Conn) (err error) {
+			in.survey, err = load.SurveyTrades(ctx, conn, in.window)
+			return err
+		})
+	})
+	group.Go(func() error {
+		inputs, digest, err := load.Market(ctx, conn, in.window)
+		if err != nil {
+			return err
+		}
+		in.digest = digest
+		in.market, err = curves.NewMarket(inputs, settings.Settings)
+		return err
+	})
+	err = group.Wait()
+	in.digest += in.survey.Digest
+	return in, err
+}
+
+// compute builds the curves, streams the trades past them and hands every result to writer.
+func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer) error {
+	phase := j.Progress.Start("curves", 0)
+	night, err := value.Prepare(ctx, in.market, in.survey.Keys, j.Workers)
+	if err != nil {
+		return err
+	}
+	phase.End()
+
+	phase = j.Progress.Start("value", in.survey.Trades)
+	defer phase.End()
+	err = writer.WriteTrades(ctx, func(write func(*report.Batch) error) error {
+		return j.stream(ctx, in, night, func(b *batch) error {
+			phase.Advance(int64(len(b.trades)))
+			return write(b.results)
+		})
+	})
+	if err != nil {
+		return err
+	}
+	return writer.Finish(ctx, night.Usage())
+}

@@ -1,0 +1,186 @@
+// Package job runs the night in order: lock, load, curves, value, publish.
+package job
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/progress"
+	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/version"
+)
+
+// Settings are every choice that can change a result. A run stores them, and a replay reads them back.
+type Settings struct {
+	curves.Settings
+}
+
+// DefaultSettings returns the settings of a run without flags.
+func DefaultSettings() Settings { return Settings{Settings: curves.DefaultSettings()} }
+
+// Job runs nights on a database.
+type Job struct {
+	DB       *database.DB
+	Workers  int
+	Progress progress.Reporter
+}
+
+// Request asks for one date to be marked.
+type Request struct {
+	Date     dates.Date
+	Settings Settings
+	Trial    bool
+	Force    bool
+}
+
+// Outcome is the run that a request led to.
+type Outcome struct {
+	*load.Run
+	// Unchanged says that Run is an earlier one, which this request would only have repeated.
+	Unchanged bool
+	// Notable holds the first few errors and warnings of a new run.
+	Notable []*book.Exception
+}
+
+// Causes of failure that callers tell apart.
+var (
+	ErrDateHeld      = errors.New("another run holds this date")
+	ErrNothingToMark = errors.New("nothing could be marked")
+)
+
+// Run marks the book for one date. If it fails, no result has changed.
+func (j Job) Run(ctx context.Context, request Request) (outcome Outcome, err error) {
+	conn, err := j.DB.Connect(ctx)
+	if err != nil {
+		return outcome, err
+	}
+	defer database.Disconnect(conn)
+	if err := database.CheckSchema(ctx, conn, true); err != nil {
+		return outcome, err
+	}
+	if !request.Trial {
+		if err := LockDate(ctx, conn, request.Date); err != nil {
+			return outcome, err
+		}
+	}
+	run := &load.Run{Date: request.Date, Trial: request.Trial, Version: version.String(), Model: request.Settings.Model.Name}
+	request.Settings.Discount = slices.Compact(slices.Sorted(slices.Values(request.Settings.Discount)))
+	if run.Settings, err = json.Marshal(request.Settings); err != nil {
+		return outcome, err
+	}
+	if run.Snapshot, run.Previous, err = load.Present(ctx, conn, run.Date); err != nil {
+		return outcome, err
+	}
+	inputs, err := j.load(ctx, conn, run)
+	if err != nil {
+		return outcome, err
+	}
+	run.Fingerprint = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, run.Version, string(run.Settings), run.Previous, inputs.digest)))
+	if !request.Force {
+		if same, err := load.SameRun(ctx, conn, run); err != nil || same != nil {
+			return Outcome{Run: same, Unchanged: true}, err
+		}
+	}
+	if err := report.Start(ctx, conn, run); err != nil {
+		return outcome, err
+	}
+	outcome.Run = run
+	if outcome.Notable, err = j.publish(ctx, conn, inputs); err != nil {
+		return outcome, j.recordFailure(ctx, run, err)
+	}
+	run.Status = load.Published
+	return outcome, nil
+}
+
+func (j Job) publish(ctx context.Context, conn *pgx.Conn, inputs *nightInputs) (notable []*book.Exception, err error) {
+	var publishing *progress.Phase
+	err = report.Publish(ctx, conn, inputs.run, func(writer *report.Writer) error {
+		if err := j.compute(ctx, inputs, writer); err != nil {
+			return err
+		}
+		if notable = writer.Notable; writer.Counts.Marks == 0 && writer.Counts.Cashflows == 0 {
+			return nothingToMark(inputs.run.Date, notable)
+		}
+		publishing = j.Progress.Start("publish", 0)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	publishing.End()
+	return notable, nil
+}
+
+func nothingToMark(date dates.Date, problems []*book.Exception) error {
+	var causes []string
+	for _, problem := range slices.Backward(problems) { // a curve's own problems come last, and explain the trades'
+		if problem.Severity == book.Error && !slices.Contains(causes, problem.Message) {
+			causes = append(causes, problem.Message)
+		}
+	}
+	if len(causes) == 0 {
+		return fmt.Errorf("%w: no trade is live on %s; check --date, or load trades with: eodmtm import FILE", ErrNothingToMark, date)
+	}
+	const shown = 3
+	return fmt.Errorf("%w on %s: %s", ErrNothingToMark, date, strings.Join(causes[:min(shown, len(causes))], " | "))
+}
+
+// recordFailure uses a new session, since the run's own may be broken or cancelled.
+func (j Job) recordFailure(ctx context.Context, run *load.Run, cause error) error {
+	if ctx.Err() != nil {
+		cause = context.Cause(ctx)
+	}
+	run.Status = load.Failed
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
+	defer cancel()
+	// If this fails too, the run shows as failed all the same, because its lock is gone.
+	_ = j.DB.With(ctx, func(conn *pgx.Conn) error { return report.Fail(ctx, conn, run, cause) })
+	return cause
+}
+
+// LockDate takes a date for as long as conn lives, or fails with ErrDateHeld.
+func LockDate(ctx context.Context, conn *pgx.Conn, date dates.Date) error {
+	// Have the server notice soon if this job is killed in the middle of a statement. Not every platform can.
+	_, _ = conn.Exec(ctx, "SET client_connection_check_interval = 100")
+	// For the same reason, a job that has just died may hold the date a moment longer.
+	const tries, pause = 6, 60 * time.Millisecond
+	for range tries {
+		var locked bool
+		if err := conn.QueryRow(ctx, "SELECT lock_date($1)", date.Time()).Scan(&locked); err != nil || locked {
+			return err
+		}
+		time.Sleep(pause)
+	}
+	return fmt.Errorf("%s: %w; wait for it to end", date, ErrDateHeld)
+}
+
+// Dates returns the nights of a range: the first date, each weekday after it, and any weekend day that has an official run.
+func (j Job) Dates(ctx context.Context, first, last dates.Date) (nights []dates.Date, err error) {
+	var official []dates.Date
+	err = j.DB.With(ctx, func(conn *pgx.Conn) error {
+		if err := database.CheckSchema(ctx, conn, true); err != nil {
+			return err
+		}
+		official, err = load.OfficialDates(ctx, conn, first, last)
+		return err
+	})
+	for date := first; date <= last; date++ {
+		if date == first || !date.IsWeekend() || slices.Contains(official, date) {
+			nights = append(nights, date)
+		}
+	}
+	return nights, err
+}

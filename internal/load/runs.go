@@ -1,0 +1,118 @@
+package load
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/dates"
+)
+
+// Counts sums up what a run stored.
+type Counts struct {
+	Marks     int64 `json:"marks"`
+	Unmarked  int64 `json:"unmarked"`
+	Curves    int64 `json:"curves"`
+	Cashflows int64 `json:"cashflows"`
+	Errors    int64 `json:"errors"`
+	Warnings  int64 `json:"warnings"`
+}
+
+// Run is a run's record.
+type Run struct {
+	ID          book.RunID      `json:"run_id"`
+	Date        dates.Date      `json:"date"`
+	Trial       bool            `json:"trial"`
+	Status      RunStatus       `json:"status"`
+	Version     string          `json:"version"`
+	Model       string          `json:"model"`
+	Settings    json.RawMessage `json:"settings"`
+	Snapshot    Snapshot        `json:"revisions"`
+	Fingerprint string          `json:"fingerprint"`
+	Previous    book.RunID      `json:"previous_run_id"`
+	Baselines   []book.RunID    `json:"baselines"`
+	Restatement string          `json:"restatement"`
+	Counts      Counts          `json:"counts"`
+}
+
+// RunStatus is how far a run has come.
+type RunStatus string
+
+// The statuses.
+const (
+	Running   RunStatus = "running"
+	Published RunStatus = "published"
+	Failed    RunStatus = "failed"
+	Pruned    RunStatus = "pruned"
+)
+
+// ErrNoRun is the cause when the run asked for does not exist or has no results.
+var ErrNoRun = errors.New("no such run")
+
+func runWhere(ctx context.Context, q database.Querier, condition string, args ...any) (*Run, error) {
+	var run *Run
+	err := q.QueryRow(ctx, "SELECT (SELECT to_jsonb(r) FROM run_log r WHERE "+condition+" ORDER BY run_id DESC LIMIT 1)", args...).Scan(&run)
+	return run, err
+}
+
+// RunByID returns a run of any status.
+func RunByID(ctx context.Context, q database.Querier, id book.RunID) (*Run, error) {
+	run, err := runWhere(ctx, q, "run_id = $1", id)
+	if err == nil && run == nil {
+		err = fmt.Errorf("run %d: %w; the view eodmtm.runs lists them", id, ErrNoRun)
+	}
+	return run, err
+}
+
+// PublishedRun returns the run with the given id or, if that is zero, the date's official run.
+// With neither, it returns the latest date's.
+func PublishedRun(ctx context.Context, q database.Querier, date dates.Date, id book.RunID) (*Run, error) {
+	if id != 0 {
+		run, err := RunByID(ctx, q, id)
+		switch {
+		case err != nil:
+			return nil, err
+		case date != dates.None && run.Date != date:
+			return nil, fmt.Errorf("run %d is for %s, not %s; leave out --date or --run", id, run.Date, date)
+		case run.Status != Published:
+			return nil, fmt.Errorf("run %d is %s and has no results; the view eodmtm.runs lists the published ones", id, run.Status)
+		}
+		return run, nil
+	}
+	run, err := runWhere(ctx, q, "run_id = (SELECT run_id FROM official_runs WHERE $1 IN (date::text, '') ORDER BY date DESC LIMIT 1)", date.String())
+	switch {
+	case err != nil || run != nil:
+		return run, err
+	case date == dates.None:
+		return nil, fmt.Errorf("%w: nothing has been published yet; mark the book with: eodmtm run --date DATE", ErrNoRun)
+	}
+	return nil, fmt.Errorf("%w: %s has no official run; make one with: eodmtm run --date %s", ErrNoRun, date, date)
+}
+
+// SameRun returns the run that a new one with this fingerprint would repeat, or nil. For an official run
+// only the date's present official run counts, since repeating an older one would change what is official.
+func SameRun(ctx context.Context, q database.Querier, run *Run) (*Run, error) {
+	return runWhere(ctx, q, `date = $1::text::date AND fingerprint = $2 AND trial = $3 AND status = 'published'
+		AND (trial OR run_id IN (SELECT run_id FROM official_runs))`, run.Date.String(), run.Fingerprint, run.Trial)
+}
+
+// Present returns the snapshot of this moment, and the last official run before date, if there is one.
+// They come from one statement, so the snapshot holds all that the earlier run saw.
+func Present(ctx context.Context, q database.Querier, date dates.Date) (snapshot Snapshot, previous book.RunID, err error) {
+	err = q.QueryRow(ctx, `
+		SELECT (SELECT coalesce(range_agg(int8range(revision, revision + 1)), '{}')::text FROM revisions),
+		       coalesce((SELECT run_id FROM official_runs WHERE date < $1::text::date ORDER BY date DESC LIMIT 1), 0)`,
+		date.String()).Scan(&snapshot, &previous)
+	return snapshot, previous, err
+}
+
+// OfficialDates returns the dates in a range that have an official run.
+func OfficialDates(ctx context.Context, q database.Querier, from, to dates.Date) ([]dates.Date, error) {
+	rows, _ := q.Query(ctx, "SELECT to_jsonb(date) FROM official_runs WHERE date BETWEEN $1 AND $2", from.Time(), to.Time()) // rows carries the error
+	return pgx.CollectRows(rows, pgx.RowTo[dates.Date])
+}

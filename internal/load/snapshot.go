@@ -1,0 +1,26 @@
+// Package load reads one date's inputs out of PostgreSQL, as they stood in a snapshot.
+package load
+
+import (
+	"encoding/binary"
+	"hash/fnv"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+)
+
+// Snapshot is the set of input revisions that had committed at some moment, as an int8multirange.
+// Reading through it gives the same rows on any connection at any later time, so a run needs no long transaction,
+// and a replay is the same code as the run.
+type Snapshot string
+
+// Digest sums up which row versions were read. Any change to a row gives it another revision, and so another digest.
+type Digest uint64
+
+func (d *Digest) add(table string, revision book.Revision, rows int64) {
+	hash := fnv.New64a()
+	hash.Write(binary.BigEndian.AppendUint64([]byte(table), uint64(revision)))
+	mixed := hash.Sum64() // FNV is nearly linear in its last bytes, and these are summed
+	mixed = (mixed ^ mixed>>32) * 0x9e3779b97f4a7c15
+	mixed = (mixed ^ mixed>>29) * 0x9e3779b97f4a7c15
+	*d += Digest((mixed ^ mixed>>32) * uint64(rows))
+}

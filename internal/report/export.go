@@ -1,0 +1,153 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/load"
+)
+
+// viewOrder lists the views that can be exported, each with the order of its rows.
+var viewOrder = map[string]string{
+	"runs":            "run_id",
+	"marks":           "trade_id",
+	"cs01_buckets":    "trade_id, node_date",
+	"credit_curves":   "curve_no, node_date",
+	"discount_curves": "curve, node_date",
+	"exceptions":      "severity, code, entity, trade_id, message",
+}
+
+// Views returns the names of the views that can be exported, their all_ twins aside.
+func Views() []string { return slices.Sorted(maps.Keys(viewOrder)) }
+
+// IsView reports whether name is a view that can be exported.
+func IsView(name string) bool {
+	return name != "all_runs" && viewOrder[strings.TrimPrefix(name, "all_")] != ""
+}
+
+// Selection says which rows of a view to export. Without a date or a run, it is the latest official run's.
+type Selection struct {
+	View string
+	Date dates.Date
+	Run  book.RunID
+}
+
+// Query is a statement with its arguments.
+type Query struct {
+	SQL  string
+	Args []any
+}
+
+// Query returns the statement that gives the selected rows. It fails if there is no such run, lest nothing pass for an empty book.
+func (s Selection) Query(ctx context.Context, conn *pgx.Conn) (Query, error) {
+	view, everyRun := strings.CutPrefix(s.View, "all_")
+	date, id := s.Date, s.Run
+	if view != "runs" {
+		if !everyRun || id != 0 || date == dates.None {
+			run, err := load.PublishedRun(ctx, conn, date, id)
+			if err != nil {
+				return Query{}, err
+			}
+			if date = run.Date; !everyRun {
+				id = run.ID
+			}
+		}
+		s.View = "all_" + view
+	}
+	conditions := []string{"true"}
+	if date != dates.None {
+		conditions = append(conditions, fmt.Sprintf("date = '%s'", date))
+	}
+	if id != 0 {
+		conditions = append(conditions, fmt.Sprintf("run_id = %d", id))
+	}
+	return Query{SQL: fmt.Sprintf("SELECT * FROM %s WHERE %s ORDER BY run_id, %s",
+		pgx.Identifier{s.View}.Sanitize(), strings.Join(conditions, " AND "), viewOrder[view])}, nil
+}
+
+// Format is a file format for exports.
+type Format string
+
+// The formats.
+const (
+	CSV  Format = "csv"
+	JSON Format = "json"
+)
+
+type cellKind uint8
+
+const (
+	textCell cellKind = iota
+	numberCell
+	boolCell
+	dateCell
+	jsonCell
+)
+
+type column struct {
+	name string
+	kind cellKind
+}
+
+// tableWriter writes rows whose cells are in PostgreSQL's text form, nil being null.
+type tableWriter interface {
+	writeRow(cells [][]byte) error
+	close() error
+}
+
+// Export writes a query's rows, unrounded, and returns how many there were.
+func Export(ctx context.Context, conn *pgx.Conn, query Query, format Format, out io.Writer) (count int64, err error) {
+	rows, err := conn.Query(ctx, query.SQL, append([]any{pgx.QueryResultFormats{pgx.TextFormatCode}}, query.Args...)...)
+	if err != nil {
+		return 0, err
+	}
+	defer rows.Close()
+	more := rows.Next()
+	if rows.Err() != nil {
+		return 0, rows.Err()
+	}
+	var columns []column
+	for _, field := range rows.FieldDescriptions() {
+		columns = append(columns, column{field.Name, kindOf(field.DataTypeOID)})
+	}
+	var table tableWriter
+	switch format {
+	case JSON:
+		table = newJSONWriter(out, columns)
+	default:
+		table = newCSVWriter(out, columns)
+	}
+	for ; more; more = rows.Next() {
+		if err := table.writeRow(rows.RawValues()); err != nil {
+			return count, err
+		}
+		count++
+	}
+	if rows.Err() != nil {
+		return count, rows.Err()
+	}
+	return count, table.close()
+}
+
+func kindOf(oid uint32) cellKind {
+	switch oid {
+	case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, pgtype.Float8OID, pgtype.NumericOID:
+		return numberCell
+	case pgtype.BoolOID:
+		return boolCell
+	case pgtype.DateOID:
+		return dateCell
+	case pgtype.JSONBOID:
+		return jsonCell
+	}
+	return textCell
+}

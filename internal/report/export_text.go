@@ -1,0 +1,90 @@
+package report
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"io"
+	"strconv"
+
+	"github.com/eodmtm/eodmtm/internal/inert"
+)
+
+type csvWriter struct {
+	out     *csv.Writer
+	columns []column
+	record  []string
+}
+
+func newCSVWriter(out io.Writer, columns []column) *csvWriter {
+	w := &csvWriter{out: csv.NewWriter(bufio.NewWriterSize(out, 1<<16)), columns: columns, record: make([]string, len(columns))}
+	for i, column := range columns {
+		w.record[i] = column.name
+	}
+	_ = w.out.Write(w.record) // the buffer keeps an error for close
+	return w
+}
+
+func (w *csvWriter) writeRow(cells [][]byte) error {
+	for i, cell := range cells {
+		switch kind := w.columns[i].kind; {
+		case kind == boolCell && cell != nil:
+			w.record[i] = strconv.FormatBool(cell[0] == 't')
+		case kind == textCell:
+			w.record[i] = inert.CSV(string(cell))
+		default:
+			w.record[i] = string(cell)
+		}
+	}
+	return w.out.Write(w.record)
+}
+
+func (w *csvWriter) close() error {
+	w.out.Flush()
+	return w.out.Error()
+}
+
+// jsonWriter writes an array with one object to a line. Numbers keep their exact digits.
+type jsonWriter struct {
+	out       *bufio.Writer
+	columns   []column
+	line      []byte
+	separator string
+}
+
+func newJSONWriter(out io.Writer, columns []column) *jsonWriter {
+	w := &jsonWriter{out: bufio.NewWriterSize(out, 1<<16), columns: columns, separator: "\n"}
+	_ = w.out.WriteByte('[') // the buffer keeps an error for close
+	return w
+}
+
+func (w *jsonWriter) writeRow(cells [][]byte) error {
+	line := append(append(w.line[:0], w.separator...), '{')
+	for i, cell := range cells {
+		line = append(strconv.AppendQuote(line, w.columns[i].name), ':')
+		switch kind := w.columns[i].kind; {
+		case cell == nil:
+			line = append(line, "null"...)
+		case kind == boolCell:
+			line = strconv.AppendBool(line, cell[0] == 't')
+		case kind == numberCell || kind == jsonCell:
+			line = append(line, cell...)
+		default:
+			quoted, err := json.Marshal(string(cell))
+			if err != nil {
+				return err
+			}
+			line = append(line, quoted...)
+		}
+		line = append(line, ',')
+	}
+	line[len(line)-1] = '}'
+	w.line, w.separator = line, ",\n"
+	_, err := w.out.Write(line)
+	return err
+}
+
+func (w *jsonWriter) close() error {
+	_, _ = w.out.WriteString("\n]\n") // Flush returns its error
+	return w.out.Flush()
+}
