@@ -1,3 +1,53 @@
 package main
 
+import (
+	"context"
+	"os"
+	"regexp"
+	"runtime"
+	"strings"
+
+	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/demo"
+	"github.com/eodmtm/eodmtm/internal/job"
+)
+
 type demoCommand struct{}
+
+func (demoCommand) Help() string {
+	return "The demo keeps a private server in your cache folder, and starts afresh each time. It ignores EODMTM_DB and the config file's db, " +
+		"which may name a real book. With --db FOLDER it uses that folder, and with --db URL it makes the database " + demo.DatabaseName + " on that server."
+}
+
+func (demoCommand) Run(ctx context.Context, env *environment) error {
+	if !env.typed["db"] {
+		env.DB = demo.DefaultFolder()
+	}
+	return env.withDB(ctx, database.OpenServer, func(named *database.DB) error {
+		admin, db, address := named.Sibling("postgres"), named, env.DB
+		if !(database.Location{Address: env.DB}).IsFolder() {
+			db = named.Sibling(demo.DatabaseName)
+			address = db.AddressWithoutPassword()
+		}
+		if err := demo.Reset(ctx, admin, db); err != nil {
+			return err
+		}
+		if err := demo.Run(ctx, job.Job{DB: db, Workers: runtime.GOMAXPROCS(0)}, env.stdout); err != nil {
+			return err
+		}
+		env.printf("Try next:\n  export EODMTM_DB=%s\n", shellQuoted(address))
+		for _, command := range demo.NextCommands {
+			env.printf("  %s %s\n", shellQuoted(os.Args[0]), command)
+		}
+		return nil
+	})
+}
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+func shellQuoted(word string) string {
+	if plainWord.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}

@@ -59,9 +59,13 @@ func execute(args []string) exitCode {
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
-	parsed, err := newParser(&line).Parse(args)
+	unsetBlankVariables()
+	parser := newParser(&line)
+	parsed, err := parser.Parse(separatePsqlArguments(args, parser.Model.Flags))
 	if err != nil {
-		return env.finish(usagef("%v; see eodmtm --help", withoutPasswords(err.Error(), args)))
+		// kong blames a bad config file on the first flag that it looks up there.
+		message := strings.TrimPrefix(err.Error(), "--help: ")
+		return env.finish(usagef("%s; see eodmtm --help", withoutPasswords(message, args)))
 	}
 	for _, step := range parsed.Path {
 		if step.Flag != nil && !step.Resolved {
@@ -79,6 +83,15 @@ func execute(args []string) exitCode {
 		err = fmt.Errorf("stopped: %w", context.Cause(ctx))
 	}
 	return env.finish(err)
+}
+
+// unsetBlankVariables lets a blank EODMTM_* variable mean "not set", as templates for schedulers often leave them.
+func unsetBlankVariables() {
+	for _, variable := range os.Environ() {
+		if name, value, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "EODMTM_") && value == "" {
+			_ = os.Unsetenv(name) // cannot fail for a name from the environment
+		}
+	}
 }
 
 func newParser(line *commandLine) *kong.Kong {

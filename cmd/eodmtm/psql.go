@@ -12,6 +12,7 @@ import (
 	"syscall"
 	"text/tabwriter"
 
+	"github.com/alecthomas/kong"
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/database"
@@ -21,14 +22,34 @@ import (
 )
 
 type psqlCommand struct {
-	Args []string `arg:"" optional:"" passthrough:"all" help:"Arguments for psql, such as -c 'SELECT * FROM runs'."`
+	Args []string `arg:"" optional:"" help:"Arguments for psql, such as -c 'SELECT * FROM runs'."`
 }
 
 func (c *psqlCommand) Run(ctx context.Context, env *environment) error {
-	if len(c.Args) > 0 && c.Args[0] == "--" {
-		c.Args = c.Args[1:]
-	}
 	return env.withDB(ctx, database.Open, func(db *database.DB) error { return env.psql(ctx, db, env.stdin, c.Args...) })
+}
+
+// separatePsqlArguments moves all but eodmtm's own flags behind "--" if the command is psql.
+func separatePsqlArguments(args []string, ownFlags []*kong.Flag) []string {
+	var own, theirs []string
+	for i := 0; i < len(args); i++ {
+		name, _, hasValue := strings.Cut(args[i], "=")
+		flag := slices.IndexFunc(ownFlags, func(flag *kong.Flag) bool { return name == "--"+flag.Name })
+		switch {
+		case args[i] == "--":
+			theirs, i = append(theirs, args[i+1:]...), len(args)
+		case flag < 0:
+			theirs = append(theirs, args[i])
+		case hasValue || ownFlags[flag].IsBool() || i+1 == len(args):
+			own = append(own, args[i])
+		default:
+			own, i = append(own, args[i], args[i+1]), i+1
+		}
+	}
+	if len(theirs) == 0 || theirs[0] != "psql" || slices.Equal(theirs[1:], []string{"-h"}) {
+		return args
+	}
+	return slices.Concat(theirs[:1], own, []string{"--"}, theirs[1:])
 }
 
 func (env *environment) psql(ctx context.Context, db *database.DB, stdin io.Reader, args ...string) error {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/version"
@@ -30,6 +31,6 @@ func migrate(ctx context.Context, env *environment, db *database.DB) error {
 type versionCommand struct{}
 
 func (versionCommand) Run(env *environment) error {
-	env.printf("eodmtm %s (schema %d)\n", version.String(), database.LatestSchema())
-	return nil
+	_, err := fmt.Fprintf(env.stdout, "eodmtm %s (schema %d)\n", version.String(), database.LatestSchema())
+	return err
 }

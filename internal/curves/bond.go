@@ -46,8 +46,6 @@ func newBond(today, maturity dates.Date, frequency dates.Frequency, dayCount dat
 	return b
 }
 
-func (b bond) maturity() dates.Date { return b.periods[len(b.periods)-1].end }
-
 // flows returns one flow per period, the last with the principal.
 func (b bond) flows(coupon float64) []flow {
 	flows := make([]flow, len(b.periods))

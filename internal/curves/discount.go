@@ -126,7 +126,7 @@ func (r Rates) instrument(quote *book.RateQuote, today dates.Date, shift float64
 			return instrument, err
 		}
 	}
-	instrument.flows = append(flows, flow{today, -price})
+	instrument.flows = append([]flow{{today, -price}}, flows...)
 	return instrument, nil
 }
 

@@ -39,9 +39,14 @@ type DB struct {
 // Open reaches an existing database, without looking at its schema.
 func Open(ctx context.Context, location Location) (*DB, error) { return open(ctx, location, false) }
 
+// OpenServer is Open, but first creates a missing folder.
+func OpenServer(ctx context.Context, location Location) (*DB, error) {
+	return open(ctx, location, true)
+}
+
 // OpenOrCreate is Open, but first creates a missing folder or database.
 func OpenOrCreate(ctx context.Context, location Location) (*DB, error) {
-	db, err := open(ctx, location, true)
+	db, err := OpenServer(ctx, location)
 	if err != nil {
 		return nil, err
 	}

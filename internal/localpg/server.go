@@ -75,11 +75,10 @@ func Open(ctx context.Context, options Options) (_ *Server, err error) {
 	}
 	defer closeAll(turn)
 
-	var exited <-chan error
 	if f.isLocked(usersLock) && f.isLocked(serverLock) {
 		s.lifeline, err = os.OpenFile(f.file(lifelineName), os.O_RDWR, 0)
 	} else {
-		exited, err = s.start(ctx, options)
+		err = s.start(ctx, options)
 	}
 	if err != nil {
 		return nil, err
@@ -87,7 +86,7 @@ func Open(ctx context.Context, options Options) (_ *Server, err error) {
 	if s.users, err = f.lock(ctx, usersLock, syscall.LOCK_SH); err != nil {
 		return nil, err
 	}
-	return s, s.awaitReady(ctx, exited)
+	return s, s.awaitReady(ctx)
 }
 
 // URL returns the address of a database on the server.
@@ -119,42 +118,42 @@ wait $server
 kill $watcher 2>/dev/null
 `
 
-func (s *Server) start(ctx context.Context, options Options) (<-chan error, error) {
+func (s *Server) start(ctx context.Context, options Options) error {
 	f := s.folder
 	running, err := f.lock(ctx, serverLock, syscall.LOCK_EX) // waits for a server that is stopping
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer closeAll(running)
 	if _, err := os.Stat(f.file(dataName)); errors.Is(err, fs.ErrNotExist) {
 		if err := f.initialise(ctx, options.BinDir, running); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	postgres, err := findServer(options.BinDir, f.file(dataName))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	// The server lock proves that no server is running, whatever process has since been given a crashed one's number.
 	for _, stale := range []string{lifelineName, filepath.Join(dataName, "postmaster.pid"), ".s.PGSQL." + port + ".lock"} {
 		if err := os.Remove(f.file(stale)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return nil, err
+			return err
 		}
 	}
 	if err := syscall.Mkfifo(f.file(lifelineName), 0o600); err != nil {
-		return nil, fmt.Errorf("making a named pipe: %w; use a folder on a local disk", err)
+		return fmt.Errorf("making a named pipe: %w; use a folder on a local disk", err)
 	}
 	if s.lifeline, err = f.create(lifelineName, 0); err != nil {
-		return nil, err
+		return err
 	}
 	watched, err := os.Open(f.file(lifelineName))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer closeAll(watched)
 	log, err := f.create(logName, os.O_TRUNC|os.O_APPEND)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer closeAll(log)
 
@@ -165,11 +164,10 @@ func (s *Server) start(ctx context.Context, options Options) (<-chan error, erro
 	cmd := f.asOwner(exec.Command("/bin/sh", args...), watched, running)
 	cmd.Stdout, cmd.Stderr = log, log
 	if err := cmd.Start(); err != nil {
-		return nil, err
+		return err
 	}
-	exited := make(chan error, 1)
-	go func() { exited <- cmd.Wait() }()
-	return exited, nil
+	go func() { _ = cmd.Wait() }() // the server lock and the log say how it ended
+	return nil
 }
 
 // initialise makes the data folder under another name first, so that a half-made one is never taken for a database.
@@ -191,7 +189,7 @@ func (f *folder) initialise(ctx context.Context, binDir string, running *os.File
 	return f.handle.Sync()
 }
 
-func (s *Server) awaitReady(ctx context.Context, exited <-chan error) error {
+func (s *Server) awaitReady(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	for {
@@ -204,7 +202,6 @@ func (s *Server) awaitReady(ctx context.Context, exited <-chan error) error {
 			if s.folder.isLocked(serverLock) {
 				continue
 			}
-		case <-exited:
 		case <-ctx.Done():
 		}
 		log, _ := os.ReadFile(s.folder.file(logName)) // an empty log leaves the connection's error

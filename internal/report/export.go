@@ -90,6 +90,7 @@ const (
 	numberCell
 	boolCell
 	dateCell
+	timeCell
 	jsonCell
 )
 
@@ -105,7 +106,16 @@ type tableWriter interface {
 }
 
 // Export writes a query's rows, unrounded, and returns how many there were.
-func Export(ctx context.Context, conn *pgx.Conn, query Query, format Format, out io.Writer) (count int64, err error) {
+func Export(ctx context.Context, conn *pgx.Conn, query Query, format Format, out io.Writer) (int64, error) {
+	return export(ctx, conn, query, func(columns []column) tableWriter {
+		if format == JSON {
+			return newJSONWriter(out, columns)
+		}
+		return newCSVWriter(out, columns)
+	})
+}
+
+func export(ctx context.Context, conn *pgx.Conn, query Query, newWriter func([]column) tableWriter) (count int64, err error) {
 	rows, err := conn.Query(ctx, query.SQL, append([]any{pgx.QueryResultFormats{pgx.TextFormatCode}}, query.Args...)...)
 	if err != nil {
 		return 0, err
@@ -119,15 +129,15 @@ func Export(ctx context.Context, conn *pgx.Conn, query Query, format Format, out
 	for _, field := range rows.FieldDescriptions() {
 		columns = append(columns, column{field.Name, kindOf(field.DataTypeOID)})
 	}
-	var table tableWriter
-	switch format {
-	case JSON:
-		table = newJSONWriter(out, columns)
-	default:
-		table = newCSVWriter(out, columns)
-	}
+	table := newWriter(columns)
 	for ; more; more = rows.Next() {
-		if err := table.writeRow(rows.RawValues()); err != nil {
+		cells := rows.RawValues()
+		for i, cell := range cells {
+			if columns[i].kind == timeCell && cell != nil {
+				cells[i] = []byte(toRFC3339.Replace(string(cell)))
+			}
+		}
+		if err := table.writeRow(cells); err != nil {
 			return count, err
 		}
 		count++
@@ -138,6 +148,9 @@ func Export(ctx context.Context, conn *pgx.Conn, query Query, format Format, out
 	return count, table.close()
 }
 
+// toRFC3339 respells a time of a session whose zone is UTC.
+var toRFC3339 = strings.NewReplacer(" ", "T", "+00", "Z")
+
 func kindOf(oid uint32) cellKind {
 	switch oid {
 	case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, pgtype.Float8OID, pgtype.NumericOID:
@@ -146,6 +159,8 @@ func kindOf(oid uint32) cellKind {
 		return boolCell
 	case pgtype.DateOID:
 		return dateCell
+	case pgtype.TimestamptzOID:
+		return timeCell
 	case pgtype.JSONBOID:
 		return jsonCell
 	}

@@ -1,0 +1,109 @@
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/ingest"
+	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/report"
+)
+
+// DatabaseName is the demo's own database on a server that a URL names.
+const DatabaseName = "eodmtm_demo"
+
+// marker is the comment by which the demo knows a database that it may erase.
+const marker = "The eodmtm demo's invented book. The next demo erases it."
+
+// DefaultFolder returns where the demo keeps its private server.
+func DefaultFolder() string {
+	if cache, err := os.UserCacheDir(); err == nil && os.MkdirAll(filepath.Join(cache, "eodmtm"), 0o700) == nil {
+		return filepath.Join(cache, "eodmtm", "demo")
+	}
+	return filepath.Join(os.TempDir(), fmt.Sprintf("eodmtm-demo-%d", os.Geteuid()))
+}
+
+// Reset gives the demo an empty database. admin is another database on the same server.
+func Reset(ctx context.Context, admin, db *database.DB) error {
+	var comment *string
+	err := admin.With(ctx, func(conn *pgx.Conn) error {
+		return conn.QueryRow(ctx, "SELECT shobj_description(oid, 'pg_database') FROM pg_database WHERE datname = $1", db.Name()).Scan(&comment)
+	})
+	name := pgx.Identifier{db.Name()}.Sanitize()
+	statements := []string{"CREATE DATABASE " + name, fmt.Sprintf("COMMENT ON DATABASE %s IS $$%s$$", name, marker)}
+	switch {
+	case errors.Is(err, pgx.ErrNoRows):
+	case err != nil:
+		return err
+	case comment != nil && *comment == marker:
+		statements = append([]string{"DROP DATABASE " + name + " WITH (FORCE)"}, statements...)
+	default:
+		return fmt.Errorf("the database %s there is not the demo's, so it was left alone; leave out --db, or give a new folder", db.Name())
+	}
+	err = admin.With(ctx, func(conn *pgx.Conn) error {
+		for _, statement := range statements {
+			// Not cancellable: a database without its comment would stop the next demo.
+			if _, err := conn.Exec(context.WithoutCancel(ctx), statement); err != nil {
+				return fmt.Errorf("making the demo's database: %w; leave out --db to use a private server", err)
+			}
+		}
+		return nil
+	})
+	if err == nil {
+		_, err = db.Migrate(ctx)
+	}
+	return err
+}
+
+// Run fills an empty database, marks every night and prints a summary.
+func Run(ctx context.Context, j job.Job, out io.Writer) error {
+	return j.DB.With(ctx, func(conn *pgx.Conn) error {
+		if result, err := ingest.Import(ctx, conn, Files(), ingest.Options{}); err != nil {
+			return fmt.Errorf("%w %v", err, result.Problems.First)
+		}
+		for _, date := range Nights {
+			if _, err := j.Run(ctx, job.Request{Date: date, Settings: job.DefaultSettings()}); err != nil {
+				return err
+			}
+		}
+		for _, section := range summary {
+			if _, err := fmt.Fprintf(out, "%s\n", section.title); err != nil {
+				return err
+			}
+			if err := report.PrintTable(ctx, conn, report.Query{SQL: section.sql}, out); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+var onLastNight = "date = '" + lastNight().String() + "'"
+
+var summary = []struct{ title, sql string }{
+	{"An invented book, marked with the ISDA standard model:", `
+		SELECT date, (counts -> 'marks')::int AS marks, (counts -> 'curves')::int AS curves,
+			(counts -> 'errors')::int AS errors, (counts -> 'warnings')::int AS warnings
+		FROM runs WHERE official ORDER BY date`},
+	{"The last night, by book:", `
+		SELECT book, currency, count(*) AS trades, round(sum(mtm)) AS mtm, round(sum(cs01)::numeric) AS cs01
+		FROM marks WHERE ` + onLastNight + ` GROUP BY book, currency ORDER BY book, currency`},
+	{"What the marks rest on:", `
+		SELECT curve_source, fair_value_level, count(DISTINCT entity) AS names, count(*) AS trades
+		FROM marks WHERE ` + onLastNight + ` GROUP BY 1, 2 ORDER BY 2, 4 DESC, 1`},
+}
+
+// NextCommands are worth trying on the demo's database.
+var NextCommands = []string{
+	"export marks --date " + lastNight().String() + " -o marks.csv",
+	"export exceptions --date " + lastNight().String(),
+	"run --date " + lastNight().String() + " --trial --model okane-turnbull",
+	"psql",
+}

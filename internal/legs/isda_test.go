@@ -1,0 +1,160 @@
+package legs
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+)
+
+func flatDiscount(today dates.Date, rate float64) *Discount {
+	discount := NewDiscount(today, FlatForward)
+	discount.SetNode(today+DaysPerYear, -rate)
+	return discount
+}
+
+func flatHazard(perYear float64) Survival {
+	return Survival{Segments: []Segment{{DaysPerYear, perYear / DaysPerYear}}}
+}
+
+func load(model Model, contract Contract, discount *Discount) Pricer {
+	var schedule Schedule
+	schedule.Fill(contract, model.Timing, discount.today)
+	pricer := model.NewPricer()
+	pricer.Load(&schedule, discount)
+	return pricer
+}
+
+func near(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s: got %.15g, want %.15g (off by %.2g)", what, got, want, got-want)
+	}
+}
+
+// plainISDA is the standard model's formula as it is written down, with its own schedule and no regard for speed.
+func plainISDA(c Contract, discount *Discount, survival Survival) Legs {
+	today := discount.today
+	q := func(d dates.Date) float64 { return survival.At(float64(d - today)) }
+	z := func(d dates.Date) float64 { return discount.At(float64(d - today)) }
+	integrate := func(from, to dates.Date, f func(a, b dates.Date, e, f float64) float64) (sum float64) {
+		cuts := append(discount.Nodes(), from, to)
+		for _, segment := range survival.Segments {
+			cuts = append(cuts, today+dates.Date(segment.EndDay))
+		}
+		cuts = slices.Compact(slices.Sorted(slices.Values(slices.DeleteFunc(cuts, func(d dates.Date) bool { return d < from || d > to }))))
+		for i, b := range cuts[1:] {
+			a := cuts[i]
+			lambda := math.Log(q(a) / q(b))
+			x := lambda + math.Log(z(a)/z(b))
+			mean, moment := -math.Expm1(-x)/x, (-math.Expm1(-x)/x-math.Exp(-x))/x
+			if math.Abs(x) <= 1e-3 {
+				mean, moment = 1-x/2+x*x/6-x*x*x/24+x*x*x*x/120, 0.5-x/3+x*x/8-x*x*x/30+x*x*x*x/144
+			}
+			sum += lambda * q(a) * z(a) * f(a, b, mean, moment)
+		}
+		return sum
+	}
+	bounds := []dates.Date{c.Maturity + 1}
+	for k := 1; c.Maturity.AddMonths(-k*int(c.Frequency)) > c.Start; k++ {
+		bounds = append(bounds, c.Calendar.Following(c.Maturity.AddMonths(-k*int(c.Frequency))))
+	}
+	bounds = append(bounds, c.Start)
+	slices.Reverse(bounds)
+
+	stepIn, settlement := today+1, z(today.AddWeekdays(3))
+	legs := Legs{Default: integrate(max(stepIn, c.Start)-1, c.Maturity, func(_, _ dates.Date, mean, _ float64) float64 { return mean }) / settlement}
+	for i, end := range bounds[1:] {
+		start, pay := bounds[i], end
+		if end <= stepIn {
+			continue
+		}
+		if end == c.Maturity+1 {
+			pay = c.Calendar.Following(c.Maturity)
+		}
+		years := c.DayCount.Fraction(start, end)
+		legs.Annuity += years * q(end-1) * z(pay) / settlement
+		if c.PayAccruedOnDefault {
+			legs.Annuity += years / float64(end-start) / settlement * integrate(max(start, stepIn)-1, end-1, func(a, b dates.Date, mean, moment float64) float64 {
+				return (float64(a-(start-1))+0.5)*mean + float64(b-a)*moment
+			})
+		}
+		if start <= stepIn {
+			legs.AccruedYears = c.DayCount.Fraction(start, stepIn)
+		}
+	}
+	return legs
+}
+
+func randomCase(random *rand.Rand) (Contract, *Discount, Survival) {
+	today := dates.New(2008, 1, 1) + dates.Date(random.IntN(7000))
+	contract := Contract{Maturity: today + 1 + dates.Date(random.IntN(4000)), Conventions: book.Conventions{
+		Frequency: []dates.Frequency{1, 3, 3, 6, 12}[random.IntN(5)], DayCount: dates.DayCount(random.IntN(4)),
+		Calendar: []dates.Calendar{dates.Weekends, dates.Unadjusted, dates.US | dates.GB, dates.JP}[random.IntN(4)], PayAccruedOnDefault: random.IntN(4) > 0,
+	}}
+	contract.Start = min(today+dates.Date(random.IntN(500)-400), contract.Maturity-1)
+	discount, survival := NewDiscount(today, FlatForward), Survival{}
+	for date, logFactor := today, 0.0; date < today+3000; {
+		days := 1 + random.IntN(700)
+		date, logFactor = date+dates.Date(days), logFactor-(0.1*random.Float64()-0.02)*float64(days)/DaysPerYear
+		discount.SetNode(date, logFactor)
+	}
+	scale := []float64{0, 0.001, 0.03, 1.5}[random.IntN(4)]
+	for day := 0; day < 2500; {
+		day += 1 + random.IntN(900)
+		survival.Segments = append(survival.Segments, Segment{float64(day), scale * random.Float64() / DaysPerYear})
+	}
+	return contract, discount, survival
+}
+
+func TestFastISDALegsEqualThePlainFormula(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 3000 {
+		contract, discount, survival := randomCase(random)
+		want := plainISDA(contract, discount, survival)
+		for _, c := range []Contract{contract, contract.From(discount.today)} {
+			got := load(ISDA, c, discount).Legs(survival)
+			near(t, "default leg", got.Default, want.Default, 1e-13)
+			near(t, "annuity", got.Annuity, want.Annuity, 1e-12)
+			near(t, "accrued", got.AccruedYears, want.AccruedYears, 0)
+		}
+		if t.Failed() {
+			t.Fatalf("on %s: %+v", discount.today, contract)
+		}
+	}
+}
+
+func TestISDADefaultLegMeetsTheClosedForm(t *testing.T) {
+	today := dates.MustParse("2025-03-03") // a Monday, so cash settles three days on
+	contract := Contract{Start: today, Maturity: today + 5*DaysPerYear, Conventions: book.StandardConventions}
+	for _, tc := range []struct{ hazard, rate, wantToday float64 }{
+		{0.02, 0.03, 0.02 / 0.05 * -math.Expm1(-0.25)},
+		{3, 0.03, 3 / 3.03 * -math.Expm1(-15.15)},
+		{0.005, -0.005, 0.025}, // the rate cancels the hazard
+		{1e-9, 0, -math.Expm1(-5e-9)},
+	} {
+		got := load(ISDA, contract, flatDiscount(today, tc.rate)).Legs(flatHazard(tc.hazard)).Default
+		near(t, "default leg over its closed form", got/(tc.wantToday*math.Exp(tc.rate*3/DaysPerYear)), 1, 1e-14)
+	}
+}
+
+func TestFitRecoversTheLastLevelUnderEveryModel(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	for i := range 1500 {
+		model := models[i%len(models)]
+		contract, discount, _ := randomCase(random)
+		contract.Start, contract.Maturity = discount.today-10, contract.Maturity+400
+		level := []float64{-0.002, 0, 0.01, 0.08}[random.IntN(4)] / DaysPerYear
+		survival := Survival{model.Shape, []Segment{{200, 0.02 / DaysPerYear}, {discount.day(contract.Maturity), level}}}
+		pricer := load(model, contract, discount)
+		target := Target{Coupon: 0.01, Payout: 0.6, Upfront: pricer.Legs(survival).Upfront(0.01, 0.6)}
+		survival.Segments[1].LevelPerDay = random.Float64() / DaysPerYear
+		if err := Fit(pricer, survival, target); err != nil {
+			t.Fatal(model, err)
+		}
+		near(t, model.Name, survival.Segments[1].LevelPerDay*DaysPerYear, level*DaysPerYear, 1e-12)
+	}
+}

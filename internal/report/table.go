@@ -1,0 +1,92 @@
+package report
+
+import (
+	"context"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/inert"
+)
+
+// TextTable lays cells out in columns for a terminal.
+type TextTable struct {
+	// RightAligned says which columns hold numbers.
+	RightAligned []bool
+	Rows         [][]string
+}
+
+// String indents the table and ends it with an empty line.
+func (t TextTable) String() string {
+	widths := make([]int, len(t.RightAligned))
+	for _, row := range t.Rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	var text strings.Builder
+	for _, row := range t.Rows {
+		var line string
+		for i, cell := range row {
+			padding := strings.Repeat(" ", widths[i]-utf8.RuneCountInString(cell))
+			if cell = inert.Terminal(cell); t.RightAligned[i] {
+				line += "  " + padding + cell
+			} else {
+				line += "  " + cell + padding
+			}
+		}
+		text.WriteString(strings.TrimRight(line, " ") + "\n")
+	}
+	return text.String() + "\n"
+}
+
+// Grouped puts commas between the thousands of a decimal number.
+func Grouped(number string) string {
+	digits := strings.TrimLeft(number, "+-")
+	whole, rest := digits, ""
+	if end := strings.IndexAny(digits, ".e"); end >= 0 {
+		whole, rest = digits[:end], digits[end:]
+	}
+	for i := len(whole) - 3; i > 0; i -= 3 {
+		whole = whole[:i] + "," + whole[i:]
+	}
+	return number[:len(number)-len(digits)] + whole + rest
+}
+
+// PrintTable writes a small query's rows for a person to read.
+func PrintTable(ctx context.Context, conn *pgx.Conn, query Query, out io.Writer) error {
+	_, err := export(ctx, conn, query, func(columns []column) tableWriter {
+		w := &alignedWriter{out: out, table: TextTable{Rows: make([][]string, 1)}}
+		for _, column := range columns {
+			w.table.Rows[0], w.table.RightAligned = append(w.table.Rows[0], column.name), append(w.table.RightAligned, column.kind == numberCell)
+		}
+		return w
+	})
+	return err
+}
+
+type alignedWriter struct {
+	out   io.Writer
+	table TextTable
+}
+
+func (w *alignedWriter) writeRow(cells [][]byte) error {
+	row := make([]string, len(cells))
+	for i, cell := range cells {
+		if row[i] = string(cell); w.table.RightAligned[i] {
+			row[i] = Grouped(row[i])
+		}
+	}
+	w.table.Rows = append(w.table.Rows, row)
+	return nil
+}
+
+func (w *alignedWriter) close() error {
+	if len(w.table.Rows) == 1 {
+		w.table = TextTable{RightAligned: []bool{false}, Rows: [][]string{{"none"}}}
+	}
+	_, err := io.WriteString(w.out, w.table.String())
+	return err
+}
