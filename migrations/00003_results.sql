@@ -138,7 +138,9 @@ BEGIN
 END $$;
 
 CREATE FUNCTION publish_run(run bigint, run_counts jsonb, run_baselines bigint[]) RETURNS void
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp SET max_parallel_maintenance_workers = 0 AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp
+-- The rows come sorted, which a single process indexes fastest; a small sample serves until autovacuum takes a full one.
+SET max_parallel_maintenance_workers = 0 SET maintenance_work_mem = '256MB' SET default_statistics_target = 10 AS $$
 DECLARE
     this run_log;
     parent text;
@@ -150,6 +152,7 @@ BEGIN
     EXECUTE format('ALTER TABLE %I ADD PRIMARY KEY (trade_id) WITH (fillfactor = 100)', 'trade_results_' || run);
     EXECUTE format('CREATE INDEX ON %I (pay_date)', 'cash_results_' || run);
     FOREACH parent IN ARRAY partitioned_results() LOOP
+        EXECUTE format('ANALYZE %I', parent || '_' || run);
         CALL forbid('INSERT OR UPDATE OR DELETE OR TRUNCATE', parent || '_' || run, 'published results never change; correct the inputs and run again');
         EXECUTE format('ALTER TABLE %I ATTACH PARTITION %I FOR VALUES FROM (%3$L, %4$s) TO (%3$L, %4$s + 1)',
             parent, parent || '_' || run, this.date, run);

@@ -22,16 +22,20 @@ END $$;
 -- Describes the view all_NAME, and makes NAME from its official rows.
 CREATE PROCEDURE publish_view(name text, about text, columns text) LANGUAGE plpgsql SET search_path = eodmtm, pg_temp AS $$
 BEGIN
-    EXECUTE format('CREATE OR REPLACE VIEW %I AS SELECT * FROM %I WHERE run_id IN (SELECT run_id FROM official_runs)', name, 'all_' || name);
+    EXECUTE format('CREATE OR REPLACE VIEW %I AS SELECT * FROM %I WHERE official', name, 'all_' || name);
     CALL describe('all_' || name, about || ' Every published run, superseded and trial ones too.', columns);
     CALL describe(name, about, columns);
 END $$;
 -- +goose StatementEnd
 
-CREATE VIEW official_runs AS
-SELECT date, run_id, model FROM run_log this
-WHERE status = 'published' AND NOT trial AND NOT EXISTS (
-    SELECT FROM run_log later WHERE later.date = this.date AND later.run_id > this.run_id AND status IN ('published', 'pruned') AND NOT trial);
+-- Whether a run is official is worked out here, once per run, and so never once per trade, whatever the plan.
+CREATE VIEW run_records AS
+SELECT *, status = 'published' AND NOT trial AND NOT EXISTS (
+    SELECT FROM run_log later
+    WHERE later.date = this.date AND later.run_id > this.run_id AND status IN ('published', 'pruned') AND NOT trial) AS official
+FROM run_log this;
+
+CREATE VIEW official_runs AS SELECT date, run_id, model FROM run_records WHERE official;
 CALL describe('official_runs', 'One row per date: its latest published run that is not a trial.', $$
     date: The valuation date.
     run_id: The run. A rerun gets a higher number.
@@ -41,16 +45,16 @@ $$);
 CREATE VIEW runs AS
 SELECT r.date, r.run_id, r.model,
     CASE WHEN r.status = 'running' AND NOT is_at_work(r.run_id) THEN 'failed' ELSE r.status END AS status,
-    official.run_id IS NOT NULL AS official, r.trial, r.started_at, r.finished_at, r.started_by, r.version, r.settings, r.counts,
+    official, r.trial, r.started_at, r.finished_at, r.started_by, r.version, r.settings, r.counts,
     r.failure, r.revisions, r.previous_run_id,
-    official.run_id IS NOT NULL AND r.previous_run_id IS DISTINCT FROM (
+    official AND r.previous_run_id IS DISTINCT FROM (
         SELECT earlier.run_id FROM run_log earlier WHERE earlier.date < r.date AND earlier.status IN ('published', 'pruned') AND NOT earlier.trial
         ORDER BY earlier.date DESC, earlier.run_id DESC LIMIT 1) AS pnl_outdated,
     r.restatement, s.signed_by, s.signed_at
-FROM run_log r LEFT JOIN official_runs official USING (run_id) LEFT JOIN signoffs s USING (run_id);
+FROM run_records r LEFT JOIN signoffs s USING (run_id);
 CALL describe('runs', 'One row per run of any kind.', $$
     status: running, published, failed, or pruned once its results have been dropped. A run whose job died shows as failed.
-    official: Whether this is the date's latest published run that is not a trial.
+    official: Whether the run is its date's latest published one that is not a trial.
     trial: Whether it was run with --trial.
     started_at: When it started.
     finished_at: When it was published or failed.
@@ -77,8 +81,8 @@ SELECT t.date, t.run_id, r.model, trade_id, book, counterparty, entity, seniorit
     CASE t.status WHEN 'overridden' THEN model_mtm_cents ELSE mtm_cents END * 0.01 AS model_mtm,
     protection_pv, premium_pv, rpv01, breakeven_spread_bp, upfront_pct, quoted_spread_bp, cs01, ir01, rec01, jtd,
     r.settings ->> 'report_currency' AS report_currency, fx_rate, mtm_report_cents * 0.01 AS mtm_report,
-    cs01 * fx_rate AS cs01_report, ir01 * fx_rate AS ir01_report, rec01 * fx_rate AS rec01_report, jtd * fx_rate AS jtd_report
-FROM trade_results t JOIN run_log r USING (date, run_id)
+    cs01 * fx_rate AS cs01_report, ir01 * fx_rate AS ir01_report, rec01 * fx_rate AS rec01_report, jtd * fx_rate AS jtd_report, official
+FROM trade_results t JOIN run_records r USING (date, run_id)
 WHERE t.status IS NOT NULL;
 CALL publish_view('marks', 'One row per marked trade. Values are from the book''s side (positive is an asset) in the trade''s currency.', $$
     trade_id: The trade.
@@ -139,8 +143,8 @@ $$);
 
 CREATE VIEW all_cs01_buckets AS
 SELECT t.date, t.run_id, r.model, trade_id, book, counterparty, t.entity, t.currency, node.node_date, node.tenor, node.cs01,
-    node.cs01 * fx_rate AS cs01_report
-FROM trade_results t JOIN run_log r USING (date, run_id) JOIN curve_results c USING (run_id, curve_no),
+    node.cs01 * fx_rate AS cs01_report, official
+FROM trade_results t JOIN run_records r USING (date, run_id) JOIN curve_results c USING (run_id, curve_no),
     unnest(c.node_dates, c.tenors, t.cs01_buckets) AS node (node_date, tenor, cs01);
 CALL publish_view('cs01_buckets', 'One row per trade and node of its credit curve.', $$
     node_date: The node's date.
@@ -149,8 +153,8 @@ CALL publish_view('cs01_buckets', 'One row per trade and node of its credit curv
 $$);
 
 CREATE VIEW all_credit_curves AS
-SELECT r.date, run_id, r.model, entity, seniority, currency, doc_clause, curve_source, quote_date, origin, curve_no, recovery_pct, node.*
-FROM curve_results JOIN run_log r USING (run_id),
+SELECT r.date, run_id, r.model, entity, seniority, currency, doc_clause, curve_source, quote_date, origin, curve_no, recovery_pct, node.*, official
+FROM curve_results JOIN run_records r USING (run_id),
     unnest(node_dates, tenors, par_spreads_bp, hazards_pct, survivals, densities)
         AS node (node_date, tenor, par_spread_bp, hazard_pct, survival, density);
 CALL publish_view('credit_curves', 'One row per node of each credit curve in use. Under isda-flat each node has a flat curve of its own.', $$
@@ -162,8 +166,8 @@ CALL publish_view('credit_curves', 'One row per node of each credit curve in use
 $$);
 
 CREATE VIEW all_discount_curves AS
-SELECT r.date, run_id, r.model, curve, currency, quote_date, node_date, discount_factor
-FROM discount_results JOIN run_log r USING (run_id);
+SELECT r.date, run_id, r.model, curve, currency, quote_date, node_date, discount_factor, official
+FROM discount_results JOIN run_records r USING (run_id);
 CALL publish_view('discount_curves', 'One row per node of each discount curve in use.', $$
     curve: The discount curve.
     quote_date: The date of the rates that it was built from.
@@ -171,8 +175,8 @@ CALL publish_view('discount_curves', 'One row per node of each discount curve in
 $$);
 
 CREATE VIEW all_exceptions AS
-SELECT r.date, run_id, r.model, severity, code, entity, trade_id, message
-FROM exception_results JOIN run_log r USING (run_id);
+SELECT r.date, run_id, r.model, severity, code, entity, trade_id, message, official
+FROM exception_results JOIN run_records r USING (run_id);
 CALL publish_view('exceptions', 'One row per problem that a run met.', $$
     severity: error if a person must look, else warning.
     code: The kind of problem; the runbook explains each.

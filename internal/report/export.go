@@ -19,6 +19,7 @@ import (
 // viewOrder lists the views that can be exported, each with the order of its rows.
 var viewOrder = map[string]string{
 	"runs":            "run_id",
+	"official_runs":   "date",
 	"marks":           "trade_id",
 	"cs01_buckets":    "trade_id, node_date",
 	"credit_curves":   "curve_no, node_date",
@@ -31,8 +32,11 @@ func Views() []string { return slices.Sorted(maps.Keys(viewOrder)) }
 
 // IsView reports whether name is a view that can be exported.
 func IsView(name string) bool {
-	return name != "all_runs" && viewOrder[strings.TrimPrefix(name, "all_")] != ""
+	view, isTwin := strings.CutPrefix(name, "all_")
+	return viewOrder[view] != "" && (!isTwin || !listsRuns(view))
 }
+
+func listsRuns(view string) bool { return view == "runs" || view == "official_runs" }
 
 // Selection says which rows of a view to export. Without a date or a run, it is the latest official run's.
 type Selection struct {
@@ -51,7 +55,7 @@ type Query struct {
 func (s Selection) Query(ctx context.Context, conn *pgx.Conn) (Query, error) {
 	view, everyRun := strings.CutPrefix(s.View, "all_")
 	date, id := s.Date, s.Run
-	if view != "runs" {
+	if !listsRuns(view) {
 		if !everyRun || id != 0 || date == dates.None {
 			run, err := load.PublishedRun(ctx, conn, date, id)
 			if err != nil {
