@@ -2,12 +2,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
+	"runtime/pprof"
 	"strings"
 	"syscall"
 	"time"
@@ -74,6 +76,13 @@ func execute(args []string) exitCode {
 	}
 	env.globals = line.globals
 	env.setUpLog(line.LogFormat, line.LogLevel)
+	if line.CPUProfile != "" {
+		profile, err := os.Create(line.CPUProfile)
+		if err = cmp.Or(err, pprof.StartCPUProfile(profile)); err != nil {
+			return env.finish(err)
+		}
+		defer pprof.StopCPUProfile()
+	}
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()

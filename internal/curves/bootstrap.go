@@ -151,15 +151,14 @@ func (q datedQuote) fit(pricer legs.Pricer, survival legs.Survival, target legs.
 // clearingLevel gives, in the quote's own terms, the price that a hazard rate of zero would make.
 func (q datedQuote) clearingLevel(pricer legs.Pricer, atZero legs.Legs, target legs.Target) string {
 	upfront, spread := atZero.Upfront(target.Coupon, target.Payout), atZero.Breakeven(target.Payout)
-	switch flat := newFlatCurve(); q.Type {
+	switch q.Type {
 	case book.Upfront:
 		return fmt.Sprintf("an upfront of %.4f%% or more (a par spread of %.2f bp)", upfront/book.Percent, spread/book.BasisPoint)
 	case book.Price:
 		return fmt.Sprintf("a price of %.4f or less (a par spread of %.2f bp)", 100-upfront/book.Percent, spread/book.BasisPoint)
 	case book.QuotedSpread:
-		if target.Upfront = upfront; flat.fit(pricer, target, spread) == nil {
-			spread = pricer.Legs(flat.Survival).Breakeven(target.Payout)
-		}
+		target.Upfront = upfront
+		spread = newFlatCurve().quotedSpread(pricer, target, spread)
 	}
 	return fmt.Sprintf("%.2f bp or more", spread/book.BasisPoint)
 }

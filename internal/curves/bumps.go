@@ -68,8 +68,3 @@ func (c *Credit) refit(p *Pricing, pricers []legs.Pricer, spreads []float64, rec
 	}
 	return twin
 }
-
-// BucketMatters reports whether bumping a node can move a contract. It cannot if the contract ends by the node before.
-func (c *Credit) BucketMatters(node int, contract legs.Contract) bool {
-	return node == 0 || contract.Maturity > c.Nodes[node-1].Date
-}

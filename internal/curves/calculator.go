@@ -15,6 +15,7 @@ type Calculator struct {
 	schedule     legs.Schedule
 	scheduledFor scheduleKey
 	flat         flatCurve
+	pass         legs.FanPass
 }
 
 type loadedContract struct {
@@ -77,12 +78,16 @@ func (c *Calculator) Legs(credit *Credit, contract legs.Contract) legs.Legs {
 // QuotedSpread converts a clean upfront as the market does: it finds the single hazard rate that gives it under the
 // ISDA model, and returns the breakeven at that rate, or NaN if there is none.
 func (c *Calculator) QuotedSpread(p *Pricing, contract legs.Contract, target legs.Target, guess float64) float64 {
-	if p = p.standard(); p == nil || target.Payout == 0 {
+	if p = p.standard(); p == nil {
 		return math.NaN()
 	}
-	pricer := c.pricer(p, contract)
-	if c.flat.fit(pricer, target, guess) != nil {
+	return c.flat.quotedSpread(c.pricer(p, contract), target, guess)
+}
+
+// LadderQuotedSpread is QuotedSpread for a rung of the Ladder.
+func (c *Calculator) LadderQuotedSpread(p *Pricing, rung int, target legs.Target, guess float64) float64 {
+	if p = p.standard(); p == nil {
 		return math.NaN()
 	}
-	return pricer.Legs(c.flat.Survival).Breakeven(target.Payout)
+	return c.flat.quotedSpread(p.ladder()[rung], target, guess)
 }

@@ -124,15 +124,16 @@ func newFlatCurve() flatCurve {
 	return flatCurve{legs.Survival{Segments: []legs.Segment{{EndDay: legs.DaysPerYear}}}}
 }
 
-// fit sets the hazard rate at which the contract meets target, starting from that of a guessed spread.
-func (f flatCurve) fit(pricer legs.Pricer, target legs.Target, guessedSpread float64) error {
-	f.Segments[0].LevelPerDay = triangleHazardPerDay(guessedSpread, target.Payout)
-	return legs.Fit(pricer, f.Survival, target)
-}
-
 // fitSpread sets the hazard rate at which spread is the contract's breakeven.
 func (f flatCurve) fitSpread(pricer legs.Pricer, spread, payout float64) error {
-	return f.fit(pricer, legs.Target{Coupon: spread, Payout: payout}, spread)
+	f.Segments[0].LevelPerDay = triangleHazardPerDay(spread, payout)
+	return legs.Fit(pricer, f.Survival, legs.Target{Coupon: spread, Payout: payout})
+}
+
+// quotedSpread returns the contract's breakeven at the hazard rate that meets target, or NaN if there is none.
+func (f flatCurve) quotedSpread(pricer legs.Pricer, target legs.Target, guess float64) float64 {
+	f.Segments[0].LevelPerDay = triangleHazardPerDay(guess, target.Payout)
+	return legs.ImpliedSpread(pricer, f.Survival, target)
 }
 
 // triangleHazardPerDay is the rule of thumb that a day's premium pays for a day's expected loss.

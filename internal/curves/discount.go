@@ -95,6 +95,7 @@ func (r Rates) bootstrap(today dates.Date, treasury legs.Interpolation, shift fl
 		discount.SetNode(instrument.node, logFactor)
 		kept = instrument
 	}
+	discount.Tabulate()
 	return discount, warnings, nil
 }
 

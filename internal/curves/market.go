@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/book"
@@ -115,7 +116,7 @@ func groupByEntity[Quote any](quotes []Quote, keyOf func(*Quote) datedKey, compa
 	for _, entitySets := range sets {
 		slices.SortFunc(entitySets, func(a, b quoteSet[Quote]) int { return cmp.Or(cmp.Compare(b.date, a.date), a.key.Compare(b.key)) })
 		for _, set := range entitySets {
-			slices.SortFunc(set.quotes, func(a, b Quote) int { return compare(&a, &b) })
+			sort.Slice(set.quotes, func(i, j int) bool { return compare(&set.quotes[i], &set.quotes[j]) < 0 })
 		}
 	}
 	return sets

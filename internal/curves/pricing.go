@@ -22,6 +22,8 @@ type Pricing struct {
 	// standard is the same rates under the ISDA model, which converts between spreads and upfronts.
 	standard func() *Pricing
 	pricers  memo[quotedTerms, legs.Pricer]
+	// ladder holds the pricer of each of the date's Ladder of standard contracts.
+	ladder func() []legs.Pricer
 }
 
 type quotedTerms struct {
@@ -53,6 +55,12 @@ func newPricing(settings Settings, today dates.Date, rates Rates, shift float64)
 		standard, _ := newPricing(settings, today, rates, shift)
 		return standard
 	})
+	p.ladder = sync.OnceValue(func() (pricers []legs.Pricer) {
+		for _, contract := range Ladder(today) {
+			pricers = append(pricers, p.newPricer(contract))
+		}
+		return pricers
+	})
 	return p, nil
 }
 
@@ -67,10 +75,14 @@ func (p *Pricing) day(date dates.Date) float64 { return float64(date - p.Today) 
 // quoted returns the pricer of the contract that a quote stands for. Names share these.
 func (p *Pricing) quoted(maturity dates.Date, conventions book.Conventions) legs.Pricer {
 	return p.pricers.get(quotedTerms{maturity, conventions}, func() legs.Pricer {
-		var schedule legs.Schedule
-		schedule.Fill(p.Model().QuotedContract(p.Today, maturity, conventions), p.Model().Timing, p.Today)
-		pricer := p.Model().NewPricer()
-		pricer.Load(&schedule, p.Discount)
-		return pricer
+		return p.newPricer(p.Model().QuotedContract(p.Today, maturity, conventions))
 	})
+}
+
+func (p *Pricing) newPricer(contract legs.Contract) legs.Pricer {
+	var schedule legs.Schedule
+	schedule.Fill(contract, p.Model().Timing, p.Today)
+	pricer := p.Model().NewPricer()
+	pricer.Load(&schedule, p.Discount)
+	return pricer
 }

@@ -2,15 +2,19 @@
 package database
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"net/url"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgproto3"
 
 	"github.com/eodmtm/eodmtm/internal/localpg"
 )
@@ -76,6 +80,7 @@ func open(ctx context.Context, location Location, mayCreate bool) (_ *DB, err er
 	}
 	// Each statement runs once or twice, and its plan depends on its arguments.
 	db.config.DefaultQueryExecMode = pgx.QueryExecModeDescribeExec
+	useLargeBuffers(&db.config.Config)
 	for name, value := range sessionSettings {
 		db.config.RuntimeParams[name] = value
 	}
@@ -83,6 +88,21 @@ func open(ctx context.Context, location Location, mayCreate bool) (_ *DB, err er
 		db.config.RuntimeParams["application_name"] = "eodmtm"
 	}
 	return db, nil
+}
+
+// useLargeBuffers lets the job and the server each work for a while without waking the other.
+func useLargeBuffers(config *pgconn.Config) {
+	config.BuildFrontend = func(r io.Reader, w io.Writer) *pgproto3.Frontend {
+		return pgproto3.NewFrontend(bufio.NewReaderSize(r, 256<<10), w)
+	}
+	dial := config.DialFunc
+	config.DialFunc = func(ctx context.Context, network, address string) (net.Conn, error) {
+		conn, err := dial(ctx, network, address)
+		if socket, ok := conn.(*net.UnixConn); ok { // TCP sizes its own buffer
+			_ = socket.SetWriteBuffer(2 << 20) // the system may grant less
+		}
+		return conn, err
+	}
 }
 
 const connectTimeout = 15 * time.Second

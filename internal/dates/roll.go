@@ -13,8 +13,8 @@ func (d Date) IsRollDate() bool {
 	return day == rollDay && month%3 == 0
 }
 
-// nextRollDate returns the first roll date strictly after d.
-func nextRollDate(d Date) Date {
+// NextRollDate returns the first roll date strictly after d.
+func NextRollDate(d Date) Date {
 	year, month, _ := d.Civil()
 	roll := New(year, (month+2)/3*3, rollDay)
 	if roll <= d {
@@ -25,7 +25,7 @@ func nextRollDate(d Date) Date {
 
 // StandardMaturity returns the maturity of a standard contract of the given tenor traded on today.
 func StandardMaturity(today Date, tenor Tenor) Date {
-	anchor := nextRollDate(today)
+	anchor := NextRollDate(today)
 	if _, month, _ := anchor.Civil(); today >= semiannualRollStart && month%6 != 0 {
 		anchor = anchor.AddMonths(-3)
 	}
@@ -34,7 +34,7 @@ func StandardMaturity(today Date, tenor Tenor) Date {
 
 // StandardAccrualStart returns the latest adjusted roll date on or before the day after today.
 func StandardAccrualStart(today Date, calendar Calendar) Date {
-	rolls := Rolls{Maturity: nextRollDate(today + 1), Frequency: Quarterly, Calendar: calendar}
+	rolls := Rolls{Maturity: NextRollDate(today + 1), Frequency: Quarterly, Calendar: calendar}
 	return rolls.Adjusted(rolls.Latest(today + 1))
 }
 

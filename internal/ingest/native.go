@@ -47,6 +47,7 @@ func readNative(file *File, options Options) (Table, []Problem, error) {
 		reader, cells := open(), make([]string, len(sources))
 		phase := options.Progress.Start("import "+file.Name, file.content.Size())
 		defer phase.End()
+		var offset int64
 		for first := true; ; first = false {
 			record, err := reader.Read()
 			if errors.Is(err, io.EOF) {
@@ -55,6 +56,10 @@ func readNative(file *File, options Options) (Table, []Problem, error) {
 				return fmt.Errorf("%s: %w", file.Name, err)
 			}
 			line, _ := reader.FieldPos(0)
+			if read := reader.InputOffset() - offset; read > 1<<18 {
+				phase.Advance(read)
+				offset += read
+			}
 			if len(record) != len(header) {
 				sink.Reject(line, "", "", fmt.Sprintf("%d cells under %d headers", len(record), len(header)))
 			} else if !first {

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -72,10 +73,14 @@ func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer
 
 	phase = j.Progress.Start("value", in.survey.Trades)
 	defer phase.End()
-	err = writer.WriteTrades(ctx, func(write func(*report.Batch) error) error {
-		return j.stream(ctx, in, night, func(b *batch) error {
-			phase.Advance(int64(len(b.trades)))
-			return write(b.results)
+	err = j.DB.With(ctx, func(conn *pgx.Conn) error {
+		return writer.WriteTrades(ctx, func(write func(*report.Batch) error) error {
+			trades := load.StreamTrades(ctx, conn, in.window)
+			err := j.stream(ctx, in.run, night, trades, func(batch *report.Batch, count int) error {
+				phase.Advance(int64(count))
+				return write(batch)
+			})
+			return cmp.Or(err, trades.Err())
 		})
 	})
 	if err != nil {

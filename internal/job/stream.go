@@ -2,8 +2,8 @@ package job
 
 import (
 	"context"
+	"sync"
 
-	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eodmtm/eodmtm/internal/book"
@@ -12,68 +12,48 @@ import (
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
+// tradesPerBatch keeps a batch and its encoded rows inside one core's cache.
 const tradesPerBatch = 512
 
-// batch goes round from the reader to a worker to the writer and back. A fixed few exist, which bounds memory.
-type batch struct {
-	trades  []book.Trade
-	results *report.Batch
-	valued  chan struct{}
-}
-
-// stream overlaps reading, valuing and writing. Batches reach write in the order that they were read,
-// so the stored rows do not depend on the number of workers.
-func (j Job) stream(ctx context.Context, in *nightInputs, night *value.Night, write func(*batch) error) error {
-	batches := 2*j.Workers + 4
-	free, toValue, toWrite := make(chan *batch, batches), make(chan *batch, batches), make(chan *batch, batches)
-	for range batches {
-		free <- &batch{trades: make([]book.Trade, tradesPerBatch), results: report.NewBatch(in.run), valued: make(chan struct{}, 1)}
+// stream overlaps reading, valuing and writing. Each worker takes a batch through all three, and waits its turn to write,
+// so rows are stored in the order that they were read, whatever the number of workers.
+func (j Job) stream(ctx context.Context, run *load.Run, night *value.Night, trades *load.Trades, write func(batch *report.Batch, trades int) error) error {
+	var reading sync.Mutex
+	lastWritten := make(chan struct{})
+	close(lastWritten)
+	// read fills a batch, and returns the channels that close before and after its turn.
+	read := func(batch []book.Trade) (count int, before <-chan struct{}, after chan struct{}) {
+		reading.Lock()
+		defer reading.Unlock()
+		for count < len(batch) && trades.Next(&batch[count]) {
+			count++
+		}
+		before, lastWritten = lastWritten, make(chan struct{})
+		return count, before, lastWritten
 	}
-	group, ctx := errgroup.WithContext(ctx)
 
-	group.Go(func() error {
-		defer close(toValue)
-		defer close(toWrite)
-		return j.DB.With(ctx, func(conn *pgx.Conn) error {
-			trades := load.StreamTrades(ctx, conn, in.window)
+	group, ctx := errgroup.WithContext(ctx)
+	for range j.Workers {
+		group.Go(func() error {
+			valuer, batch, results := night.NewValuer(), make([]book.Trade, tradesPerBatch), report.NewBatch(run)
 			for count := tradesPerBatch; count == tradesPerBatch; {
+				var before <-chan struct{}
+				var after chan struct{}
+				count, before, after = read(batch)
+				results.Reset()
+				valuer.ValueAll(batch[:count], results.Add)
 				select {
-				case b := <-free:
-					for count = 0; count < tradesPerBatch && trades.Next(&b.trades[count]); {
-						count++
-					}
-					b.trades = b.trades[:count]
-					toValue <- b
-					toWrite <- b
+				case <-before:
 				case <-ctx.Done():
 					return ctx.Err()
 				}
-			}
-			return trades.Close()
-		})
-	})
-	for range j.Workers {
-		group.Go(func() error {
-			valuer := night.NewValuer()
-			for b := range toValue {
-				b.results.Reset()
-				for i := range b.trades {
-					b.results.Add(valuer.Value(&b.trades[i]))
+				if err := write(results, count); err != nil {
+					return err
 				}
-				b.valued <- struct{}{}
+				close(after)
 			}
 			return nil
 		})
 	}
-	group.Go(func() error {
-		for b := range toWrite {
-			<-b.valued
-			if err := write(b); err != nil {
-				return err
-			}
-			free <- b
-		}
-		return nil
-	})
 	return group.Wait()
 }

@@ -5,7 +5,6 @@ package legs
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/eodmtm/eodmtm/internal/dates"
 )
@@ -29,9 +28,10 @@ type Discount struct {
 	interpolation Interpolation
 	days          []float64
 	logFactors    []float64
+	// forwardsPerDay holds the flat forward rate of the segment that ends on each node.
+	forwardsPerDay []float64
 
-	tabulate sync.Once
-	byDay    []float64
+	byDay []float64
 }
 
 // tabulatedDays covers a 30-year contract; later factors are computed when asked for.
@@ -42,14 +42,18 @@ func NewDiscount(today dates.Date, interpolation Interpolation) *Discount {
 	return &Discount{today: today, interpolation: interpolation}
 }
 
-// SetNode appends a node, or changes the last one. It must not follow a call of On.
+// SetNode appends a node, or changes the last one. It must not follow Tabulate.
 func (d *Discount) SetNode(date dates.Date, logFactor float64) {
-	day := d.day(date)
-	if last := len(d.days) - 1; last >= 0 && d.days[last] == day {
-		d.logFactors[last] = logFactor
-		return
+	kept := len(d.days)
+	if kept > 0 && d.days[kept-1] == d.day(date) {
+		kept--
 	}
-	d.days, d.logFactors = append(d.days, day), append(d.logFactors, logFactor)
+	var startDay, startLogFactor float64
+	if kept > 0 {
+		startDay, startLogFactor = d.days[kept-1], d.logFactors[kept-1]
+	}
+	d.days, d.logFactors = append(d.days[:kept], d.day(date)), append(d.logFactors[:kept], logFactor)
+	d.forwardsPerDay = append(d.forwardsPerDay[:kept], (startLogFactor-logFactor)/(d.day(date)-startDay))
 }
 
 // Today returns the valuation date.
@@ -72,7 +76,7 @@ func (d *Discount) At(day float64) float64 {
 	last := len(d.days) - 1
 	if d.interpolation == FlatForward {
 		i = min(i, last)
-		return math.Exp(d.logFactors[i] + d.forwardPerDay(i)*(d.days[i]-day))
+		return math.Exp(d.logFactors[i] + d.forwardsPerDay[i]*(d.days[i]-day))
 	}
 	if i == 0 || i > last {
 		i = min(i, last)
@@ -82,28 +86,20 @@ func (d *Discount) At(day float64) float64 {
 	return math.Exp(day * (before + (after-before)*(day-d.days[i-1])/(d.days[i]-d.days[i-1])))
 }
 
-// On returns the discount factor for a date, from a table that every contract on the curve shares.
+// On returns the discount factor for a date.
 func (d *Discount) On(date dates.Date) float64 {
-	d.tabulate.Do(d.fillTable)
-	if day := int(date - d.today); uint(day) < tabulatedDays {
+	if day := uint(date - d.today); day < uint(len(d.byDay)) {
 		return d.byDay[day]
 	}
 	return d.At(d.day(date))
 }
 
-func (d *Discount) fillTable() {
+// Tabulate works out each day's factor once, for all the contracts on a finished curve to share.
+func (d *Discount) Tabulate() {
 	d.byDay = make([]float64, tabulatedDays)
 	for day := range d.byDay {
 		d.byDay[day] = d.At(float64(day))
 	}
-}
-
-// forwardPerDay returns the flat forward rate of the segment that ends on node i.
-func (d *Discount) forwardPerDay(i int) float64 {
-	if i == 0 {
-		return -d.logFactors[0] / d.days[0]
-	}
-	return (d.logFactors[i-1] - d.logFactors[i]) / (d.days[i] - d.days[i-1])
 }
 
 // Four-point Gauss-Legendre abscissas and weights on [0, 1].

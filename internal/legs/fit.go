@@ -17,7 +17,19 @@ var (
 // Fit sets the last level of survival so that the contract meets target, holding the earlier ones.
 // The level's present value is the first guess. The result may be negative.
 func Fit(pricer Pricer, survival Survival, target Target) error {
-	if isda, ok := pricer.(*isdaPricer); ok && isda.fitByNewton(survival, target) {
+	return fit(pricer, survival, target, curveLastStep)
+}
+
+// ImpliedSpread fits survival to target as Fit does, and returns the contract's breakeven on it, or NaN if no level fits.
+func ImpliedSpread(pricer Pricer, survival Survival, target Target) float64 {
+	if target.Payout == 0 || fit(pricer, survival, target, spreadLastStep) != nil {
+		return math.NaN()
+	}
+	return pricer.Legs(survival).Breakeven(target.Payout)
+}
+
+func fit(pricer Pricer, survival Survival, target Target, lastStep float64) error {
+	if isda, ok := pricer.(*isdaPricer); ok && isda.fitByNewton(survival, target, lastStep) {
 		return nil
 	}
 	return FitLastLevel(survival, func() float64 {

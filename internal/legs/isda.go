@@ -11,9 +11,10 @@ var ISDAFlat = Model{Name: "isda-flat", Timing: isdaTiming, FlatPerTrade: true, 
 // isdaPricer integrates both legs exactly, in one pass over pieces on which the forward rate is flat
 // and no coupon falls. All that depends on dates or rates alone is worked out once, in Load.
 type isdaPricer struct {
-	pieces       []piece
-	toSettlement float64
-	accruedYears float64
+	pieces          []piece
+	lastPeriodPiece int // where the last period's pieces begin
+	toSettlement    float64
+	accruedYears    float64
 }
 
 type piece struct {
@@ -33,7 +34,7 @@ func (p *isdaPricer) Load(schedule *Schedule, discount *Discount) {
 	node, lastNode := 0, len(discount.days)-1
 	addUntil := func(end float64, next piece) {
 		for {
-			next.endDay, next.forwardPerDay = end, discount.forwardPerDay(node)
+			next.endDay, next.forwardPerDay = end, discount.forwardsPerDay[node]
 			if node < lastNode && discount.days[node] <= end {
 				next.endDay = discount.days[node]
 				node++
@@ -48,6 +49,7 @@ func (p *isdaPricer) Load(schedule *Schedule, discount *Discount) {
 		addUntil(discount.day(schedule.Start-1), piece{})
 	}
 	for _, period := range schedule.Periods {
+		p.lastPeriodPiece = len(p.pieces)
 		next := piece{covered: 1, accrualOrigin: discount.day(period.Start-1) - 0.5}
 		if schedule.PayAccruedOnDefault {
 			next.accrualPerDay = period.Years / float64(period.End-period.Start)
@@ -57,24 +59,42 @@ func (p *isdaPricer) Load(schedule *Schedule, discount *Discount) {
 	}
 }
 
-// sweep is the state of the pass: how far it has come and what it has summed, valued today.
-type sweep struct {
-	piece         int
-	day           float64
-	riskyDiscount float64 // Q(day) D(day)
+// lane is what a pass has summed so far on one survival curve, valued today.
+type lane struct {
+	riskyDiscount float64 // Q D
 	defaultLeg    float64
 	annuity       float64
+}
+
+// add takes in one piece: its hazard rate times its length, the fall in Q D over it,
+// what a default in it pays on average to each leg, and the coupon at its end.
+func (l *lane) add(hazard, decay, protection, accrual, coupon float64) {
+	weight := hazard * l.riskyDiscount
+	l.riskyDiscount *= decay
+	l.defaultLeg += weight * protection
+	l.annuity += weight*accrual + coupon*l.riskyDiscount
+}
+
+// sweep is how far a pass has come.
+type sweep struct {
+	piece int
+	day   float64
+	lane
 }
 
 func (p *isdaPricer) Legs(survival Survival) Legs {
 	last := len(survival.Segments) - 1
 	s := p.sweepThrough(survival.Segments[:last])
 	p.advance(&s, survival.Segments[last].LevelPerDay, math.Inf(1))
-	return Legs{Default: s.defaultLeg * p.toSettlement, Annuity: s.annuity * p.toSettlement, AccruedYears: p.accruedYears}
+	return p.settled(s.defaultLeg, s.annuity)
+}
+
+func (p *isdaPricer) settled(defaultLeg, annuity float64) Legs {
+	return Legs{Default: defaultLeg * p.toSettlement, Annuity: annuity * p.toSettlement, AccruedYears: p.accruedYears}
 }
 
 func (p *isdaPricer) sweepThrough(segments []Segment) sweep {
-	s := sweep{riskyDiscount: 1}
+	s := sweep{lane: lane{riskyDiscount: 1}}
 	for i := 0; i < len(segments) && s.piece < len(p.pieces); i++ {
 		p.advance(&s, segments[i].LevelPerDay, segments[i].EndDay)
 	}
@@ -83,70 +103,71 @@ func (p *isdaPricer) sweepThrough(segments []Segment) sweep {
 
 // advance carries the sweep to untilDay, or to maturity, at a constant hazard rate.
 func (p *isdaPricer) advance(s *sweep, hazardPerDay, untilDay float64) {
-	i, day, riskyDiscount, defaultLeg, annuity := s.piece, s.day, s.riskyDiscount, s.defaultLeg, s.annuity
-	for ; i < len(p.pieces) && day < untilDay; i++ {
-		next := &p.pieces[i]
-		end, coupon, cut := next.endDay, next.coupon, next.endDay > untilDay
-		if cut {
+	for s.piece < len(p.pieces) && s.day < untilDay {
+		next := &p.pieces[s.piece]
+		end, coupon := next.endDay, next.coupon
+		if end > untilDay {
 			end, coupon = untilDay, 0
+		} else {
+			s.piece++
 		}
-		length := end - day
+		length := end - s.day
+		atStart, growth := next.accrualPerDay*(s.day-next.accrualOrigin), next.accrualPerDay*length
 		x := (hazardPerDay + next.forwardPerDay) * length
 		mean, moment := smallExpIntegrals(x)
 		decay := 1 - x*mean
-		if math.Abs(x) > smallExponent {
+		if x*x > smallExponent*smallExponent {
 			decay, mean, moment = expIntegrals(x)
 		}
-		weight := hazardPerDay * length * riskyDiscount
-		riskyDiscount *= decay
-		defaultLeg += weight * (mean * next.covered)
-		annuity += weight*(next.accrualPerDay*((day-next.accrualOrigin)*mean+length*moment)) + coupon*riskyDiscount
-		if day = end; cut {
-			break
-		}
+		s.add(hazardPerDay*length, decay, mean*next.covered, atStart*mean+growth*moment, coupon)
+		s.day = end
 	}
-	*s = sweep{i, day, riskyDiscount, defaultLeg, annuity}
 }
 
-// smallExponent bounds the exponents for which smallExpIntegrals is exact to rounding.
-const smallExponent = 1.0 / 16
+// smallExponent bounds the exponents for which smallExpIntegrals is as exact as the closed form.
+const smallExponent = 1.0 / 32
 
 // smallExpIntegrals returns the integrals of exp(-xs) and s exp(-xs) over s in [0, 1], for small x.
 // Both follow from one series, of (exp(-x) - 1 + x) / x², so a quarter of an ordinary name needs no call of exp.
 func smallExpIntegrals(x float64) (mean, moment float64) {
 	x2 := x * x
-	series := (1.0/2 - x*(1.0/6)) + x2*(1.0/24-x*(1.0/120)) + x2*x2*((1.0/720-x*(1.0/5040))+x2*(1.0/40320-x*(1.0/362880)))
+	series := (1.0/2 - x*(1.0/6)) + x2*((1.0/24-x*(1.0/120))+x2*(1.0/720-x*(1.0/5040)))
 	mean = 1 - x*series
 	return mean, mean - series
 }
 
-// expIntegrals returns exp(-x) and the same two integrals in closed form, which cancels badly near zero.
+// expIntegrals returns exp(-x) and the same two integrals for any x. Their closed form cancels badly near zero.
 func expIntegrals(x float64) (decay, mean, moment float64) {
+	if x*x <= smallExponent*smallExponent {
+		mean, moment = smallExpIntegrals(x)
+		return 1 - x*mean, mean, moment
+	}
 	decay = math.Exp(-x)
 	mean = (1 - decay) / x
 	return decay, mean, (mean - decay) / x
 }
 
-// Newton's error squares with each step, so a step this small leaves an error below rounding.
+// Newton's error squares with each step. These bound how far the last step may move ln Q at maturity.
 const (
-	newtonStepPerDay = 2e-8 / DaysPerYear
-	newtonMaxSteps   = 12
+	curveLastStep  = 5e-7 // meets the upfront to 1e-13
+	spreadLastStep = 2e-5 // gives a spread to a millionth of a basis point
+	newtonMaxSteps = 12
 )
 
 // fitByNewton solves for the last hazard rate, starting from its present value. The segments before it are
 // swept once; each step then revalues only what lies beyond them.
-func (p *isdaPricer) fitByNewton(survival Survival, target Target) bool {
+func (p *isdaPricer) fitByNewton(survival Survival, target Target, lastStep float64) bool {
 	last := len(survival.Segments) - 1
 	fixed := p.sweepThrough(survival.Segments[:last])
 	wantToday := (target.Upfront - target.Coupon*p.accruedYears) / p.toSettlement
-	hazard := survival.Segments[last].LevelPerDay
+	hazard, days := survival.Segments[last].LevelPerDay, p.pieces[len(p.pieces)-1].endDay-fixed.day
 	for range newtonMaxSteps {
 		value, slope := p.finish(fixed, hazard, target)
 		if !(slope > 0) {
 			return false
 		}
 		step := (wantToday - value) / slope
-		if hazard += step; math.Abs(step) <= newtonStepPerDay {
+		if hazard += step; math.Abs(step)*days <= lastStep {
 			survival.Segments[last].LevelPerDay = hazard
 			return true
 		}
@@ -164,7 +185,7 @@ func (p *isdaPricer) finish(s sweep, hazardPerDay float64, target Target) (value
 		x := (hazardPerDay + next.forwardPerDay) * length
 		mean, moment := smallExpIntegrals(x)
 		decay, secondMoment := 1-x*mean, 1.0/3-x*(1.0/4-x*(1.0/10))
-		if math.Abs(x) > smallExponent {
+		if x*x > smallExponent*smallExponent {
 			decay, mean, moment = expIntegrals(x)
 			secondMoment = (2*moment - decay) / x
 		}

@@ -158,3 +158,34 @@ func TestFitRecoversTheLastLevelUnderEveryModel(t *testing.T) {
 		near(t, model.Name, survival.Segments[1].LevelPerDay*DaysPerYear, level*DaysPerYear, 1e-12)
 	}
 }
+
+func TestAFanAndALadderGiveTheSameBitsAsOneCurveAtATime(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	var pass FanPass
+	for i := range 200 {
+		contract, discount, base := randomCase(random)
+		curves := []Survival{base, base}
+		for node := range base.Segments {
+			bumped := Survival{Segments: slices.Clone(base.Segments)}
+			bumped.Segments[node].LevelPerDay += 1e-4 / DaysPerYear
+			curves = slices.Insert(curves, 1+random.IntN(len(curves)), bumped)
+		}
+		model, fan := []Model{ISDA, ISDA, ISDA, OKaneTurnbull}[i%4], NewFan(curves)
+		check := func(pricer Pricer, all []Legs) {
+			for j, curve := range curves {
+				if want := pricer.Legs(curve); all[j] != want {
+					t.Fatalf("on %s, curve %d: got %+v, want %+v", discount.today, j, all[j], want)
+				}
+			}
+		}
+		pricer := load(model, contract, discount)
+		check(pricer, pass.Legs(pricer, &fan))
+
+		var rungs []Pricer
+		for rung := range 30 {
+			maturity := dates.NextRollDate(discount.today).AddMonths(3 * rung)
+			rungs = append(rungs, load(model, Contract{Start: discount.today - 100, Maturity: maturity, Conventions: book.StandardConventions}, discount))
+		}
+		pass.Ladder(rungs, &fan, func(rung int, all []Legs) { check(rungs[rung], all) })
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
 
@@ -31,7 +32,7 @@ const tradesInScope = `trades_as_of(@snapshot) WHERE trade_date <= @to AND matur
 
 // Survey is what is known of a night's trades before they are streamed.
 type Survey struct {
-	Keys   []book.CurveKey
+	Keys   map[book.CurveKey]dates.Date // with the latest maturity on each
 	Trades int64
 	Digest Digest
 }
@@ -39,10 +40,12 @@ type Survey struct {
 // SurveyTrades finds the curves that a night's trades need.
 func SurveyTrades(ctx context.Context, conn *pgx.Conn, window Window) (survey Survey, err error) {
 	r := pgwire.Query(ctx, conn, window.bind(`
-		SELECT `+keyColumns+`, count(*), (sum(hashint8extended(revision, 0)) % 9223372036854775807)::bigint
+		SELECT `+keyColumns+`, max(maturity_date), count(*), (sum(hashint8extended(revision, 0)) % 9223372036854775807)::bigint
 		FROM `+tradesInScope+` GROUP BY `+keyColumns))
+	survey.Keys = make(map[book.CurveKey]dates.Date)
 	for r.Next() {
-		survey.Keys = append(survey.Keys, scanKey(r))
+		key := scanKey(r)
+		survey.Keys[key] = r.Date()
 		count := r.Int64()
 		survey.Trades += count
 		survey.Digest.add("trades", book.Revision(r.Int64()), count)
@@ -56,7 +59,7 @@ func SurveyTrades(ctx context.Context, conn *pgx.Conn, window Window) (survey Su
 // Trades streams a night's trades in order of id.
 type Trades struct{ r *pgwire.Reader }
 
-// StreamTrades starts the stream, which holds conn until it is closed.
+// StreamTrades starts the stream, which holds conn to its end.
 func StreamTrades(ctx context.Context, conn *pgx.Conn, window Window) *Trades {
 	return &Trades{pgwire.Query(ctx, conn, window.bind("SELECT "+tradeColumns+" FROM "+tradesInScope+" ORDER BY trade_id"))}
 }
@@ -70,5 +73,5 @@ func (t *Trades) Next(trade *book.Trade) bool {
 	return true
 }
 
-// Close ends the stream and returns its first error.
-func (t *Trades) Close() error { return t.r.Close() }
+// Err returns the error that ended the stream early, if one did.
+func (t *Trades) Err() error { return t.r.Err() }

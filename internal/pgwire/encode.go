@@ -3,15 +3,11 @@
 package pgwire
 
 import (
-	"context"
 	"encoding/binary"
-	"fmt"
-	"io"
 	"math"
 	"strings"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/eodmtm/eodmtm/internal/book"
@@ -29,22 +25,32 @@ type Rows struct {
 // Reset empties the buffer and keeps its memory.
 func (r *Rows) Reset() { r.Bytes, r.Count = r.Bytes[:0], 0 }
 
+// extend returns the next n bytes of the buffer.
+func (r *Rows) extend(n int) []byte {
+	start := len(r.Bytes)
+	if start+n > cap(r.Bytes) {
+		r.Bytes = append(r.Bytes, make([]byte, n)...)
+	}
+	r.Bytes = r.Bytes[:start+n]
+	return r.Bytes[start:]
+}
+
 // Start begins a row.
 func (r *Rows) Start(fields int) {
-	r.Bytes = binary.BigEndian.AppendUint16(r.Bytes, uint16(fields))
+	binary.BigEndian.PutUint16(r.extend(2), uint16(fields))
 	r.Count++
 }
 
-func (r *Rows) word(value uint32) { r.Bytes = binary.BigEndian.AppendUint32(r.Bytes, value) }
+func (r *Rows) word(value uint32) { binary.BigEndian.PutUint32(r.extend(4), value) }
 
 // Null writes a null.
-func (r *Rows) Null() { r.word(math.MaxUint32) }
+func (r *Rows) Null() { r.Bytes = append(r.Bytes, "\xff\xff\xff\xff"...) }
 
-// Nulls writes n nulls.
+var nulls = strings.Repeat("\xff", 4*64)
+
+// Nulls writes up to 64 nulls.
 func (r *Rows) Nulls(n int) {
-	for range n {
-		r.Null()
-	}
+	r.Bytes = append(r.Bytes, nulls[:4*n]...)
 }
 
 // Text writes text, or null if it is empty.
@@ -53,8 +59,9 @@ func (r *Rows) Text(text string) {
 		r.Null()
 		return
 	}
-	r.word(uint32(len(text)))
-	r.Bytes = append(r.Bytes, text...)
+	field := r.extend(4 + len(text))
+	binary.BigEndian.PutUint32(field, uint32(len(text)))
+	copy(field[4:], text)
 }
 
 // Bool writes a boolean.
@@ -69,12 +76,14 @@ func (r *Rows) Int16(value int) { r.Bytes = append(r.Bytes, 0, 0, 0, 2, byte(val
 
 // Int32 writes an integer.
 func (r *Rows) Int32(value int) {
-	r.Bytes = binary.BigEndian.AppendUint64(r.Bytes, 4<<32|uint64(uint32(value)))
+	binary.BigEndian.PutUint64(r.extend(8), 4<<32|uint64(uint32(value)))
 }
 
 // Int64 writes a bigint.
 func (r *Rows) Int64(value int64) {
-	r.Bytes = binary.BigEndian.AppendUint64(append(r.Bytes, 0, 0, 0, 8), uint64(value))
+	field := (*[12]byte)(r.extend(12))
+	binary.BigEndian.PutUint32(field[:], 8)
+	binary.BigEndian.PutUint64(field[4:], uint64(value))
 }
 
 // NonZero writes a bigint, or null for zero.
@@ -119,15 +128,23 @@ func (r *Rows) Numeric(amount book.Cents) {
 }
 
 // Float writes a float8, or null if it is NaN or infinite: one of those would poison every sum.
-func (r *Rows) Float(value float64) {
-	if !(math.Abs(value) <= math.MaxFloat64) {
-		r.Null()
-		return
+func (r *Rows) Float(value float64) { r.FloatFields(value) }
+
+// FloatFields is Float for several fields in a row.
+func (r *Rows) FloatFields(values ...float64) {
+	rest := r.extend(12 * len(values))
+	for _, value := range values {
+		if value-value != 0 {
+			binary.BigEndian.PutUint32(rest, math.MaxUint32)
+			rest = rest[4:]
+			continue
+		}
+		field := (*[12]byte)(rest)
+		binary.BigEndian.PutUint32(field[:], 8)
+		binary.BigEndian.PutUint64(field[4:], math.Float64bits(value+0)) // adding zero takes the minus sign off a seller's zero
+		rest = rest[12:]
 	}
-	if value == 0 {
-		value = 0 // a seller's zero has a minus sign
-	}
-	r.Int64(int64(math.Float64bits(value)))
+	r.Bytes = r.Bytes[:len(r.Bytes)-len(rest)]
 }
 
 // OptionalFloat writes a float8 or null.
@@ -155,9 +172,7 @@ func (r *Rows) Floats(values []float64) {
 		return
 	}
 	start := r.StartArray(pgtype.Float8OID, len(values))
-	for _, value := range values {
-		r.Float(value)
-	}
+	r.FloatFields(values...)
 	r.EndArray(start)
 }
 
@@ -165,22 +180,14 @@ func (r *Rows) Floats(values []float64) {
 func (r *Rows) StartArray(elementOID uint32, length int) (start int) {
 	start = len(r.Bytes)
 	const dimensions, mayHoldNulls, lowerBound = 1, 1, 1
-	for _, value := range [...]uint32{0, dimensions, mayHoldNulls, elementOID, uint32(length), lowerBound} {
-		r.word(value)
-	}
+	header := (*[24]byte)(r.extend(24))
+	binary.BigEndian.PutUint64(header[4:], dimensions<<32|mayHoldNulls)
+	binary.BigEndian.PutUint32(header[12:], elementOID)
+	binary.BigEndian.PutUint64(header[16:], uint64(length)<<32|lowerBound)
 	return start
 }
 
 // EndArray ends an array.
 func (r *Rows) EndArray(start int) {
 	binary.BigEndian.PutUint32(r.Bytes[start:], uint32(len(r.Bytes)-start-4))
-}
-
-// Copy sends encoded rows into a table, given as SQL with an optional column list. Freezing needs a table
-// made in this transaction, and saves the server from rewriting every page later.
-func Copy(ctx context.Context, conn *pgconn.PgConn, table string, rows io.Reader, freeze bool) (int64, error) {
-	const header, trailer = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00", "\xff\xff"
-	stream := io.MultiReader(strings.NewReader(header), rows, strings.NewReader(trailer))
-	tag, err := conn.CopyFrom(ctx, stream, fmt.Sprintf("COPY %s FROM STDIN (FORMAT binary, FREEZE %t)", table, freeze))
-	return tag.RowsAffected(), err
 }

@@ -84,17 +84,12 @@ func (b *Batch) addMark(mark *value.Mark) {
 		row.Int32(mark.CurveNo)
 	}
 	row.Date(mark.QuoteDate)
-	row.Float(mark.Factor)
-	row.Float(mark.RecoveryPct)
+	row.FloatFields(mark.Factor, mark.RecoveryPct)
 	row.Int64(int64(mark.MTM))
 	row.Int64(int64(mark.Accrued))
 	row.Null()
-	for _, figure := range [...]float64{
-		mark.PV, mark.ProtectionPV, mark.PremiumPV, mark.RPV01, mark.BreakevenBP, mark.UpfrontPct, mark.QuotedSpreadBP,
-		mark.CS01, mark.IR01, mark.Rec01, mark.JTD,
-	} {
-		row.Float(figure)
-	}
+	row.FloatFields(mark.PV, mark.ProtectionPV, mark.PremiumPV, mark.RPV01, mark.BreakevenBP, mark.UpfrontPct, mark.QuotedSpreadBP,
+		mark.CS01, mark.IR01, mark.Rec01, mark.JTD)
 	row.Floats(mark.Buckets)
 	row.Nulls(2)
 }

@@ -1,10 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 
 	"github.com/jackc/pgx/v5"
 
@@ -69,32 +69,13 @@ func (w *Writer) Close() {
 
 // WriteTrades runs produce, which hands it every batch in order, while the server takes their rows.
 func (w *Writer) WriteTrades(ctx context.Context, produce func(write func(*Batch) error) error) error {
-	stream, feed := io.Pipe()
-	copied := make(chan error, 1)
-	go func() {
-		err := w.copy(ctx, tradeResults, stream)
-		stream.CloseWithError(err)
-		copied <- err
-	}()
-	err := produce(func(batch *Batch) error {
-		w.Counts.Marks += batch.counts.Marks
-		w.Counts.Unmarked += batch.counts.Unmarked
-		_, err := feed.Write(batch.trades.Bytes)
-		return errors.Join(err, w.addProblems(batch.problems))
+	return pgwire.Push(ctx, w.conn.PgConn(), w.destination(tradeResults), true, func(send func(*pgwire.Rows) error) error {
+		return produce(func(batch *Batch) error {
+			w.Counts.Marks += batch.counts.Marks
+			w.Counts.Unmarked += batch.counts.Unmarked
+			return cmp.Or(send(&batch.trades), w.addProblems(batch.problems))
+		})
 	})
-	feed.CloseWithError(err)
-	if copyErr := <-copied; err == nil {
-		return copyErr
-	}
-	return err
-}
-
-func (w *Writer) copy(ctx context.Context, table Table, rows io.Reader) error {
-	destination := w.destination(table)
-	if _, err := pgwire.Copy(ctx, w.conn.PgConn(), destination, rows, destination != string(table)); err != nil {
-		return fmt.Errorf("writing %s: %w", table, err)
-	}
-	return nil
 }
 
 // addProblems keeps each problem once, however many trades or names met it.
@@ -134,8 +115,8 @@ func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 		spoolAll(w, discountResults, usage.Discounts, w.encodeDiscount),
 	)
 	for _, table := range Tables {
-		if spool := w.spools[table]; err == nil && spool.Count > 0 {
-			err = w.copy(ctx, table, spool.Reader())
+		if spool, destination := w.spools[table], w.destination(table); err == nil && spool.Count > 0 {
+			_, err = pgwire.Copy(ctx, w.conn.PgConn(), destination, spool.Reader(), destination != string(table))
 		}
 	}
 	return err

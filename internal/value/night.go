@@ -4,7 +4,9 @@ package value
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -18,43 +20,63 @@ import (
 type Night struct {
 	Market *curves.Market
 
-	today  dates.Date
-	names  map[book.CurveKey]*name
-	sorted []*name
+	today    dates.Date
+	ladder   ladder
+	names    []name // in order of key
+	byEntity map[string]*name
 }
 
-// name is a curve key that trades carry, with its curve and that curve's bumped twins.
+// name is a curve key that trades carry, with its curve and all that its trades have in common.
 type name struct {
 	key book.CurveKey
-	curves.Finding
-	failure        *book.Exception // why there is no curve
-	curveNo        int
-	fairValueLevel int
-	bumps          curves.Bumps
-	toToday        float64 // the discount factor of cash settlement
-
-	units unitCache
+	// sibling is the entity's next name, in another tier, currency or clause.
+	sibling *name
 	// needed is set once a trade asks for the curve; only then do its problems matter.
 	needed atomic.Bool
+
+	// ladder holds, rung by rung, the legs on each of the scenarios.
+	ladder        []curves.LegValues
+	quotedSpreads []quotedSpreads
+	scenarios     int
+	buckets       int
+	payout        float64
+	toToday       float64 // the discount factor of cash settlement
+	provenance    Provenance
+	pricing       *curves.Pricing // nil without a curve
+
+	curves.Finding
+	failure *book.Exception // why there is no curve
+	bundle  curves.Bundle
 }
 
-// Prepare builds the curves of keys, with up to workers reference entities at a time.
-func Prepare(ctx context.Context, market *curves.Market, keys []book.CurveKey, workers int) (*Night, error) {
-	night := &Night{Market: market, today: market.Today, names: make(map[book.CurveKey]*name, len(keys))}
-	for _, key := range slices.SortedFunc(slices.Values(keys), book.CurveKey.Compare) {
-		night.names[key] = &name{key: key}
-		night.sorted = append(night.sorted, night.names[key])
+// The places of a name's scenarios. The buckets come last.
+const (
+	baseScenario = iota
+	spreadScenario
+	ratesScenario
+	recoveryScenario
+	firstBucketScenario
+)
+
+// Prepare builds the curves of keys, each given with its trades' latest maturity, up to workers reference entities at a time.
+func Prepare(ctx context.Context, market *curves.Market, keys map[book.CurveKey]dates.Date, workers int) (*Night, error) {
+	night := &Night{
+		Market: market, today: market.Today, ladder: newLadder(market.Today, market.Settings.Model.Timing),
+		names: make([]name, len(keys)), byEntity: make(map[string]*name, len(keys)),
 	}
+	for i, key := range slices.SortedFunc(maps.Keys(keys), book.CurveKey.Compare) {
+		n := &night.names[i]
+		n.key, n.sibling, night.byEntity[key.Entity] = key, night.byEntity[key.Entity], n
+	}
+	calculators := sync.Pool{New: func() any { return curves.NewCalculator() }}
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.SetLimit(workers)
-	for start, end := 0, 0; start < len(night.sorted); start = end {
-		for end < len(night.sorted) && night.sorted[end].key.Entity == night.sorted[start].key.Entity {
-			end++
-		}
-		entityNames := night.sorted[start:end]
+	for _, first := range night.byEntity {
 		group.Go(func() error {
-			for _, n := range entityNames {
-				night.prepareName(n)
+			calculator, _ := calculators.Get().(*curves.Calculator)
+			defer calculators.Put(calculator)
+			for n := first; n != nil && groupCtx.Err() == nil; n = n.sibling {
+				night.prepareName(n, keys[n.key], calculator)
 			}
 			return groupCtx.Err()
 		})
@@ -63,29 +85,48 @@ func Prepare(ctx context.Context, market *curves.Market, keys []book.CurveKey, w
 		return nil, err
 	}
 	numbers := make(map[*curves.Curve]int)
-	for _, n := range night.sorted {
+	for i := range night.names {
+		n := &night.names[i]
 		if n.Curve != nil && numbers[n.Curve] == 0 {
 			numbers[n.Curve] = len(numbers) + 1
 		}
-		n.curveNo = numbers[n.Curve]
+		n.provenance.CurveNo = numbers[n.Curve]
 	}
 	return night, nil
 }
 
-func (night *Night) prepareName(n *name) {
+// nameOf returns a key's name, or nil if the night did not prepare it.
+func (night *Night) nameOf(key *book.CurveKey) *name {
+	n := night.byEntity[key.Entity]
+	for n != nil && (n.key.Currency != key.Currency || n.key.Seniority != key.Seniority || n.key.DocClause != key.DocClause) {
+		n = n.sibling
+	}
+	return n
+}
+
+func (night *Night) prepareName(n *name, latestMaturity dates.Date, calculator *curves.Calculator) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			n.Curve, n.failure = nil, internalError(n.key.Entity, fmt.Sprintf("building the curve of %s", n.key), cause)
+			n.Curve, n.pricing, n.ladder, n.failure = nil, nil, nil, internalError(n.key.Entity, fmt.Sprintf("building the curve of %s", n.key), cause)
 		}
 	}()
 	if n.Finding, n.failure = night.Market.Resolve(n.key); n.Curve == nil {
 		return
 	}
-	n.fairValueLevel, n.toToday = n.Curve.Source.FairValueLevel(), n.Curve.Pricing.SettlementDiscount()
-	if n.bumps = n.Curve.Bumps(); !n.bumps.Complete() {
+	curve := n.Curve
+	n.pricing, n.payout, n.toToday = curve.Pricing, curve.Payout(), curve.Pricing.SettlementDiscount()
+	n.provenance = Provenance{Source: curve.Source, QuoteDate: curve.QuoteDate, FairValueLevel: curve.Source.FairValueLevel(), RecoveryPct: book.InPercent(curve.Recovery)}
+	bumps := curve.Bumps()
+	if !bumps.Complete() {
 		n.Problems = append(n.Problems, book.Warnf(book.NoRisk, n.key.Entity,
-			"%s is so close to certain default that a bumped curve cannot exist; the risk figures that need it are null", n.Curve.Key))
+			"%s is so close to certain default that a bumped curve cannot exist; the risk figures that need it are null", curve.Key))
 	}
+	scenarios := append([]*curves.Credit{
+		baseScenario: curve.Credit, spreadScenario: bumps.Spread, ratesScenario: bumps.Rates, recoveryScenario: bumps.Recovery,
+	}, bumps.Buckets...)
+	n.scenarios, n.buckets, n.bundle = len(scenarios), len(bumps.Buckets), curves.NewBundle(scenarios)
+	rungs := night.ladder.upTo(latestMaturity)
+	n.ladder, n.quotedSpreads = calculator.LadderValues(&n.bundle, rungs), make([]quotedSpreads, len(rungs))
 }
 
 // internalError turns a panic into an error that costs one name or trade, and not the night.

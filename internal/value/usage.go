@@ -24,15 +24,16 @@ type NumberedCurve struct {
 // Usage is to be called once every trade has been valued. A problem that names share appears once for each.
 func (night *Night) Usage() (usage Usage) {
 	currencies, listed := make(map[book.Currency]bool), make(map[int]bool)
-	for _, n := range night.sorted {
+	for i := range night.names {
+		n := &night.names[i]
 		if !n.needed.Load() {
 			continue
 		}
 		currencies[n.key.Currency] = true
 		usage.Problems = append(usage.Problems, n.Problems...)
-		if n.Curve != nil && !listed[n.curveNo] {
-			listed[n.curveNo] = true
-			usage.Curves = append(usage.Curves, NumberedCurve{n.curveNo, n.Curve})
+		if n.Curve != nil && !listed[n.provenance.CurveNo] {
+			listed[n.provenance.CurveNo] = true
+			usage.Curves = append(usage.Curves, NumberedCurve{n.provenance.CurveNo, n.Curve})
 		}
 	}
 	for _, currency := range slices.Sorted(maps.Keys(currencies)) {
