@@ -160,7 +160,8 @@ func (p *isdaPricer) fitByNewton(survival Survival, target Target, lastStep floa
 	last := len(survival.Segments) - 1
 	fixed := p.sweepThrough(survival.Segments[:last])
 	wantToday := (target.Upfront - target.Coupon*p.accruedYears) / p.toSettlement
-	hazard, days := survival.Segments[last].LevelPerDay, p.pieces[len(p.pieces)-1].endDay-fixed.day
+	// A short segment moves ln Q little, so it is held to the steps of a long one.
+	hazard, days := survival.Segments[last].LevelPerDay, max(p.pieces[len(p.pieces)-1].endDay-fixed.day, 3*DaysPerYear)
 	for range newtonMaxSteps {
 		value, slope := p.finish(fixed, hazard, target)
 		if !(slope > 0) {
