@@ -89,6 +89,18 @@ CREATE TABLE exception_results (
 );
 CREATE INDEX ON exception_results (run_id);
 
+CREATE TABLE price_check_results (
+    run_id bigint NOT NULL, entity text NOT NULL, seniority text NOT NULL, currency text NOT NULL, doc_clause text,
+    curve_source text NOT NULL, used boolean NOT NULL, quote_date date NOT NULL, origin text NOT NULL, maturity_date date NOT NULL,
+    spread_5y_bp float8, basis_bp float8, previous_spread_bp float8, yield_spread_bp float8, eq12_spread_bp float8
+);
+CREATE INDEX ON price_check_results (run_id);
+
+CREATE TABLE proxy_factor_results (
+    run_id bigint NOT NULL, tenor text NOT NULL, trait text NOT NULL, category text, factor float8, peers integer NOT NULL
+);
+CREATE INDEX ON proxy_factor_results (run_id);
+
 -- +goose StatementBegin
 -- A running job holds an advisory lock on its run's number, so a run whose job has died can be told from one at work.
 CREATE FUNCTION run_lock_class() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 1701798994;
@@ -199,6 +211,8 @@ CALL forbid('INSERT OR UPDATE OR DELETE OR TRUNCATE', 'cash_results', 'published
 CALL protect_results('curve_results');
 CALL protect_results('discount_results');
 CALL protect_results('exception_results');
+CALL protect_results('price_check_results');
+CALL protect_results('proxy_factor_results');
 
 -- These run with the schema owner's rights.
 REVOKE EXECUTE ON FUNCTION start_run, fail_run, open_results, publish_run, guard_results, open_revision, keep_old_versions FROM PUBLIC;

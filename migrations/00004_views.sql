@@ -185,3 +185,29 @@ CALL publish_view('exceptions', 'One row per problem that a run met.', $$
     message: What happened and what to do.
 $$);
 
+CREATE VIEW all_price_checks AS
+SELECT r.date, run_id, r.model, entity, seniority, currency, doc_clause, curve_source, used, quote_date, origin, maturity_date,
+    spread_5y_bp, basis_bp, previous_spread_bp, yield_spread_bp, eq12_spread_bp, official
+FROM price_check_results JOIN run_records r USING (run_id);
+CALL publish_view('price_checks', 'One row per credit curve in use and source that has data for it.', $$
+    curve_source: The source: cds, stale, intrinsic, bond, proxy or equity.
+    used: Whether the marks rest on this source.
+    quote_date: The date of the source's quotes.
+    maturity_date: The maturity compared: the standard five-year one or, for a quoted index, its quoted maturity nearest to that.
+    spread_5y_bp: The par spread at that maturity according to this source.
+    basis_bp: spread_5y_bp less that of the source used.
+    previous_spread_bp: For the CDS quotes or bonds in use, the spread that their last earlier quotes give today.
+    yield_spread_bp: For bonds, their yield at that maturity less the risk-free yield of the same flows.
+    eq12_spread_bp: For bonds, Hull and White's equation 12 estimate of the CDS spread from yield_spread_bp.
+$$);
+
+CREATE VIEW all_proxy_factors AS
+SELECT r.date, run_id, r.model, tenor, trait, category, factor, peers, official
+FROM proxy_factor_results JOIN run_records r USING (run_id);
+CALL publish_view('proxy_factors', 'The regression on peers, if a mark or a price check rests on it. A proxy spread is the level times one factor for each trait.', $$
+    tenor: The tenor that was fitted.
+    trait: level, sector, region, rating or seniority.
+    category: The sector, region, rating or tier.
+    factor: The multiplier, 1 for the largest category of a trait; for the level, a spread in basis points.
+    peers: How many names with fresh quotes are in the category.
+$$);

@@ -32,6 +32,7 @@ type commandLine struct {
 	Run     runCommand     `cmd:"" group:"Each night" help:"Mark the book for a date and publish the results."`
 	Export  exportCommand  `cmd:"" group:"Results" help:"Write a view's rows, unrounded."`
 	Query   queryCommand   `cmd:"" group:"Results" help:"Run one of the ready queries, or list them."`
+	Price   priceCommand   `cmd:"" group:"Results" help:"Value one contract from a spread or an upfront, storing nothing."`
 	Psql    psqlCommand    `cmd:"" group:"Results" help:"Open a SQL prompt on the database."`
 	Version versionCommand `cmd:"" group:"Upkeep" help:"Print the program's version."`
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -27,12 +28,12 @@ type curveFlags struct {
 	StaleDays      int                   `default:"5" help:"How many weekdays old a quote may be and still stand in."`
 }
 
+// mostDaysBack bounds how many weekdays of quotes a night reads.
+const mostDaysBack = 260
+
 func (f curveFlags) settings() (curves.Settings, error) {
-	const mostStaleDays = 260
-	if f.StaleDays < 0 || f.StaleDays > mostStaleDays {
-		return curves.Settings{}, usagef("--stale-days is %d; give 0 to %d", f.StaleDays, mostStaleDays)
-	}
-	return curves.Settings{Model: f.Model, Discount: f.Discount, NegativeHazard: f.NegativeHazard, Claim: f.Claim, StaleDays: f.StaleDays}, nil
+	return curves.Settings{Model: f.Model, Discount: f.Discount, NegativeHazard: f.NegativeHazard, Claim: f.Claim, StaleDays: f.StaleDays},
+		within("stale-days", new(float64(f.StaleDays)), 0, mostDaysBack)
 }
 
 type workerFlag struct {
@@ -54,15 +55,34 @@ type runCommand struct {
 	Date dates.Date `placeholder:"YYYY-MM-DD" help:"The valuation date (default: today in --timezone)."`
 	To   dates.Date `placeholder:"YYYY-MM-DD" help:"Go on to mark each weekday up to this date."`
 	curveFlags
-	Trial bool `help:"Store the run without making it the date's official one."`
-	Force bool `help:"Run even if the inputs, the settings and the program are those of the last run."`
+	Trial       bool     `help:"Store the run without making it the date's official one."`
+	Force       bool     `help:"Run even if the inputs, the settings and the program are those of the last run."`
+	RecoveryPct *float64 `aliases:"recovery" placeholder:"PCT" help:"With --trial: use this recovery rate for every curve."`
+	BorrowShape bool     `help:"Give a name with one quoted tenor the curve shape of its peers, instead of a flat curve."`
+
+	MaxBasisBP       float64 `name:"max-basis-bp" group:"Price checks (0 turns one off)" default:"50" help:"Warn if bonds or index members differ from the spread used by more than this, and by more than a fifth."`
+	MaxMovePct       float64 `group:"Price checks (0 turns one off)" default:"25" help:"Warn if a spread moves overnight by more than this share of itself, and by more than 10 bp."`
+	MaxUnchangedDays int     `group:"Price checks (0 turns one off)" default:"5" help:"Warn if a curve's quotes are the same on this many dates in a row."`
 	workerFlag
 }
 
-func (c *runCommand) Run(ctx context.Context, env *environment) error {
-	request := job.Request{Trial: c.Trial, Force: c.Force}
-	var err error
+func (c *runCommand) request() (request job.Request, err error) {
+	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: job.DefaultSettings()}
 	if request.Settings.Settings, err = c.settings(); err != nil {
+		return request, err
+	}
+	if c.RecoveryPct != nil && !c.Trial {
+		return request, usagef("--recovery-pct overrules every quote, so it needs --trial")
+	}
+	request.Settings.RecoveryPct, request.Settings.BorrowShape = c.RecoveryPct, c.BorrowShape
+	request.Settings.Limits = curves.Limits{BasisBP: c.MaxBasisBP, MovePct: c.MaxMovePct, UnchangedDays: c.MaxUnchangedDays}
+	return request, cmp.Or(within("recovery-pct", c.RecoveryPct, 0, 99), within("max-basis-bp", &c.MaxBasisBP, 0, 1e6),
+		within("max-move-pct", &c.MaxMovePct, 0, 1e6), within("max-unchanged-days", new(float64(c.MaxUnchangedDays)), 0, mostDaysBack))
+}
+
+func (c *runCommand) Run(ctx context.Context, env *environment) error {
+	request, err := c.request()
+	if err != nil {
 		return err
 	}
 	j, err := c.job(env)

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -91,7 +92,8 @@ type CurveKey struct {
 }
 
 func (k CurveKey) String() string {
-	return strings.TrimSpace(fmt.Sprintf("%s %s %s %s", k.Entity, k.Seniority, k.Currency, k.DocClause))
+	return strings.Join(slices.DeleteFunc([]string{k.Entity, string(k.Seniority), string(k.Currency), string(k.DocClause)},
+		func(part string) bool { return part == "" }), " ")
 }
 
 // Compare orders keys by their fields.

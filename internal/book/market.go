@@ -139,6 +139,7 @@ type Entity struct {
 	Rating      string
 	IsFinancial bool
 	ProxyEntity string
+	IsIndex     Optional[bool] // blank: its quotes and members say
 }
 
 // IndexMember is one name's original share of an index.

@@ -56,7 +56,12 @@ func (b bond) flows(coupon float64) []flow {
 	return flows
 }
 
-func (b bond) cleanPrice(coupon, yield float64) float64 {
+func (b bond) riskFreePrice(coupon float64, discount *legs.Discount) float64 {
+	return presentValue(b.flows(coupon), discount) - coupon*b.accruedWeight
+}
+
+// priceAt returns the clean price at a yield that compounds as often as the bond pays.
+func (b bond) priceAt(coupon, yield float64) float64 {
 	price := -coupon * b.accruedWeight
 	for k, f := range b.flows(coupon) {
 		price += f.amount * math.Pow(1+yield/b.perYear, b.elapsed-float64(k+1))
@@ -66,7 +71,7 @@ func (b bond) cleanPrice(coupon, yield float64) float64 {
 
 func (b bond) yield(coupon, cleanPrice float64) (float64, error) {
 	const lowest, highest = -0.9, 1000
-	yield, err := legs.Root(func(yield float64) float64 { return cleanPrice - b.cleanPrice(coupon, yield) }, coupon, 0.01, lowest, highest)
+	yield, err := legs.Root(func(yield float64) float64 { return cleanPrice - b.priceAt(coupon, yield) }, coupon, 0.01, lowest, highest)
 	if err != nil {
 		return 0, fmt.Errorf("no yield gives the price %.6g", cleanPrice/book.Percent)
 	}

@@ -51,8 +51,12 @@ func (quotes CDSPrices) nodes(p *Pricing) ([]datedQuote, error) {
 
 var errAllMatured = errors.New("every quote has matured")
 
-// calibrate solves each segment's level in turn, so that its quote reprices.
 func (quotes CDSPrices) calibrate(p *Pricing, recovery float64) (*Credit, []*book.Exception, error) {
+	return quotes.bootstrap(p, recovery, p.Settings.NegativeHazard)
+}
+
+// bootstrap solves each segment's level in turn, so that its quote reprices.
+func (quotes CDSPrices) bootstrap(p *Pricing, recovery float64, policy NegativeHazard) (*Credit, []*book.Exception, error) {
 	dated, err := quotes.nodes(p)
 	if err != nil {
 		return nil, nil, err
@@ -78,7 +82,7 @@ func (quotes CDSPrices) calibrate(p *Pricing, recovery float64) (*Credit, []*boo
 		survival.Segments, earlierSpread = append(survival.Segments, legs.Segment{EndDay: end, LevelPerDay: max(0, guess)}), spread
 
 		pricer := p.quoted(quote.node.Date, quote.Conventions)
-		warning, err := quote.fit(pricer, *survival, target, p.Settings.NegativeHazard)
+		warning, err := quote.fit(pricer, *survival, target, policy)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -26,6 +26,15 @@ type Credit struct {
 	flatSpreads []float64
 }
 
+// newCredit puts survival probabilities at nodes into the form that the model wants.
+func newCredit(p *Pricing, recovery float64, nodes []Node, survival legs.Survival) *Credit {
+	credit := &Credit{Pricing: p, Recovery: recovery, Nodes: nodes, survival: survival.Reshaped(p.Model().Shape)}
+	if p.Model().FlatPerTrade {
+		credit.flatSpreads = credit.ParSpreads()
+	}
+	return credit
+}
+
 // Payout returns what a default pays per unit of notional.
 func (c *Credit) Payout() float64 { return 1 - c.Recovery }
 
@@ -44,11 +53,6 @@ func (c *Credit) ParSpread(maturity dates.Date) float64 {
 		return c.flatSpread(maturity)
 	}
 	return c.standardLegs(maturity).Breakeven(c.Payout())
-}
-
-// FiveYearSpread returns the par spread at the market's benchmark tenor.
-func (c *Credit) FiveYearSpread() float64 {
-	return c.ParSpread(dates.StandardMaturity(c.Pricing.Today, dates.Years(5)))
 }
 
 func (c *Credit) standardLegs(maturity dates.Date) legs.Legs {
@@ -73,17 +77,21 @@ func (c *Credit) SurvivalTo(date dates.Date) float64 {
 	return c.standardSurvival(date).At(c.Pricing.day(date))
 }
 
-// flatSpread is linear in days between the nodes and constant outside them.
 func (c *Credit) flatSpread(maturity dates.Date) float64 {
-	i := slices.IndexFunc(c.Nodes, func(node Node) bool { return node.Date >= maturity })
+	return interpolate(c.Nodes, c.flatSpreads, maturity)
+}
+
+// interpolate is linear in days between the nodes and constant outside them.
+func interpolate(nodes []Node, values []float64, date dates.Date) float64 {
+	i := slices.IndexFunc(nodes, func(node Node) bool { return node.Date >= date })
 	switch i {
 	case -1:
-		return c.flatSpreads[len(c.Nodes)-1]
+		return values[len(nodes)-1]
 	case 0:
-		return c.flatSpreads[0]
+		return values[0]
 	}
-	share := float64(c.Nodes[i].Date-maturity) / float64(c.Nodes[i].Date-c.Nodes[i-1].Date)
-	return c.flatSpreads[i] + share*(c.flatSpreads[i-1]-c.flatSpreads[i])
+	share := float64(nodes[i].Date-date) / float64(nodes[i].Date-nodes[i-1].Date)
+	return values[i] + share*(values[i-1]-values[i])
 }
 
 // withRecovery keeps the default probabilities and changes what a default pays.

@@ -188,7 +188,7 @@ func treasuryBondFlows(quote *book.RateQuote, today, maturity dates.Date, shift 
 		if err != nil {
 			return 0, nil, err
 		}
-		clean = bond.cleanPrice(coupon, yield+shift)
+		clean = bond.priceAt(coupon, yield+shift)
 	}
 	return clean + coupon*bond.accruedWeight, bond.flows(coupon), nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 	"strings"
+	"sync"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
@@ -19,26 +20,33 @@ type Source string
 const (
 	FromCDS   Source = "cds"
 	FromStale Source = "stale"
+	FromBonds Source = "bond"
+	FromProxy Source = "proxy"
 )
 
 type source struct {
-	name           Source
-	fairValueLevel int
-	find           func(*Market, book.CurveKey) Finding
+	name Source
+	// observed says that the source is market prices of the name itself, and not an estimate.
+	observed bool
+	find     func(*Market, book.CurveKey) Finding
 }
 
 // sources lists where a name's curve may come from, best first. A new one needs a file and a line here.
 func sources() []source {
 	return []source{
-		{FromCDS, 2, (*Market).fromTodaysQuotes},
-		{FromStale, 2, (*Market).fromStaleQuotes},
+		{FromCDS, true, (*Market).fromTodaysQuotes},
+		{FromStale, true, (*Market).fromStaleQuotes},
+		{FromBonds, true, (*Market).fromBonds},
+		{FromProxy, false, (*Market).fromProxy},
 	}
 }
 
-// FairValueLevel returns the source's place in the fair value hierarchy.
-func (s Source) FairValueLevel() int {
-	all := sources()
-	return all[slices.IndexFunc(all, func(candidate source) bool { return candidate.name == s })].fairValueLevel
+// FairValueLevel returns the curve's place in the fair value hierarchy: 2 for observable inputs, else 3.
+func (c *Curve) FairValueLevel() int {
+	if slices.ContainsFunc(sources(), func(s source) bool { return s.name == c.Source && s.observed }) {
+		return 2
+	}
+	return 3
 }
 
 // Curve is a credit curve and where it came from.
@@ -50,6 +58,8 @@ type Curve struct {
 	// Origin says in words what the curve was made from.
 	Origin string
 	Recipe Recipe
+	// FromPeers says that the curve rests on the night's CrossSections.
+	FromPeers bool
 }
 
 // Finding is what a search for a curve gave.
@@ -66,10 +76,15 @@ type Market struct {
 	Settings Settings
 	Inputs   *book.Inputs
 
-	quotes map[string][]quoteSet[book.CDSQuote]
+	quotes   map[string][]cdsSet
+	bonds    map[string][]bondSet
+	entities map[string]book.Entity
 
-	discounting memo[book.Currency, Discounting]
-	quoted      memo[datedKey, Finding]
+	discounting            memo[book.Currency, Discounting]
+	quoted, shaped, bonded memo[datedKey, Finding]
+	shapes                 memo[string, []shapePoint]
+	peers                  func() []peer
+	crossSections          func() []*CrossSection
 }
 
 type datedKey struct {
@@ -89,6 +104,14 @@ func NewMarket(inputs *book.Inputs, settings Settings) (*Market, error) {
 	m.quotes = groupByEntity(inputs.CDSQuotes,
 		func(q *book.CDSQuote) datedKey { return datedKey{q.Date, q.CurveKey} },
 		func(a, b *book.CDSQuote) int { return compareTerms(a.Term, b.Term, a.Date) })
+	m.bonds = groupByEntity(inputs.BondQuotes,
+		func(q *book.BondQuote) datedKey { return datedKey{q.Date, q.CurveKey} },
+		func(a, b *book.BondQuote) int { return cmp.Compare(a.ID, b.ID) })
+	m.entities = make(map[string]book.Entity, len(inputs.Entities))
+	for _, entity := range inputs.Entities {
+		m.entities[entity.ID] = entity
+	}
+	m.peers, m.crossSections = sync.OnceValue(m.findPeers), sync.OnceValue(m.fitCrossSections)
 	return m, m.checkDiscountSetting()
 }
 
@@ -176,7 +199,9 @@ func refused(curve Curve, code book.Code, cause error, problems ...*book.Excepti
 	if coded, ok := errors.AsType[*book.Exception](cause); ok {
 		code = coded.Code
 	}
-	problems = append(problems, book.Errorf(code, "", "%v", cause))
+	if !errors.Is(cause, errAllRefused) { // each of those has its own error
+		problems = append(problems, book.Errorf(code, "", "%v", cause))
+	}
 	nameProblems(curve, problems)
 	return Finding{Problems: problems, Lack: fmt.Sprintf("%s were refused", curve.Origin)}
 }

@@ -37,7 +37,7 @@ func (m *Market) fromTodaysQuotes(key book.CurveKey) Finding {
 	case 0:
 		return Finding{Lack: "no CDS quotes for that date"}
 	case 1:
-		return m.fromQuoteSet(matches[0])
+		return m.withPeersShape(matches[0])
 	default:
 		clauses := make([]string, len(matches))
 		for i, set := range matches {
@@ -48,10 +48,10 @@ func (m *Market) fromTodaysQuotes(key book.CurveKey) Finding {
 }
 
 func (m *Market) fromStaleQuotes(key book.CurveKey) (result Finding) {
-	oldest := m.Settings.OldestUsable(m.Today)
+	oldest := m.oldestUsable(key)
 	for date := m.Today - 1; date >= oldest && result.Curve == nil; date-- {
 		if matches := m.matchingQuotes(key, date); len(matches) == 1 {
-			found := m.fromQuoteSet(matches[0])
+			found := m.withPeersShape(matches[0])
 			result.Curve, result.Problems = found.Curve, append(result.Problems, found.Problems...)
 		}
 	}

@@ -35,12 +35,15 @@ type generator struct {
 	sheets map[*ingest.Kind]*sheet
 	names  []name
 	trades int
+	// swapRatePct holds each currency's five-year rate on each night.
+	swapRatePct map[book.Currency][]float64
 }
 
 var headers = map[*ingest.Kind]string{
-	ingest.Rates:     "date,curve,instrument,tenor,rate_pct",
-	ingest.Entities:  "entity,name,sector,region,rating,is_financial,proxy_entity",
-	ingest.CDSQuotes: "date,entity,currency,tenor,maturity_date,quote_type,spread_bp,upfront_pct,price,coupon_bp,recovery_pct",
+	ingest.Rates:      "date,curve,instrument,tenor,rate_pct",
+	ingest.Entities:   "entity,name,sector,region,rating,is_financial,proxy_entity",
+	ingest.CDSQuotes:  "date,entity,currency,tenor,maturity_date,quote_type,spread_bp,upfront_pct,price,coupon_bp,recovery_pct",
+	ingest.BondQuotes: "date,entity,currency,bond_id,maturity_date,kind,coupon_pct,margin_bp,price,yield_pct,asset_swap_bp",
 	ingest.Trades: "trade_id,book,counterparty,entity,seniority,currency,side,notional,coupon_bp,trade_date,maturity_date," +
 		"upfront_amount,termination_date,termination_amount",
 }
@@ -55,9 +58,10 @@ func (g *generator) sheet(kind *ingest.Kind) *sheet {
 
 // Files returns the demo's input files.
 func Files() (files []*ingest.File) {
-	g := &generator{random: rand.New(rand.NewPCG(2026, 6)), sheets: make(map[*ingest.Kind]*sheet)}
+	g := &generator{random: rand.New(rand.NewPCG(2026, 6)), sheets: make(map[*ingest.Kind]*sheet), swapRatePct: make(map[book.Currency][]float64)}
 	g.addRates()
 	g.addQuotedNames()
+	g.addUnquotedNames()
 	for _, kind := range ingest.Kinds {
 		if s := g.sheets[kind]; s != nil {
 			files = append(files, ingest.FromBytes("demo/"+kind.Name+".csv", s.Bytes()))
@@ -77,6 +81,9 @@ func (g *generator) addRates() {
 			for _, months := range []int{1, 3, 6, 12, 24, 36, 60, 84, 120, 180} {
 				ratePct := curve.longPct + (curve.shortPct-curve.longPct)*math.Exp(-float64(months)/72) + shiftPct
 				g.sheet(ingest.Rates).add("%s,%s,ois,%s,%.4f", date, curve.name, dates.Months(months), ratePct)
+				if currency := book.Currency(curve.name[:3]); months == 60 {
+					g.swapRatePct[currency] = append(g.swapRatePct[currency], ratePct)
+				}
 			}
 		}
 	}

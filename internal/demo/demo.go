@@ -103,7 +103,10 @@ var summary = []struct{ title, sql string }{
 // NextCommands are worth trying on the demo's database.
 var NextCommands = []string{
 	"export marks --date " + lastNight().String() + " -o marks.csv",
+	"query totals_by_book",
 	"export exceptions --date " + lastNight().String(),
 	"run --date " + lastNight().String() + " --trial --model okane-turnbull",
+	"query model_comparison",
+	"price --date " + lastNight().String() + " --spread-bp 180 --coupon-bp 100 --maturity 5Y",
 	"psql",
 }

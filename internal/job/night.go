@@ -17,11 +17,12 @@ import (
 
 // nightInputs is what a run reads before it streams its trades.
 type nightInputs struct {
-	run    *load.Run
-	window load.Window
-	market *curves.Market
-	survey load.Survey
-	digest load.Digest
+	run      *load.Run
+	settings Settings
+	window   load.Window
+	market   *curves.Market
+	survey   load.Survey
+	digest   load.Digest
 }
 
 // SettingsOf returns the settings that a run stored. Any that it predates have their defaults.
@@ -40,7 +41,8 @@ func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInp
 	if err != nil {
 		return nil, err
 	}
-	in := &nightInputs{run: run, window: load.Window{Snapshot: run.Snapshot, From: settings.OldestUsable(run.Date), To: run.Date}}
+	from := run.Date.AddWeekdays(-max(settings.StaleDays, settings.UnchangedDays))
+	in := &nightInputs{run: run, settings: settings, window: load.Window{Snapshot: run.Snapshot, From: from, To: run.Date}}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		return j.DB.With(ctx, func(conn *pgx.Conn) (err error) {
@@ -65,7 +67,7 @@ func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInp
 // compute builds the curves, streams the trades past them and hands every result to writer.
 func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer) error {
 	phase := j.Progress.Start("curves", 0)
-	night, err := value.Prepare(ctx, in.market, in.survey.Keys, j.Workers)
+	night, err := value.Prepare(ctx, value.Brief{Market: in.market, Keys: in.survey.Keys, Limits: in.settings.Limits, Workers: j.Workers})
 	if err != nil {
 		return err
 	}

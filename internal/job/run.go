@@ -26,10 +26,13 @@ import (
 // Settings are every choice that can change a result. A run stores them, and a replay reads them back.
 type Settings struct {
 	curves.Settings
+	curves.Limits
 }
 
 // DefaultSettings returns the settings of a run without flags.
-func DefaultSettings() Settings { return Settings{Settings: curves.DefaultSettings()} }
+func DefaultSettings() Settings {
+	return Settings{Settings: curves.DefaultSettings(), Limits: curves.DefaultLimits}
+}
 
 // Job runs nights on a database.
 type Job struct {

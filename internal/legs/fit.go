@@ -42,11 +42,7 @@ func fit(pricer Pricer, survival Survival, target Target, lastStep float64) erro
 func FitLastLevel(survival Survival, excess func() float64) error {
 	last := len(survival.Segments) - 1
 	segment, start := &survival.Segments[last], survival.StartDay(last)
-	const largestExponent = 600 // exp stays well inside float64
-	lowest, highest := -20/(segment.EndDay-start), largestExponent/(segment.EndDay-start)
-	if survival.Shape == FlatDensity {
-		highest = survival.At(start) * (1 - 1e-12) / (segment.EndDay - start)
-	}
+	lowest, highest := -20/(segment.EndDay-start), survival.HighestLastLevel()
 	level, err := Root(func(level float64) float64 {
 		segment.LevelPerDay = level
 		return excess()

@@ -49,6 +49,17 @@ func (s Survival) StartDay(i int) float64 {
 	return s.Segments[i-1].EndDay
 }
 
+// HighestLastLevel returns the level at which the last node is all but certain default.
+func (s Survival) HighestLastLevel() float64 {
+	last := len(s.Segments) - 1
+	days := s.Segments[last].EndDay - s.StartDay(last)
+	if s.Shape == FlatDensity {
+		return s.At(s.StartDay(last)) * (1 - 1e-12) / days
+	}
+	const largestExponent = 600 // exp stays well inside float64
+	return largestExponent / days
+}
+
 // Reshaped returns a curve with the same probabilities at the nodes, joined in the given shape.
 func (s Survival) Reshaped(shape Shape) Survival {
 	if shape == s.Shape {

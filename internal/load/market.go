@@ -65,6 +65,8 @@ func Market(ctx context.Context, conn *pgx.Conn, window Window) (*book.Inputs, D
 		RateCurves: read(ctx, l, "rate_curves", rateCurvesSQL, scanRateCurve),
 		Rates:      read(ctx, l, "rates", ratesSQL, scanRate),
 		CDSQuotes:  read(ctx, l, "cds_quotes", cdsQuotesSQL, scanCDSQuote),
+		BondQuotes: read(ctx, l, "bond_quotes", bondQuotesSQL, scanBondQuote),
+		Entities:   read(ctx, l, "entities", entitiesSQL, scanEntity),
 	}
 	return inputs, l.digest, l.err
 }
@@ -113,6 +115,27 @@ func scanCDSQuote(r *pgwire.Reader) book.CDSQuote {
 	return book.CDSQuote{
 		Date: r.Date(), CurveKey: scanKey(r), Term: scanTerm(r), Conventions: scanConventions(r), Type: book.QuoteType(r.Text()),
 		Level: r.Float(), CouponBP: r.Float(), RecoveryPct: r.OptionalFloat(), Factor: r.OptionalFloat(),
+	}
+}
+
+const bondQuotesSQL = `
+	SELECT revision, date, entity, seniority, currency, NULL, bond_id, kind, maturity_date, coupon_pct, margin_bp, frequency, day_count,
+		price, yield_pct, asset_swap_bp, repo_special_bp, recovery_pct
+	FROM bond_quotes_as_of(@snapshot) WHERE date BETWEEN @from AND @to ORDER BY date, entity, seniority, currency`
+
+func scanBondQuote(r *pgwire.Reader) book.BondQuote {
+	return book.BondQuote{
+		Date: r.Date(), CurveKey: scanKey(r), ID: r.Text(), Kind: book.BondKind(r.Text()), Maturity: r.Date(), CouponPct: r.Float(), MarginBP: r.Float(),
+		Frequency: pgwire.Parsed(r, dates.ParseFrequency), DayCount: pgwire.Parsed(r, dates.ParseDayCount),
+		Price: r.OptionalFloat(), YieldPct: r.OptionalFloat(), AssetSwapBP: r.Float(), RepoSpecialBP: r.Float(), RecoveryPct: r.OptionalFloat(),
+	}
+}
+
+const entitiesSQL = `SELECT revision, entity, sector, region, rating, is_financial, proxy_entity, is_index FROM entities_as_of(@snapshot)`
+
+func scanEntity(r *pgwire.Reader) book.Entity {
+	return book.Entity{
+		ID: r.Text(), Sector: r.Text(), Region: r.Text(), Rating: r.Text(), IsFinancial: r.Bool(), ProxyEntity: r.Text(), IsIndex: r.OptionalBool(),
 	}
 }
 

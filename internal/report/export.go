@@ -24,6 +24,8 @@ var viewOrder = map[string]string{
 	"cs01_buckets":    "trade_id, node_date",
 	"credit_curves":   "curve_no, node_date",
 	"discount_curves": "curve, node_date",
+	"price_checks":    "entity, seniority, currency, doc_clause, NOT used, curve_source",
+	"proxy_factors":   "tenor, trait, category",
 	"exceptions":      "severity, code, entity, trade_id, message",
 }
 

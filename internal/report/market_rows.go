@@ -52,3 +52,30 @@ func (w *Writer) encodeDiscount(row *pgwire.Rows, pricing *curves.Pricing) {
 		row.Float(pricing.Discount.On(node))
 	}
 }
+
+func (w *Writer) encodeCheck(row *pgwire.Rows, check curves.PriceCheck) {
+	row.Start(15)
+	row.Int64(int64(w.run.ID))
+	encodeKey(row, check.Key)
+	row.Text(string(check.Source))
+	row.Bool(check.Used)
+	row.Date(check.QuoteDate)
+	row.Text(check.Origin)
+	row.Date(check.Maturity)
+	for _, spread := range [...]float64{check.Spread, check.Basis, check.Previous, check.Plain, check.Equation12} {
+		row.Float(spread / book.BasisPoint)
+	}
+}
+
+func (w *Writer) encodeCrossSection(row *pgwire.Rows, section *curves.CrossSection) {
+	level := curves.Factor{Trait: "level", Peers: section.Peers, Value: section.Level / book.BasisPoint}
+	for _, factor := range append([]curves.Factor{level}, section.Factors...) {
+		row.Start(6)
+		row.Int64(int64(w.run.ID))
+		row.Text(section.Tenor.String())
+		row.Text(factor.Trait)
+		row.Text(factor.Category)
+		row.Float(factor.Value)
+		row.Int32(factor.Peers)
+	}
+}

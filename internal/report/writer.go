@@ -23,10 +23,12 @@ const (
 	curveResults     Table = "curve_results"
 	discountResults  Table = "discount_results"
 	exceptionResults Table = "exception_results"
+	checkResults     Table = "price_check_results"
+	factorResults    Table = "proxy_factor_results"
 )
 
 // Tables lists every table that holds results.
-var Tables = []Table{tradeResults, cashResults, curveResults, discountResults, exceptionResults}
+var Tables = []Table{tradeResults, cashResults, curveResults, discountResults, exceptionResults, checkResults, factorResults}
 
 // Partition returns the table that holds a run's rows.
 func (t Table) Partition(run book.RunID) string {
@@ -113,6 +115,8 @@ func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 		w.addProblems(usage.Problems),
 		spoolAll(w, curveResults, usage.Curves, w.encodeCurve),
 		spoolAll(w, discountResults, usage.Discounts, w.encodeDiscount),
+		spoolAll(w, checkResults, usage.Checks, w.encodeCheck),
+		spoolAll(w, factorResults, usage.CrossSections, w.encodeCrossSection),
 	)
 	for _, table := range Tables {
 		if spool, destination := w.spools[table], w.destination(table); err == nil && spool.Count > 0 {

@@ -16,9 +16,19 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 )
 
+// Brief is what a night is to be prepared from.
+type Brief struct {
+	Market *curves.Market
+	// Keys are the trades' curve keys, each with its latest maturity.
+	Keys   map[book.CurveKey]dates.Date
+	Limits curves.Limits
+	// Workers is how many reference entities to work on at once.
+	Workers int
+}
+
 // Night is every curve that one date's trades need. Once prepared, any number of Valuers may share it.
 type Night struct {
-	Market *curves.Market
+	Brief
 
 	today    dates.Date
 	ladder   ladder
@@ -47,6 +57,7 @@ type name struct {
 	curves.Finding
 	failure *book.Exception // why there is no curve
 	bundle  curves.Bundle
+	checks  []curves.PriceCheck
 }
 
 // The places of a name's scenarios. The buckets come last.
@@ -58,10 +69,11 @@ const (
 	firstBucketScenario
 )
 
-// Prepare builds the curves of keys, each given with its trades' latest maturity, up to workers reference entities at a time.
-func Prepare(ctx context.Context, market *curves.Market, keys map[book.CurveKey]dates.Date, workers int) (*Night, error) {
+// Prepare builds every name's curve and scenarios.
+func Prepare(ctx context.Context, brief Brief) (*Night, error) {
+	market, keys := brief.Market, brief.Keys
 	night := &Night{
-		Market: market, today: market.Today, ladder: newLadder(market.Today, market.Settings.Model.Timing),
+		Brief: brief, today: market.Today, ladder: newLadder(market.Today, market.Settings.Model.Timing),
 		names: make([]name, len(keys)), byEntity: make(map[string]*name, len(keys)),
 	}
 	for i, key := range slices.SortedFunc(maps.Keys(keys), book.CurveKey.Compare) {
@@ -70,7 +82,7 @@ func Prepare(ctx context.Context, market *curves.Market, keys map[book.CurveKey]
 	}
 	calculators := sync.Pool{New: func() any { return curves.NewCalculator() }}
 	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(workers)
+	group.SetLimit(brief.Workers)
 	for _, first := range night.byEntity {
 		group.Go(func() error {
 			calculator, _ := calculators.Get().(*curves.Calculator)
@@ -115,7 +127,9 @@ func (night *Night) prepareName(n *name, latestMaturity dates.Date, calculator *
 	}
 	curve := n.Curve
 	n.pricing, n.payout, n.toToday = curve.Pricing, curve.Payout(), curve.Pricing.SettlementDiscount()
-	n.provenance = Provenance{Source: curve.Source, QuoteDate: curve.QuoteDate, FairValueLevel: curve.Source.FairValueLevel(), RecoveryPct: book.InPercent(curve.Recovery)}
+	n.provenance = Provenance{Source: curve.Source, QuoteDate: curve.QuoteDate, FairValueLevel: curve.FairValueLevel(), RecoveryPct: book.InPercent(curve.Recovery)}
+	checks, warnings := night.Market.Check(n.key, curve, night.Limits)
+	n.checks, n.Problems = checks, append(n.Problems, warnings...)
 	bumps := curve.Bumps()
 	if !bumps.Complete() {
 		n.Problems = append(n.Problems, book.Warnf(book.NoRisk, n.key.Entity,

@@ -12,7 +12,10 @@ import (
 type Usage struct {
 	Curves    []NumberedCurve
 	Discounts []*curves.Pricing
-	Problems  []*book.Exception
+	Checks    []curves.PriceCheck
+	// CrossSections are the regressions on peers, if a mark or a check rests on them.
+	CrossSections []*curves.CrossSection
+	Problems      []*book.Exception
 }
 
 // NumberedCurve is a credit curve and the number by which marks refer to it.
@@ -34,6 +37,10 @@ func (night *Night) Usage() (usage Usage) {
 		if n.Curve != nil && !listed[n.provenance.CurveNo] {
 			listed[n.provenance.CurveNo] = true
 			usage.Curves = append(usage.Curves, NumberedCurve{n.provenance.CurveNo, n.Curve})
+			usage.Checks = append(usage.Checks, n.checks...)
+			if slices.ContainsFunc(n.checks, func(check curves.PriceCheck) bool { return check.FromPeers }) {
+				usage.CrossSections = night.Market.CrossSections()
+			}
 		}
 	}
 	for _, currency := range slices.Sorted(maps.Keys(currencies)) {

@@ -1,0 +1,68 @@
+package job
+
+import (
+	"context"
+	"errors"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/value"
+)
+
+// FlatRate returns inputs in which a currency has one continuously compounded rate.
+func FlatRate(date dates.Date, currency book.Currency, ratePct float64) *book.Inputs {
+	const name = "a flat rate"
+	return &book.Inputs{
+		Date:       date,
+		RateCurves: []book.RateCurve{{Name: name, Currency: currency, Family: book.Overnight}},
+		Rates:      []book.RateQuote{{Date: date, Curve: name, Instrument: book.ZeroRate, Term: book.Term{Tenor: dates.Years(1)}, RatePct: book.Some(ratePct)}},
+	}
+}
+
+// StoredRates returns inputs that hold only the rates which a run of date would now read.
+func StoredRates(ctx context.Context, conn *pgx.Conn, date dates.Date, settings curves.Settings) (*book.Inputs, error) {
+	snapshot, _, err := load.Present(ctx, conn, date)
+	if err != nil {
+		return nil, err
+	}
+	stored, _, err := load.Market(ctx, conn, load.Window{Snapshot: snapshot, From: settings.OldestUsable(date), To: date})
+	if err != nil {
+		return nil, err
+	}
+	return &book.Inputs{Date: date, RateCurves: stored.RateCurves, Rates: stored.Rates}, nil
+}
+
+// Priced is the answer to a what-if.
+type Priced struct {
+	value.Mark
+	Curve    *curves.Curve
+	Warnings []*book.Exception
+}
+
+// Price values one trade on the flat curve of one quote, by the same code as a night.
+func Price(ctx context.Context, rates *book.Inputs, settings curves.Settings, quote book.CDSQuote, trade book.Trade) (priced Priced, err error) {
+	rates.CDSQuotes = []book.CDSQuote{quote}
+	market, err := curves.NewMarket(rates, settings)
+	if err != nil {
+		return priced, err
+	}
+	night, err := value.Prepare(ctx, value.Brief{Market: market, Keys: map[book.CurveKey]dates.Date{trade.CurveKey: trade.MaturityDate}, Workers: 1})
+	if err != nil {
+		return priced, err
+	}
+	var failures []*book.Exception
+	night.NewValuer().ValueAll([]book.Trade{trade}, func(result *value.Result) { priced.Mark, failures = result.Mark, result.Problems })
+	usage := night.Usage()
+	for _, problem := range append(usage.Problems, failures...) {
+		if problem.Severity == book.Error && priced.Status == "" {
+			return priced, errors.New(problem.Message)
+		}
+		priced.Warnings = append(priced.Warnings, problem)
+	}
+	priced.Curve = usage.Curves[0].Curve
+	return priced, nil
+}
