@@ -183,7 +183,7 @@ CREATE TABLE credit_events (
     settlement_date    date,
     CONSTRAINT credit_events_key UNIQUE NULLS NOT DISTINCT (entity, seniority, determination_date)
 );
-CALL add_rule('credit_events', 'clauses_are_known', $$doc_clauses ~ '^(CR|MR|MM|XR)(14)?([+,; ]+(CR|MR|MM|XR)(14)?)*$'$$,
+CALL add_rule('credit_events', 'clauses_are_known', $$doc_clauses ~ '^(CR|MR|MM|XR)(14)?([+,;| ]+(CR|MR|MM|XR)(14)?)*$'$$,
     'list doc clauses joined by +, such as CR14+MM14');
 CALL add_rule('credit_events', 'announced_after_determination', 'announced_date >= determination_date',
     'the announcement must not be before the determination date');

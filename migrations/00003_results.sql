@@ -55,13 +55,14 @@ CREATE TABLE trade_results (
     model_mtm_cents bigint, -- only under an override
     pv float8, protection_pv float8, premium_pv float8, rpv01 float8, breakeven_spread_bp float8, upfront_pct float8,
     quoted_spread_bp float8, cs01 float8, ir01 float8, rec01 float8, jtd float8, cs01_buckets float8[],
-    fx_rate float8, mtm_report_cents bigint,
 
-    -- A live trade without a mark has a row with no cash_cents. It hands its last mark on to the next night.
+    -- A live trade without a mark has a row with no status and no cash_cents, which hands its last mark on to the next night.
+    -- In other rows previous_run_id is null if it is the run's own.
     previous_run_id bigint, previous_mtm_cents bigint, previous_model_mtm_cents bigint, cash_cents bigint,
     new_trade_cents bigint, amendment_cents bigint, time_cents bigint, rates_cents bigint, spread_cents bigint,
     recovery_cents bigint, credit_event_cents bigint, override_cents bigint, model_change_cents bigint,
-    pnl_report_cents bigint, fx_cents bigint
+
+    fx_rate float8, mtm_report_cents bigint, pnl_report_cents bigint, fx_cents bigint
 ) PARTITION BY RANGE (date, run_id);
 
 CREATE TABLE cash_results (
@@ -100,6 +101,13 @@ CREATE TABLE proxy_factor_results (
     run_id bigint NOT NULL, tenor text NOT NULL, trait text NOT NULL, category text, factor float8, peers integer NOT NULL
 );
 CREATE INDEX ON proxy_factor_results (run_id);
+
+CREATE TABLE index_share_results (
+    run_id bigint NOT NULL, entity text NOT NULL, seniority text NOT NULL, currency text NOT NULL, doc_clause text,
+    member text NOT NULL, weight float8 NOT NULL, share_of_running float8,
+    payout float8 -- null once the member has defaulted
+);
+CREATE INDEX ON index_share_results (run_id);
 
 -- +goose StatementBegin
 -- A running job holds an advisory lock on its run's number, so a run whose job has died can be told from one at work.
@@ -213,6 +221,7 @@ CALL protect_results('discount_results');
 CALL protect_results('exception_results');
 CALL protect_results('price_check_results');
 CALL protect_results('proxy_factor_results');
+CALL protect_results('index_share_results');
 
 -- These run with the schema owner's rights.
 REVOKE EXECUTE ON FUNCTION start_run, fail_run, open_results, publish_run, guard_results, open_revision, keep_old_versions FROM PUBLIC;

@@ -211,3 +211,111 @@ CALL publish_view('proxy_factors', 'The regression on peers, if a mark or a pric
     factor: The multiplier, 1 for the largest category of a trait; for the level, a spread in basis points.
     peers: How many names with fresh quotes are in the category.
 $$);
+
+CREATE VIEW all_pnl AS
+SELECT date, run_id, model, trade_id, book, counterparty, entity, currency, previous_date, previous_mtm, mtm, cash, pnl,
+    new_trade, amendment, time, rates, spread, recovery, credit_event, override, model_change,
+    pnl - (new_trade + amendment + time + rates + spread + recovery + credit_event + override + model_change) AS unexplained,
+    report_currency, rate::float8 AS fx_rate, pnl_report, fx,
+    round(new_trade * rate, 2) AS new_trade_report, round(amendment * rate, 2) AS amendment_report,
+    round(time * rate, 2) AS time_report, round(rates * rate, 2) AS rates_report,
+    round(spread * rate, 2) AS spread_report, round(recovery * rate, 2) AS recovery_report,
+    round(credit_event * rate, 2) AS credit_event_report, round(override * rate, 2) AS override_report,
+    round(model_change * rate, 2) AS model_change_report,
+    pnl_report - fx - round(new_trade * rate, 2) - round(amendment * rate, 2) - round(time * rate, 2) - round(rates * rate, 2) - round(spread * rate, 2)
+        - round(recovery * rate, 2) - round(credit_event * rate, 2) - round(override * rate, 2) - round(model_change * rate, 2) AS unexplained_report,
+    official
+FROM (
+    SELECT t.date, t.run_id, r.model, r.official, trade_id, book, counterparty, entity, currency, baseline.date AS previous_date,
+        coalesce(previous_mtm_cents, 0) * 0.01 AS previous_mtm, coalesce(mtm_cents, 0) * 0.01 AS mtm, cash_cents * 0.01 AS cash,
+        (coalesce(mtm_cents, 0) - coalesce(previous_mtm_cents, 0) + cash_cents) * 0.01 AS pnl,
+        coalesce(new_trade_cents, 0) * 0.01 AS new_trade, coalesce(amendment_cents, 0) * 0.01 AS amendment,
+        coalesce(time_cents, 0) * 0.01 AS "time", coalesce(rates_cents, 0) * 0.01 AS rates,
+        coalesce(spread_cents, 0) * 0.01 AS spread, coalesce(recovery_cents, 0) * 0.01 AS recovery,
+        coalesce(credit_event_cents, 0) * 0.01 AS credit_event, coalesce(override_cents, 0) * 0.01 AS override,
+        coalesce(model_change_cents, 0) * 0.01 AS model_change,
+        r.settings ->> 'report_currency' AS report_currency, fx_rate::numeric AS rate, pnl_report_cents * 0.01 AS pnl_report, fx_cents * 0.01 AS fx
+    FROM trade_results t JOIN run_records r USING (date, run_id)
+    LEFT JOIN run_log baseline ON baseline.run_id = coalesce(t.previous_run_id, r.previous_run_id)
+    WHERE cash_cents IS NOT NULL
+) amounts;
+CALL publish_view('pnl', 'One row per trade that is marked on this date, was marked on the last, or has cash. A book''s first night has none.', $$
+    previous_date: The night that P&L is measured from: the last official one on which the trade had its mark.
+    previous_mtm: The mark on that night; 0 for a new trade.
+    mtm: Tonight's mark; 0 for a trade that has ended.
+    cash: The cash that has left the mark since; positive is received.
+    pnl: mtm less previous_mtm plus cash, exactly. The next ten columns add up to it.
+    new_trade: All the P&L of a trade done or booked since the night before.
+    amendment: From changed terms, a cancellation or an unwind, past cash included.
+    time: From tonight's date with the earlier quotes; carry is included.
+    rates: From tonight's rates.
+    spread: From tonight's quotes.
+    recovery: From tonight's recovery rate.
+    credit_event: From defaults, their prices and index factors.
+    override: From the change in the gap between an override and the model's value.
+    model_change: From another model or other curve settings.
+    unexplained: What the parts leave over. Each is a difference of amounts in cents, so it is 0.
+    pnl_report: pnl in the reporting currency, with previous_mtm at its own night's rate. The next eleven columns add up to it.
+    fx: From the move in the exchange rate on previous_mtm, in the reporting currency.
+    new_trade_report: new_trade at tonight's rate.
+    amendment_report: amendment at tonight's rate.
+    time_report: time at tonight's rate.
+    rates_report: rates at tonight's rate.
+    spread_report: spread at tonight's rate.
+    recovery_report: recovery at tonight's rate.
+    credit_event_report: credit_event at tonight's rate.
+    override_report: override at tonight's rate.
+    model_change_report: model_change at tonight's rate.
+    unexplained_report: What rounding leaves over in the reporting currency.
+$$);
+
+CREATE VIEW all_cashflows AS
+SELECT t.date, t.run_id, r.model, trade_id, book, counterparty, entity, currency, kind, pay_date, amount_cents * 0.01 AS amount, official
+FROM cash_results t JOIN run_records r USING (date, run_id);
+CALL publish_view('cashflows', 'One row per amount that left a mark that night. A correction of past cash is a row with the past pay date.', $$
+    kind: upfront, coupon, termination, or settlement of a default.
+    pay_date: The day that it is paid.
+    amount: The amount; positive is received.
+$$);
+
+CREATE VIEW all_name_risk AS
+SELECT date, run_id, model, name AS entity, currency, sum(cs01) AS cs01, sum(jtd) AS jtd,
+    coalesce(sum(cs01) FILTER (WHERE NOT through_index), 0) AS direct_cs01, coalesce(sum(cs01) FILTER (WHERE through_index), 0) AS index_cs01,
+    coalesce(sum(jtd) FILTER (WHERE NOT through_index), 0) AS direct_jtd, coalesce(sum(jtd) FILTER (WHERE through_index), 0) AS index_jtd, official
+FROM (
+    SELECT date, run_id, model, official, currency, part.*
+    FROM (
+        SELECT t.date, t.run_id, r.model, r.official, entity, seniority, currency, coalesce(doc_clause, '') AS clause,
+            sum(cs01) AS cs01, sum(jtd) AS jtd,
+            -- A member's default brings its weight times: its payout on the first of these, plus the second.
+            sum(signed) FILTER (WHERE fixed_payout IS NULL) AS signed_notional,
+            sum(signed * (coalesce(fixed_payout, 0) - upfront_pct / 100)) AS besides_payout
+        FROM trade_results t JOIN run_records r USING (date, run_id), LATERAL (
+            SELECT CASE WHEN curve_no IS NULL THEN 0 WHEN side = 'buy' THEN 0.01::float8 ELSE -0.01 END * notional_cents AS signed,
+                coalesce(binary_payout_pct, 100 - fixed_recovery_pct) / 100 AS fixed_payout) terms
+        WHERE t.status IS NOT NULL
+        GROUP BY 1, 2, 3, 4, 5, 6, 7, 8
+    ) held
+    LEFT JOIN (
+        SELECT r.date, run_id, entity, seniority, currency, coalesce(doc_clause, '') AS clause, 1 - sum(share_of_running) AS unlisted,
+            array_agg(member) AS members, array_agg(weight) AS weights, array_agg(share_of_running) AS shares, array_agg(payout) AS payouts
+        FROM index_share_results JOIN run_log r USING (run_id) GROUP BY 1, 2, 3, 4, 5, 6
+    ) index USING (date, run_id, entity, seniority, currency, clause),
+    LATERAL (
+        SELECT entity AS name, false AS through_index, cs01 * coalesce(unlisted, 1) AS cs01, CASE WHEN unlisted IS NULL THEN jtd END AS jtd
+        WHERE coalesce(unlisted, 1) > 1e-9
+        UNION ALL
+        SELECT member, true, cs01 * share, coalesce(weight * (payout * coalesce(signed_notional, 0) + besides_payout), 0)
+        FROM unnest(members, weights, shares, payouts) AS m (member, weight, share, payout)
+    ) part
+) parts
+GROUP BY date, run_id, model, official, name, currency;
+CALL publish_view('name_risk', 'One row per name and currency, with index trades looked through to their members. An index without members stays a name of its own.', $$
+    entity: The name.
+    cs01: direct_cs01 plus index_cs01.
+    jtd: The gain if the name defaults now: direct_jtd plus index_jtd. Null for an index that could not be looked through.
+    direct_cs01: The cs01 of trades on the name itself.
+    index_cs01: The name's share, by weight, of the cs01 of the indices that hold it.
+    direct_jtd: The jtd of trades on the name itself.
+    index_jtd: What the name's default would bring on the indices that hold it.
+$$);

@@ -1,4 +1,5 @@
--- The names whose default would move the book most, netted per name. A loss is negative.
+-- The names whose default would move the book most, netted per name and looking through indices. A loss is negative.
+-- An index without members has no jtd, and comes first.
 -- Variables: date (default: the latest), top (default: 20 for each currency).
 \if :{?date} \else
 SELECT max(date) AS date FROM eodmtm.official_runs \gset
@@ -6,13 +7,11 @@ SELECT max(date) AS date FROM eodmtm.official_runs \gset
 \if :{?top} \else \set top 20
 \endif
 
-SELECT currency, entity, trades, jtd
+SELECT currency, entity, round(direct_jtd::numeric, 2) AS direct_jtd, round(index_jtd::numeric, 2) AS index_jtd, round(jtd::numeric, 2) AS jtd
 FROM (
-    SELECT currency, entity, count(*) AS trades, round(sum(jtd)::numeric, 2) AS jtd,
-        row_number() OVER (PARTITION BY currency ORDER BY abs(sum(jtd)) DESC NULLS FIRST, entity) AS place
-    FROM eodmtm.marks
+    SELECT *, row_number() OVER (PARTITION BY currency ORDER BY abs(jtd) DESC NULLS FIRST, entity) AS place
+    FROM eodmtm.name_risk
     WHERE date = :'date'
-    GROUP BY currency, entity
 ) names
 WHERE place <= :top
 ORDER BY currency, place;

@@ -1,4 +1,4 @@
--- The trades whose marks moved most since the night before.
+-- The trades that moved most since the night before. Cash is counted, so a coupon leaving a mark is no move.
 -- Variables: date (default: the latest), top (default: 20 for each currency).
 \if :{?date} \else
 SELECT max(date) AS date FROM eodmtm.official_runs \gset
@@ -6,12 +6,12 @@ SELECT max(date) AS date FROM eodmtm.official_runs \gset
 \if :{?top} \else \set top 20
 \endif
 
-SELECT currency, trade_id, entity, previous_mtm, mtm, move
+SELECT currency, trade_id, entity, previous_mtm, mtm, cash, pnl
 FROM (
-    SELECT now.currency, trade_id, now.entity, before.mtm AS previous_mtm, now.mtm, now.mtm - before.mtm AS move,
-        row_number() OVER (PARTITION BY now.currency ORDER BY abs(now.mtm - before.mtm) DESC, trade_id) AS place
-    FROM eodmtm.marks now JOIN eodmtm.marks before USING (trade_id)
-    WHERE now.date = :'date' AND before.date = (SELECT max(date) FROM eodmtm.official_runs WHERE date < :'date')
+    SELECT currency, trade_id, entity, previous_mtm, mtm, cash, pnl,
+        row_number() OVER (PARTITION BY currency ORDER BY abs(pnl) DESC, trade_id) AS place
+    FROM eodmtm.pnl
+    WHERE date = :'date'
 ) moves
 WHERE place <= :top
 ORDER BY currency, place;

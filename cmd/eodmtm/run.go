@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -55,10 +56,11 @@ type runCommand struct {
 	Date dates.Date `placeholder:"YYYY-MM-DD" help:"The valuation date (default: today in --timezone)."`
 	To   dates.Date `placeholder:"YYYY-MM-DD" help:"Go on to mark each weekday up to this date."`
 	curveFlags
-	Trial       bool     `help:"Store the run without making it the date's official one."`
-	Force       bool     `help:"Run even if the inputs, the settings and the program are those of the last run."`
-	RecoveryPct *float64 `aliases:"recovery" placeholder:"PCT" help:"With --trial: use this recovery rate for every curve."`
-	BorrowShape bool     `help:"Give a name with one quoted tenor the curve shape of its peers, instead of a flat curve."`
+	ReportCurrency book.Currency `placeholder:"CCY" help:"Also give marks, risk and P&L in this currency."`
+	Trial          bool          `help:"Store the run without making it the date's official one."`
+	Force          bool          `help:"Run even if the inputs, the settings and the program are those of the last run."`
+	RecoveryPct    *float64      `aliases:"recovery" placeholder:"PCT" help:"With --trial: use this recovery rate for every curve."`
+	BorrowShape    bool          `help:"Give a name with one quoted tenor the curve shape of its peers, instead of a flat curve."`
 
 	MaxBasisBP       float64 `name:"max-basis-bp" group:"Price checks (0 turns one off)" default:"50" help:"Warn if bonds or index members differ from the spread used by more than this, and by more than a fifth."`
 	MaxMovePct       float64 `group:"Price checks (0 turns one off)" default:"25" help:"Warn if a spread moves overnight by more than this share of itself, and by more than 10 bp."`
@@ -73,6 +75,10 @@ func (c *runCommand) request() (request job.Request, err error) {
 	}
 	if c.RecoveryPct != nil && !c.Trial {
 		return request, usagef("--recovery-pct overrules every quote, so it needs --trial")
+	}
+	request.Settings.ReportCurrency = book.Currency(strings.ToUpper(string(c.ReportCurrency)))
+	if code := string(request.Settings.ReportCurrency); code != "" && (len(code) != 3 || strings.Trim(code, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") != "") {
+		return request, usagef("--report-currency %s is not a three-letter code such as USD", code)
 	}
 	request.Settings.RecoveryPct, request.Settings.BorrowShape = c.RecoveryPct, c.BorrowShape
 	request.Settings.Limits = curves.Limits{BasisBP: c.MaxBasisBP, MovePct: c.MaxMovePct, UnchangedDays: c.MaxUnchangedDays}
@@ -114,6 +120,10 @@ func (c *runCommand) Run(ctx context.Context, env *environment) error {
 				}
 				return err
 			}
+		}
+		outdated, err := j.Outdated(ctx, nights[len(nights)-1])
+		if len(outdated) > 0 && err == nil {
+			env.log.Warn().Msgf("the P&L of %s starts from a run that is no longer official; bring it up to date with: eodmtm run --date %[1]s --to %s", outdated[0], outdated[len(outdated)-1])
 		}
 		return attention
 	})

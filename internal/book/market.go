@@ -150,11 +150,11 @@ type IndexMember struct {
 	WeightPct float64
 }
 
-// IndexFactor is a quoted factor and the first date of a run of quotes that carried it.
+// IndexFactor is a quoted factor and the first and last date of a run of quotes that carried it.
 type IndexFactor struct {
-	Index  string
-	From   dates.Date
-	Factor float64
+	Index    string
+	From, To dates.Date
+	Factor   float64
 }
 
 // CreditEvent is a default, from its determination to its settlement.

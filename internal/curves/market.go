@@ -18,10 +18,11 @@ type Source string
 
 // The sources.
 const (
-	FromCDS   Source = "cds"
-	FromStale Source = "stale"
-	FromBonds Source = "bond"
-	FromProxy Source = "proxy"
+	FromCDS     Source = "cds"
+	FromStale   Source = "stale"
+	FromMembers Source = "intrinsic"
+	FromBonds   Source = "bond"
+	FromProxy   Source = "proxy"
 )
 
 type source struct {
@@ -36,6 +37,7 @@ func sources() []source {
 	return []source{
 		{FromCDS, true, (*Market).fromTodaysQuotes},
 		{FromStale, true, (*Market).fromStaleQuotes},
+		{FromMembers, true, (*Market).fromMembers},
 		{FromBonds, true, (*Market).fromBonds},
 		{FromProxy, false, (*Market).fromProxy},
 	}
@@ -43,7 +45,7 @@ func sources() []source {
 
 // FairValueLevel returns the curve's place in the fair value hierarchy: 2 for observable inputs, else 3.
 func (c *Curve) FairValueLevel() int {
-	if slices.ContainsFunc(sources(), func(s source) bool { return s.name == c.Source && s.observed }) {
+	if !c.restsOnEstimates && slices.ContainsFunc(sources(), func(s source) bool { return s.name == c.Source && s.observed }) {
 		return 2
 	}
 	return 3
@@ -60,6 +62,8 @@ type Curve struct {
 	Recipe Recipe
 	// FromPeers says that the curve rests on the night's CrossSections.
 	FromPeers bool
+
+	restsOnEstimates bool
 }
 
 // Finding is what a search for a curve gave.
@@ -79,10 +83,15 @@ type Market struct {
 	quotes   map[string][]cdsSet
 	bonds    map[string][]bondSet
 	entities map[string]book.Entity
+	members  map[string][]book.IndexMember // by index
+	factors  map[string][]book.IndexFactor
+	events   map[string][]book.CreditEvent
 
 	discounting            memo[book.Currency, Discounting]
 	quoted, shaped, bonded memo[datedKey, Finding]
 	shapes                 memo[string, []shapePoint]
+	standings              memo[book.CurveKey, *Standing]
+	conversions            memo[[2]book.Currency, Conversion]
 	peers                  func() []peer
 	crossSections          func() []*CrossSection
 }
@@ -111,6 +120,9 @@ func NewMarket(inputs *book.Inputs, settings Settings) (*Market, error) {
 	for _, entity := range inputs.Entities {
 		m.entities[entity.ID] = entity
 	}
+	m.members = groupBy(inputs.IndexMembers, func(member book.IndexMember) string { return member.Index })
+	m.factors = groupBy(inputs.IndexFactors, func(factor book.IndexFactor) string { return factor.Index })
+	m.events = groupEvents(inputs.CreditEvents)
 	m.peers, m.crossSections = sync.OnceValue(m.findPeers), sync.OnceValue(m.fitCrossSections)
 	return m, m.checkDiscountSetting()
 }

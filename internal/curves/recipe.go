@@ -27,6 +27,12 @@ func (r Recipe) Build(p *Pricing) (*Credit, []*book.Exception, error) {
 	return credit, problems, err
 }
 
+// HasRecoveryOf reports whether two recipes assume the same recovery.
+func (r Recipe) HasRecoveryOf(other Recipe) bool {
+	changed := r.WithRecoveryOf(other)
+	return changed.Recovery == r.Recovery && changed.TierRecovery == r.TierRecovery
+}
+
 // WithRecoveryOf returns the recipe with another's recovery assumption.
 func (r Recipe) WithRecoveryOf(other Recipe) Recipe {
 	switch {

@@ -55,7 +55,9 @@ func (m *Market) fromStaleQuotes(key book.CurveKey) (result Finding) {
 			result.Curve, result.Problems = found.Curve, append(result.Problems, found.Problems...)
 		}
 	}
-	if oldest < m.Today {
+	if oldest > m.Settings.OldestUsable(m.Today) {
+		result.Lack = fmt.Sprintf("no usable quotes since the auction of %s, and earlier ones still hold its loss", oldest-1)
+	} else if oldest < m.Today {
 		result.Lack = fmt.Sprintf("no usable earlier quotes since %s", oldest)
 	}
 	return result

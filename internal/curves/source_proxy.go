@@ -31,6 +31,13 @@ func (m *Market) fromProxyEntity(key book.CurveKey) Finding {
 		return Finding{Lack: "no proxy_entity"}
 	}
 	found := m.borrow(key, proxy)
+	// An index without quotes lends its members' curve, but not to a member, whose own curve that would need.
+	if found.Curve == nil && !slices.ContainsFunc(m.Inputs.IndexMembers, func(member book.IndexMember) bool { return member.Entity == key.Entity }) {
+		if index := m.fromMembers(book.CurveKey{Entity: proxy, Seniority: book.SeniorUnsecured, Currency: key.Currency, DocClause: key.DocClause}).Curve; index != nil {
+			curve := Curve{Key: key, Source: FromProxy, QuoteDate: index.QuoteDate, Recipe: index.Recipe, FromPeers: index.FromPeers, Origin: "the members of " + proxy}
+			found = m.build(curve.inTierOf(index.Key), book.BadQuotes)
+		}
+	}
 	if found.Curve == nil {
 		found.Lack = fmt.Sprintf("its proxy_entity %s has no usable quotes", proxy)
 	}

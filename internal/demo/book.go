@@ -40,10 +40,13 @@ type generator struct {
 }
 
 var headers = map[*ingest.Kind]string{
-	ingest.Rates:      "date,curve,instrument,tenor,rate_pct",
-	ingest.Entities:   "entity,name,sector,region,rating,is_financial,proxy_entity",
-	ingest.CDSQuotes:  "date,entity,currency,tenor,maturity_date,quote_type,spread_bp,upfront_pct,price,coupon_bp,recovery_pct",
-	ingest.BondQuotes: "date,entity,currency,bond_id,maturity_date,kind,coupon_pct,margin_bp,price,yield_pct,asset_swap_bp",
+	ingest.Rates:        "date,curve,instrument,tenor,rate_pct",
+	ingest.Entities:     "entity,name,sector,region,rating,is_financial,proxy_entity",
+	ingest.CDSQuotes:    "date,entity,currency,tenor,maturity_date,quote_type,spread_bp,upfront_pct,price,coupon_bp,recovery_pct",
+	ingest.BondQuotes:   "date,entity,currency,bond_id,maturity_date,kind,coupon_pct,margin_bp,price,yield_pct,asset_swap_bp",
+	ingest.IndexMembers: "index,entity,weight_pct",
+	ingest.CreditEvents: "entity,determination_date,announced_date,auction_date,final_price,settlement_date",
+	ingest.FXRates:      "date,base,currency,rate",
 	ingest.Trades: "trade_id,book,counterparty,entity,seniority,currency,side,notional,coupon_bp,trade_date,maturity_date," +
 		"upfront_amount,termination_date,termination_amount",
 }
@@ -62,6 +65,8 @@ func Files() (files []*ingest.File) {
 	g.addRates()
 	g.addQuotedNames()
 	g.addUnquotedNames()
+	g.addIndex(g.addDefault())
+	g.addTrading()
 	for _, kind := range ingest.Kinds {
 		if s := g.sheets[kind]; s != nil {
 			files = append(files, ingest.FromBytes("demo/"+kind.Name+".csv", s.Bytes()))
@@ -71,6 +76,9 @@ func Files() (files []*ingest.File) {
 }
 
 func (g *generator) addRates() {
+	for night, date := range Nights {
+		g.sheet(ingest.FXRates).add("%s,EUR,USD,%.4f", date, 1.17+0.004*math.Sin(float64(2*night)))
+	}
 	for _, curve := range []struct {
 		name              book.CurveName
 		shortPct, longPct float64
@@ -155,6 +163,9 @@ func (g *generator) addQuotes(n name, nights int) {
 	for night, date := range Nights[:nights] {
 		for _, years := range []int{1, 2, 3, 5, 7, 10} {
 			slope := 0.5 - 1.25*math.Exp(-float64(years)/5.5)
+			if n.spreadsBP[0] > 1000 {
+				slope = -2 * slope // a distressed name's curve is inverted
+			}
 			spreadBP := n.spreadsBP[night] * (1 + slope*min(1, 200/n.spreadsBP[0])) // wide names have flatter curves
 			g.sheet(ingest.CDSQuotes).add("%s,%s,%s,%dY,,par_spread,%.2f,,,,40", date, n.id, n.currency, years, spreadBP)
 		}
@@ -176,6 +187,8 @@ func (g *generator) addTrades(n name, tier book.Seniority, count int) {
 func (g *generator) addTrade(n name, tier book.Seniority, side book.Side, notional int, tradeDate, maturity dates.Date, life string) {
 	desk := "US-GRADE"
 	switch {
+	case n.id == indexName:
+		desk = "INDEX"
 	case n.currency == "EUR":
 		desk = "EUROPE"
 	case n.couponBP() > 100:

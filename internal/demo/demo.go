@@ -68,9 +68,13 @@ func Run(ctx context.Context, j job.Job, out io.Writer) error {
 		if result, err := ingest.Import(ctx, conn, Files(), ingest.Options{}); err != nil {
 			return fmt.Errorf("%w %v", err, result.Problems.First)
 		}
+		settings := job.DefaultSettings()
+		settings.ReportCurrency = "USD"
 		for _, date := range Nights {
-			if _, err := j.Run(ctx, job.Request{Date: date, Settings: job.DefaultSettings()}); err != nil {
+			if outcome, err := j.Run(ctx, job.Request{Date: date, Settings: settings}); err != nil {
 				return err
+			} else if outcome.Counts.Errors > 0 {
+				return fmt.Errorf("the demo's book has errors on %s: %v", date, outcome.Notable)
 			}
 		}
 		for _, section := range summary {
@@ -88,13 +92,15 @@ func Run(ctx context.Context, j job.Job, out io.Writer) error {
 var onLastNight = "date = '" + lastNight().String() + "'"
 
 var summary = []struct{ title, sql string }{
-	{"An invented book, marked with the ISDA standard model:", `
-		SELECT date, (counts -> 'marks')::int AS marks, (counts -> 'curves')::int AS curves,
-			(counts -> 'errors')::int AS errors, (counts -> 'warnings')::int AS warnings
+	{"An invented book, marked with the ISDA standard model. Amounts are in dollars.", `
+		SELECT date, (counts -> 'marks')::int AS marks, (counts -> 'curves')::int AS curves, (counts -> 'warnings')::int AS warnings,
+			(SELECT round(sum(mtm_report)) FROM marks WHERE date = runs.date) AS mtm,
+			(SELECT round(sum(pnl_report)) FROM pnl WHERE date = runs.date) AS pnl
 		FROM runs WHERE official ORDER BY date`},
-	{"The last night, by book:", `
-		SELECT book, currency, count(*) AS trades, round(sum(mtm)) AS mtm, round(sum(cs01)::numeric) AS cs01
-		FROM marks WHERE ` + onLastNight + ` GROUP BY book, currency ORDER BY book, currency`},
+	{"The last night's P&L, by book and cause:", `
+		SELECT book, round(sum(pnl_report)) AS pnl, round(sum(new_trade_report + amendment_report)) AS trading, round(sum(time_report)) AS "time",
+			round(sum(rates_report)) AS rates, round(sum(spread_report)) AS spread, round(sum(credit_event_report)) AS credit_event, round(sum(fx)) AS fx
+		FROM pnl WHERE ` + onLastNight + ` GROUP BY book ORDER BY book`},
 	{"What the marks rest on:", `
 		SELECT curve_source, fair_value_level, count(DISTINCT entity) AS names, count(*) AS trades
 		FROM marks WHERE ` + onLastNight + ` GROUP BY 1, 2 ORDER BY 2, 4 DESC, 1`},

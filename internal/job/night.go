@@ -9,7 +9,9 @@ import (
 	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/report"
 	"github.com/eodmtm/eodmtm/internal/value"
@@ -17,12 +19,11 @@ import (
 
 // nightInputs is what a run reads before it streams its trades.
 type nightInputs struct {
-	run      *load.Run
-	settings Settings
-	window   load.Window
-	market   *curves.Market
-	survey   load.Survey
-	digest   load.Digest
+	run    *load.Run
+	scope  load.Scope
+	brief  value.Brief
+	survey load.Survey
+	digest load.Digest
 }
 
 // SettingsOf returns the settings that a run stored. Any that it predates have their defaults.
@@ -34,40 +35,63 @@ func SettingsOf(run *load.Run) (Settings, error) {
 	return settings, nil
 }
 
-// load reads the inputs that a run's record stands for.
+// windowOf returns the dates whose quotes a run reads.
+func windowOf(run *load.Run, settings Settings) load.Window {
+	return load.Window{Snapshot: run.Snapshot, From: run.Date.AddWeekdays(-max(settings.StaleDays, settings.UnchangedDays)), To: run.Date}
+}
+
+// MarketOf returns the market that a run saw, whatever has been corrected since.
+func MarketOf(ctx context.Context, conn *pgx.Conn, run *load.Run) (*curves.Market, load.Digest, error) {
+	settings, err := SettingsOf(run)
+	if err != nil {
+		return nil, 0, err
+	}
+	inputs, digest, err := load.Market(ctx, conn, windowOf(run, settings))
+	if err != nil {
+		return nil, 0, err
+	}
+	market, err := curves.NewMarket(inputs, settings.Settings)
+	return market, digest, err
+}
+
+// load reads the inputs that a run's record stands for, and those of the nights that its P&L starts from.
 func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInputs, error) {
 	defer j.Progress.Start("load", 0).End()
 	settings, err := SettingsOf(run)
 	if err != nil {
 		return nil, err
 	}
-	from := run.Date.AddWeekdays(-max(settings.StaleDays, settings.UnchangedDays))
-	in := &nightInputs{run: run, settings: settings, window: load.Window{Snapshot: run.Snapshot, From: from, To: run.Date}}
+	in := &nightInputs{run: run, brief: value.Brief{
+		Limits: settings.Limits, ReportCurrency: settings.ReportCurrency, Previous: run.Previous, Baselines: make(map[book.RunID]*curves.Market), Workers: j.Workers,
+	}}
+	if in.scope, err = load.ScopeOf(ctx, conn, run, windowOf(run, settings)); err != nil {
+		return nil, err
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		return j.DB.With(ctx, func(conn *pgx.Conn) (err error) {
-			in.survey, err = load.SurveyTrades(ctx, conn, in.window)
+			in.survey, err = load.SurveyTrades(ctx, conn, in.scope)
 			return err
 		})
 	})
-	group.Go(func() error {
-		inputs, digest, err := load.Market(ctx, conn, in.window)
-		if err != nil {
-			return err
+	group.Go(func() (err error) {
+		in.brief.Market, in.digest, err = MarketOf(ctx, conn, run)
+		for id, baseline := range in.scope.Baselines {
+			if err == nil {
+				in.brief.Baselines[id], _, err = MarketOf(ctx, conn, baseline)
+			}
 		}
-		in.digest = digest
-		in.market, err = curves.NewMarket(inputs, settings.Settings)
 		return err
 	})
 	err = group.Wait()
-	in.digest += in.survey.Digest
+	in.brief.Keys, in.digest = in.survey.Keys, in.digest+in.survey.Digest
 	return in, err
 }
 
 // compute builds the curves, streams the trades past them and hands every result to writer.
 func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer) error {
 	phase := j.Progress.Start("curves", 0)
-	night, err := value.Prepare(ctx, value.Brief{Market: in.market, Keys: in.survey.Keys, Limits: in.settings.Limits, Workers: j.Workers})
+	night, err := value.Prepare(ctx, in.brief)
 	if err != nil {
 		return err
 	}
@@ -75,15 +99,20 @@ func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer
 
 	phase = j.Progress.Start("value", in.survey.Trades)
 	defer phase.End()
-	err = j.DB.With(ctx, func(conn *pgx.Conn) error {
-		return writer.WriteTrades(ctx, func(write func(*report.Batch) error) error {
-			trades := load.StreamTrades(ctx, conn, in.window)
-			err := j.stream(ctx, in.run, night, trades, func(batch *report.Batch, count int) error {
-				phase.Advance(int64(count))
-				return write(batch)
-			})
-			return cmp.Or(err, trades.Err())
+	var conns [load.Streams]*pgx.Conn
+	for i := range conns {
+		if conns[i], err = j.DB.Connect(ctx); err != nil {
+			return err
+		}
+		defer database.Disconnect(conns[i])
+	}
+	err = writer.WriteTrades(ctx, func(write func(*report.Batch) error) error {
+		positions := load.StreamPositions(ctx, conns, in.scope)
+		err := j.stream(ctx, in.run, night, positions, func(batch *report.Batch, count int) error {
+			phase.Advance(int64(count))
+			return write(batch)
 		})
+		return cmp.Or(err, positions.Err())
 	})
 	if err != nil {
 		return err

@@ -55,7 +55,7 @@ func Price(ctx context.Context, rates *book.Inputs, settings curves.Settings, qu
 		return priced, err
 	}
 	var failures []*book.Exception
-	night.NewValuer().ValueAll([]book.Trade{trade}, func(result *value.Result) { priced.Mark, failures = result.Mark, result.Problems })
+	night.NewValuer().ValueAll([]book.Position{{Trade: trade}}, func(result *value.Result) { priced.Mark, failures = result.Mark, result.Problems })
 	usage := night.Usage()
 	for _, problem := range append(usage.Problems, failures...) {
 		if problem.Severity == book.Error && priced.Status == "" {

@@ -78,14 +78,17 @@ func TestReadyQueries(t *testing.T) {
 	d.expectQuery("totals_by_name", "",
 		"ACME|EUR|1|99800.00|*|*|*|*|*|0", "ACME|USD|2|63800.00|*|*|*|*|*|0", "BOREAL|USD|1|-171800.00|*|*|*|*|*|0")
 	d.expectQuery("cs01_ladder", "", "EUR|5Y|"+cs01("currency = 'EUR'"), "USD|5Y|"+cs01("currency = 'USD'"))
-	d.expectQuery("jump_to_default", "", "EUR|ACME|1|2052000.00", "USD|ACME|2|2088000.00", "USD|BOREAL|1|-1980000.00")
+	d.expectQuery("jump_to_default", "", "EUR|ACME|2052000.00|0.00|2052000.00", "USD|ACME|2088000.00|0.00|2088000.00", "USD|BOREAL|-1980000.00|0.00|-1980000.00")
 	d.expectQuery("notional", "",
 		"ACME|EUR|3600000.00|0.00|3600000.00|3600000.00", "ACME|USD|7200000.00|3600000.00|3600000.00|10800000.00",
 		"BOREAL|USD|0.00|3600000.00|-3600000.00|3600000.00")
 	d.expectQuery("counterparty_exposure", "",
 		"BANK|EUR|1|99800.00|99800.00|99800.00", "BANK|USD|2|63800.00|63800.00|127600.00", "FUND|USD|1|-171800.00|0.00|0.00")
 	d.expectQuery("largest_moves", "top=2",
-		"EUR|4|ACME|99900.00|99800.00|-100.00", "USD|3|BOREAL|-351900.00|-171800.00|180100.00", "USD|1|ACME|55800.00|127600.00|71800.00")
+		"EUR|4|ACME|99900.00|99800.00|0.00|-100.00", "USD|3|BOREAL|-351900.00|-171800.00|0.00|180100.00", "USD|1|ACME|55800.00|127600.00|0.00|71800.00")
+	const nothingElse = "|0.00|0.00|0.00|0.00"
+	d.expectQuery("pnl_explain", "", "CREDIT|EUR|-100.00|0.00|0.00|-100.00|0.00|0.00"+nothingElse,
+		"CREDIT|USD|251900.00|0.00|0.00|-100.00|0.00|252000.00"+nothingElse, "HEDGE|USD|-35900.00|0.00|0.00|100.00|0.00|-36000.00"+nothingElse)
 	d.expectQuery("trade_history", "trade=4",
 		mon+"|live|cds|EUR|99900.00|108000.00|-8100.00|*|*", tue+"|live|stale|EUR|99800.00|108000.00|-8200.00|*|*")
 	breakeven := func(date string) string {

@@ -27,6 +27,7 @@ import (
 type Settings struct {
 	curves.Settings
 	curves.Limits
+	ReportCurrency book.Currency `json:"report_currency,omitempty"`
 }
 
 // DefaultSettings returns the settings of a run without flags.
@@ -185,5 +186,14 @@ func (j Job) Dates(ctx context.Context, first, last dates.Date) (nights []dates.
 			nights = append(nights, date)
 		}
 	}
+	return nights, err
+}
+
+// Outdated returns the official nights after a date, from the first whose P&L starts from a superseded run.
+func (j Job) Outdated(ctx context.Context, after dates.Date) (nights []dates.Date, err error) {
+	err = j.DB.With(ctx, func(conn *pgx.Conn) error {
+		nights, err = load.OutdatedDates(ctx, conn, after)
+		return err
+	})
 	return nights, err
 }

@@ -79,7 +79,7 @@ func (s *Schedule) Fill(contract Contract, timing Timing, today dates.Date) {
 
 // AppendPeriods appends the periods whose coupons leave the mark later than after and not later than until.
 func (c Contract) AppendPeriods(periods []Period, timing Timing, after, until dates.Date) []Period {
-	if after >= c.Maturity {
+	if after >= min(c.Maturity, until) {
 		return periods
 	}
 	rolls := c.rolls()

@@ -61,12 +61,17 @@ func dateLiteral(date dates.Date) string { return "DATE '" + date.String() + "'"
 func Market(ctx context.Context, conn *pgx.Conn, window Window) (*book.Inputs, Digest, error) {
 	l := &loader{conn: conn, Window: window}
 	inputs := &book.Inputs{
-		Date:       window.To,
-		RateCurves: read(ctx, l, "rate_curves", rateCurvesSQL, scanRateCurve),
-		Rates:      read(ctx, l, "rates", ratesSQL, scanRate),
-		CDSQuotes:  read(ctx, l, "cds_quotes", cdsQuotesSQL, scanCDSQuote),
-		BondQuotes: read(ctx, l, "bond_quotes", bondQuotesSQL, scanBondQuote),
-		Entities:   read(ctx, l, "entities", entitiesSQL, scanEntity),
+		Date:         window.To,
+		RateCurves:   read(ctx, l, "rate_curves", rateCurvesSQL, scanRateCurve),
+		Rates:        read(ctx, l, "rates", ratesSQL, scanRate),
+		CDSQuotes:    read(ctx, l, "cds_quotes", cdsQuotesSQL, scanCDSQuote),
+		BondQuotes:   read(ctx, l, "bond_quotes", bondQuotesSQL, scanBondQuote),
+		Entities:     read(ctx, l, "entities", entitiesSQL, scanEntity),
+		IndexMembers: read(ctx, l, "index_members", indexMembersSQL, scanIndexMember),
+		IndexFactors: read(ctx, l, "index factors", indexFactorsSQL, scanIndexFactor),
+		CreditEvents: read(ctx, l, "credit_events", creditEventsSQL, scanCreditEvent),
+		FXRates:      read(ctx, l, "fx_rates", fxRatesSQL, scanFXRate),
+		Overrides:    read(ctx, l, "overrides", overridesSQL, scanOverride),
 	}
 	return inputs, l.digest, l.err
 }
@@ -137,6 +142,55 @@ func scanEntity(r *pgwire.Reader) book.Entity {
 	return book.Entity{
 		ID: r.Text(), Sector: r.Text(), Region: r.Text(), Rating: r.Text(), IsFinancial: r.Bool(), ProxyEntity: r.Text(), IsIndex: r.OptionalBool(),
 	}
+}
+
+const indexMembersSQL = `SELECT revision, index, entity, seniority, weight_pct FROM index_members_as_of(@snapshot) ORDER BY index, entity`
+
+func scanIndexMember(r *pgwire.Reader) book.IndexMember {
+	return book.IndexMember{Index: r.Text(), Entity: r.Text(), Seniority: book.Seniority(r.Text()), WeightPct: r.Float()}
+}
+
+// Past coupons depend on past factors, so these are read from the beginning, as runs of dates with one factor.
+const indexFactorsSQL = `
+	WITH daily AS (
+		SELECT entity, date, min(factor) AS factor, max(revision) AS revision
+		FROM cds_quotes_as_of(@snapshot) WHERE factor IS NOT NULL AND date <= @to GROUP BY entity, date
+	), numbered AS (
+		SELECT *, row_number() OVER (PARTITION BY entity ORDER BY date) - row_number() OVER (PARTITION BY entity, factor ORDER BY date) AS stretch
+		FROM daily
+	)
+	SELECT sum(revision)::bigint, entity, min(date), max(date), factor FROM numbered GROUP BY entity, factor, stretch ORDER BY 2, 3`
+
+func scanIndexFactor(r *pgwire.Reader) book.IndexFactor {
+	return book.IndexFactor{Index: r.Text(), From: r.Date(), To: r.Date(), Factor: r.Float()}
+}
+
+const creditEventsSQL = `
+	SELECT revision, entity, seniority, determination_date, coalesce(announced_date, determination_date), auction_date, settlement_date,
+		final_price, doc_clauses
+	FROM credit_events_as_of(@snapshot) WHERE coalesce(announced_date, determination_date) <= @to`
+
+func scanCreditEvent(r *pgwire.Reader) book.CreditEvent {
+	event := book.CreditEvent{
+		Entity: r.Text(), Seniority: book.Seniority(r.Text()), Determined: r.Date(), Announced: r.Date(), Auction: r.Date(), Settlement: r.Date(),
+		FinalPrice: r.OptionalFloat(),
+	}
+	for clause := range strings.FieldsFuncSeq(r.Text(), func(r rune) bool { return strings.ContainsRune("+,;| ", r) }) {
+		event.DocClauses = append(event.DocClauses, book.DocClause(clause))
+	}
+	return event
+}
+
+const fxRatesSQL = `SELECT revision, date, base, currency, rate FROM fx_rates_as_of(@snapshot) WHERE date BETWEEN @from AND @to`
+
+func scanFXRate(r *pgwire.Reader) book.FXRate {
+	return book.FXRate{Date: r.Date(), Base: book.Currency(r.Text()), Currency: book.Currency(r.Text()), Rate: r.Float()}
+}
+
+const overridesSQL = `SELECT revision, trade_id, mtm, reason, entered_by FROM overrides_as_of(@snapshot) WHERE date = @to`
+
+func scanOverride(r *pgwire.Reader) book.Override {
+	return book.Override{TradeID: r.Text(), MTM: r.Numeric().Value, Reason: r.Text(), EnteredBy: r.Text()}
 }
 
 const keyColumns = "entity, seniority, currency, doc_clause"

@@ -38,6 +38,8 @@ type Run struct {
 	Baselines   []book.RunID    `json:"baselines"`
 	Restatement string          `json:"restatement"`
 	Counts      Counts          `json:"counts"`
+
+	seen revisionRanges
 }
 
 // RunStatus is how far a run has come.
@@ -57,6 +59,9 @@ var ErrNoRun = errors.New("no such run")
 func runWhere(ctx context.Context, q database.Querier, condition string, args ...any) (*Run, error) {
 	var run *Run
 	err := q.QueryRow(ctx, "SELECT (SELECT to_jsonb(r) FROM run_log r WHERE "+condition+" ORDER BY run_id DESC LIMIT 1)", args...).Scan(&run)
+	if run != nil {
+		run.seen = run.Snapshot.ranges()
+	}
 	return run, err
 }
 
@@ -113,6 +118,15 @@ func Present(ctx context.Context, q database.Querier, date dates.Date) (snapshot
 
 // OfficialDates returns the dates in a range that have an official run.
 func OfficialDates(ctx context.Context, q database.Querier, from, to dates.Date) ([]dates.Date, error) {
-	rows, _ := q.Query(ctx, "SELECT to_jsonb(date) FROM official_runs WHERE date BETWEEN $1 AND $2", from.Time(), to.Time()) // rows carries the error
+	return officialDatesWhere(ctx, q, "date BETWEEN $1 AND $2", from.Time(), to.Time())
+}
+
+// OutdatedDates returns the official dates after one, from the first whose P&L is outdated.
+func OutdatedDates(ctx context.Context, q database.Querier, after dates.Date) ([]dates.Date, error) {
+	return officialDatesWhere(ctx, q, "date >= (SELECT min(date) FROM runs WHERE date > $1 AND pnl_outdated)", after.Time())
+}
+
+func officialDatesWhere(ctx context.Context, q database.Querier, condition string, args ...any) ([]dates.Date, error) {
+	rows, _ := q.Query(ctx, "SELECT to_jsonb(date) FROM official_runs WHERE "+condition+" ORDER BY date", args...) // rows carries the error
 	return pgx.CollectRows(rows, pgx.RowTo[dates.Date])
 }

@@ -4,6 +4,9 @@ package load
 import (
 	"encoding/binary"
 	"hash/fnv"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 )
@@ -12,6 +15,22 @@ import (
 // Reading through it gives the same rows on any connection at any later time, so a run needs no long transaction,
 // and a replay is the same code as the run.
 type Snapshot string
+
+// revisionRanges is a Snapshot taken apart: each pair of bounds is a half-open range, in order.
+type revisionRanges []book.Revision
+
+func (s Snapshot) ranges() (bounds revisionRanges) {
+	for digits := range strings.FieldsFuncSeq(string(s), func(r rune) bool { return r < '0' || r > '9' }) {
+		bound, _ := strconv.ParseInt(digits, 10, 64) // PostgreSQL wrote it
+		bounds = append(bounds, book.Revision(bound))
+	}
+	return bounds
+}
+
+func (bounds revisionRanges) contains(revision book.Revision) bool {
+	passed, _ := slices.BinarySearch(bounds, revision+1)
+	return passed%2 == 1
+}
 
 // Digest sums up which row versions were read. Any change to a row gives it another revision, and so another digest.
 type Digest uint64

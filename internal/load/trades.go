@@ -3,10 +3,12 @@ package load
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
@@ -28,20 +30,71 @@ func scanTrade(r *pgwire.Reader, trade *book.Trade) {
 	trade.UpfrontAmount, trade.TerminationAmount = r.Numeric(), r.Numeric()
 }
 
-const tradesInScope = `trades_as_of(@snapshot) WHERE trade_date <= @to AND maturity_date > @to`
+// Scope says which trades a night looks at.
+type Scope struct {
+	Window
+	// Previous is the last official run before the night, or zero.
+	Previous book.RunID
+	// Baselines holds it, and the earlier runs that have the last mark of a trade which it could not mark.
+	Baselines map[book.RunID]*Run
+}
+
+// ScopeOf returns a run's scope.
+func ScopeOf(ctx context.Context, q database.Querier, run *Run, window Window) (scope Scope, err error) {
+	scope = Scope{Window: window, Previous: run.Previous, Baselines: make(map[book.RunID]*Run)}
+	if run.Previous == 0 {
+		return scope, nil
+	}
+	previous, err := RunByID(ctx, q, run.Previous)
+	if err != nil {
+		return scope, err
+	}
+	scope.Baselines[previous.ID] = previous
+	for _, id := range previous.Baselines {
+		if scope.Baselines[id], err = RunByID(ctx, q, id); err != nil {
+			return scope, err
+		}
+	}
+	return scope, nil
+}
+
+// newRevisionsSQL gives the revisions that the night sees and some baseline did not.
+func (s Scope) newRevisionsSQL() string {
+	seenByAll := "@snapshot"
+	for _, run := range s.Baselines {
+		seenByAll += " * " + run.Snapshot.literal()
+	}
+	return "(@snapshot - " + seenByAll + ")"
+}
+
+// tradesSQL leaves out the trades that matured before every baseline, unless they have changed or a default may reach back to them.
+func (s Scope) tradesSQL() string {
+	oldest, snapshots := s.To, []string{"@snapshot"}
+	for _, run := range s.Baselines {
+		oldest, snapshots = min(oldest, run.Date), append(snapshots, run.Snapshot.literal())
+	}
+	var defaulted []string
+	for _, snapshot := range snapshots {
+		defaulted = append(defaulted, fmt.Sprintf(`SELECT entity FROM credit_events_as_of(%[1]s)
+			UNION SELECT index FROM index_members_as_of(%[1]s) JOIN credit_events_as_of(%[1]s) USING (entity)`, snapshot))
+	}
+	return fmt.Sprintf("trades_as_of(@snapshot) WHERE trade_date <= @to AND (maturity_date > %s OR revision <@ %s OR entity = ANY (ARRAY(%s)))",
+		dateLiteral(oldest), s.newRevisionsSQL(), strings.Join(defaulted, " UNION "))
+}
 
 // Survey is what is known of a night's trades before they are streamed.
 type Survey struct {
-	Keys   map[book.CurveKey]dates.Date // with the latest maturity on each
+	Keys   map[book.CurveKey]dates.Date // with the latest maturity of an open trade
 	Trades int64
 	Digest Digest
 }
 
 // SurveyTrades finds the curves that a night's trades need.
-func SurveyTrades(ctx context.Context, conn *pgx.Conn, window Window) (survey Survey, err error) {
-	r := pgwire.Query(ctx, conn, window.bind(`
-		SELECT `+keyColumns+`, max(maturity_date), count(*), (sum(hashint8extended(revision, 0)) % 9223372036854775807)::bigint
-		FROM `+tradesInScope+` GROUP BY `+keyColumns))
+func SurveyTrades(ctx context.Context, conn *pgx.Conn, scope Scope) (survey Survey, err error) {
+	r := pgwire.Query(ctx, conn, scope.bind(`
+		SELECT `+keyColumns+`, max(maturity_date) FILTER (WHERE NOT cancelled AND (termination_date > @to) IS NOT FALSE),
+			count(*), (sum(hashint8extended(revision, 0)) % 9223372036854775807)::bigint
+		FROM `+scope.tradesSQL()+` GROUP BY `+keyColumns))
 	survey.Keys = make(map[book.CurveKey]dates.Date)
 	for r.Next() {
 		key := scanKey(r)
@@ -55,23 +108,3 @@ func SurveyTrades(ctx context.Context, conn *pgx.Conn, window Window) (survey Su
 	}
 	return survey, nil
 }
-
-// Trades streams a night's trades in order of id.
-type Trades struct{ r *pgwire.Reader }
-
-// StreamTrades starts the stream, which holds conn to its end.
-func StreamTrades(ctx context.Context, conn *pgx.Conn, window Window) *Trades {
-	return &Trades{pgwire.Query(ctx, conn, window.bind("SELECT "+tradeColumns+" FROM "+tradesInScope+" ORDER BY trade_id"))}
-}
-
-// Next reads the next trade, if there is one.
-func (t *Trades) Next(trade *book.Trade) bool {
-	if !t.r.Next() {
-		return false
-	}
-	scanTrade(t.r, trade)
-	return true
-}
-
-// Err returns the error that ended the stream early, if one did.
-func (t *Trades) Err() error { return t.r.Err() }

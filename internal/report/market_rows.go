@@ -79,3 +79,13 @@ func (w *Writer) encodeCrossSection(row *pgwire.Rows, section *curves.CrossSecti
 		row.Int32(factor.Peers)
 	}
 }
+
+func (w *Writer) encodeShares(row *pgwire.Rows, index value.IndexShares) {
+	for _, share := range index.Shares {
+		row.Start(9)
+		row.Int64(int64(w.run.ID))
+		encodeKey(row, index.Key)
+		row.Text(share.Entity)
+		row.FloatFields(share.WeightPct*book.Percent, share.OfRunning, share.Payout)
+	}
+}

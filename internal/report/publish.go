@@ -25,7 +25,7 @@ func Publish(ctx context.Context, conn *pgx.Conn, run *load.Run, write func(*Wri
 		if err := write(writer); err != nil {
 			return err
 		}
-		run.Counts = writer.Counts
+		run.Counts, run.Baselines = writer.Counts, writer.baselines
 		_, err := tx.Exec(ctx, "SELECT publish_run($1, $2, $3)", run.ID, run.Counts, run.Baselines)
 		return err
 	})

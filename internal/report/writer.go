@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -25,10 +26,11 @@ const (
 	exceptionResults Table = "exception_results"
 	checkResults     Table = "price_check_results"
 	factorResults    Table = "proxy_factor_results"
+	shareResults     Table = "index_share_results"
 )
 
 // Tables lists every table that holds results.
-var Tables = []Table{tradeResults, cashResults, curveResults, discountResults, exceptionResults, checkResults, factorResults}
+var Tables = []Table{tradeResults, cashResults, curveResults, discountResults, exceptionResults, checkResults, factorResults, shareResults}
 
 // Partition returns the table that holds a run's rows.
 func (t Table) Partition(run book.RunID) string {
@@ -51,6 +53,7 @@ type Writer struct {
 	spools      map[Table]*pgwire.Spool
 	reported    map[book.Exception]bool
 	scratch     pgwire.Rows
+	baselines   []book.RunID
 }
 
 // NewWriter returns a Writer into the tables that destination names, on a connection that is in a transaction. It must be closed.
@@ -75,7 +78,13 @@ func (w *Writer) WriteTrades(ctx context.Context, produce func(write func(*Batch
 		return produce(func(batch *Batch) error {
 			w.Counts.Marks += batch.counts.Marks
 			w.Counts.Unmarked += batch.counts.Unmarked
-			return cmp.Or(send(&batch.trades), w.addProblems(batch.problems))
+			w.Counts.Cashflows += batch.cash.Count
+			for _, baseline := range batch.baselines {
+				if !slices.Contains(w.baselines, baseline) {
+					w.baselines = append(w.baselines, baseline)
+				}
+			}
+			return cmp.Or(send(&batch.trades), w.spools[cashResults].Add(&batch.cash), w.addProblems(batch.problems))
 		})
 	})
 }
@@ -117,6 +126,7 @@ func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 		spoolAll(w, discountResults, usage.Discounts, w.encodeDiscount),
 		spoolAll(w, checkResults, usage.Checks, w.encodeCheck),
 		spoolAll(w, factorResults, usage.CrossSections, w.encodeCrossSection),
+		spoolAll(w, shareResults, usage.Indices, w.encodeShares),
 	)
 	for _, table := range Tables {
 		if spool, destination := w.spools[table], w.destination(table); err == nil && spool.Count > 0 {

@@ -1,6 +1,7 @@
 package value
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,8 +14,15 @@ import (
 // Status says how a trade was marked. It is blank if the trade has no mark.
 type Status string
 
-// Live is the status of a trade that is marked from a curve.
-const Live Status = "live"
+// The statuses.
+const (
+	Live       Status = "live"
+	Defaulted  Status = "defaulted"
+	Overridden Status = "overridden"
+)
+
+// FromOverride is the source of an overridden mark that the model has no value for.
+const FromOverride curves.Source = "override"
 
 // Provenance says what a mark rests on.
 type Provenance struct {
@@ -32,6 +40,8 @@ type Mark struct {
 	Factor float64
 
 	MTM, Accrued book.Cents
+	// ModelMTM is MTM unless that is overridden, when there may be none.
+	ModelMTM book.Optional[book.Cents]
 
 	PV, ProtectionPV, PremiumPV             float64
 	RPV01                                   float64
@@ -40,9 +50,55 @@ type Mark struct {
 	Buckets                                 []float64 // CS01 by curve node
 }
 
-// markOnCurve marks the given share of a live trade's notional.
-func (v *Valuer) markOnCurve(trade *book.Trade, at *place, factor float64, mark *Mark) *book.Exception {
-	n := at.name
+// mark values a trade that is not over, and reports whether it could.
+func (v *Valuer) mark(now life, e *exposure, at *place) bool {
+	trade, result := now.trade, &v.result
+	var failure *book.Exception
+	switch {
+	case e.unpriced != nil:
+		failure = book.Errorf(book.NoDefaultPrice, "", "%s is in default, with neither a final price nor a quoted recovery; import a quote of type recovery", e.unpriced.Entity)
+	case e.running > 0:
+		failure = v.markOnCurve(trade, at, e, &result.Mark)
+	default:
+		markDefaulted(now, e, v.night.today, &result.Mark)
+	}
+	if e.defaulted != nil {
+		now.eachClaim(v.night.today, func(d *curves.Default) {
+			if !isSettled(d, v.night.today) {
+				result.Problems = append(result.Problems, d.Problems...)
+			}
+		})
+	}
+	if result.ModelMTM = (book.Optional[book.Cents]{Value: result.MTM, Set: failure == nil}); failure != nil {
+		at.legs = nil
+	}
+	if len(v.night.overrides) > 0 && v.night.overrides[trade.ID] != nil {
+		v.applyOverride(v.night.overrides[trade.ID], now, e, failure)
+		return true
+	}
+	if failure != nil {
+		result.Problems = append(result.Problems, failure.For(trade))
+	}
+	return failure == nil
+}
+
+// markDefaulted marks a trade that only awaits settlement. Nothing is discounted, and it has no spread or rate risk.
+func markDefaulted(now life, e *exposure, today dates.Date, mark *Mark) {
+	d, side, none := e.defaulted, float64(now.trade.Side), math.NaN()
+	*mark = Mark{
+		Status: Defaulted, Provenance: Provenance{Source: d.Source, QuoteDate: cmp.Or(d.PriceDate, d.Determined), FairValueLevel: 2, RecoveryPct: none},
+		Factor: now.standing.FactorOn(today), MTM: book.Round(e.payout + e.accrued), Accrued: book.Round(e.accrued), PV: e.payout + e.accrued,
+		ProtectionPV: side * e.payout, PremiumPV: -side * e.accrued, UpfrontPct: 100 * e.payout / now.trade.SignedNotional(),
+		BreakevenBP: none, QuotedSpreadBP: none, Rec01: e.rec01, Buckets: mark.Buckets[:0],
+	}
+	if d.Price.Set {
+		mark.RecoveryPct = book.InPercent(d.Price.Value)
+	}
+}
+
+// markOnCurve marks the running share of a trade, and adds its claims on index members that have defaulted.
+func (v *Valuer) markOnCurve(trade *book.Trade, at *place, e *exposure, mark *Mark) *book.Exception {
+	n, factor := at.name, e.running
 	if !n.needed.Load() {
 		n.needed.Store(true)
 	}
@@ -73,22 +129,46 @@ func (v *Valuer) markOnCurve(trade *book.Trade, at *place, factor float64, mark 
 			return v.calculator.LadderQuotedSpread(n.pricing, at.rung, target, breakeven)
 		})
 	}
-	jtd := payout - value
+	// What a default brings besides its payout: the mark is gone, and the accrued premium may be paid.
+	jtd, paysOut := -value, true
 	if timing := &v.night.Market.Settings.Model.Timing; timing.KnockOutInJTD && contract.Start > timing.StepIn(v.night.today) {
-		jtd = -value
+		paysOut = false
 	} else if trade.PayAccruedOnDefault {
 		jtd += accrued
 	}
+	switch {
+	case n.standing != nil && n.standing.IsIndex:
+		jtd = n.largestMemberJump(trade.FixedPayout(), jtd, paysOut) / factor
+	case paysOut:
+		jtd += payout
+	}
 
+	claims, side := e.payout+e.accrued, float64(trade.Side)
 	mark.Status, mark.Provenance, mark.Factor = Live, n.provenance, factor
-	mark.MTM, mark.Accrued, mark.PV = book.Round(signed*value), book.Round(signed*accrued), signed*value*n.toToday
-	mark.ProtectionPV, mark.PremiumPV, mark.RPV01 = math.Abs(signed)*base.Protection, math.Abs(signed)*coupon*base.Annuity, rpv01
+	mark.MTM, mark.Accrued, mark.PV = book.Round(claims+signed*value), book.Round(e.accrued+signed*accrued), claims+signed*value*n.toToday
+	mark.ProtectionPV, mark.PremiumPV, mark.RPV01 = side*(signed*base.Protection+e.payout), side*(signed*coupon*base.Annuity-e.accrued), rpv01
 	mark.BreakevenBP, mark.UpfrontPct, mark.QuotedSpreadBP = breakeven*1e4, target.Upfront*100, quotedSpread*1e4
 	change := func(scenario int) float64 { return signed * (at.legs[scenario].Value(coupon) - value) }
-	mark.CS01, mark.IR01, mark.Rec01, mark.JTD = change(spreadScenario), change(ratesScenario), change(recoveryScenario), signed*jtd
+	mark.CS01, mark.IR01, mark.Rec01, mark.JTD = change(spreadScenario), change(ratesScenario), change(recoveryScenario)+e.rec01, signed*jtd
 	mark.Buckets = slices.Grow(mark.Buckets[:0], n.buckets)[:n.buckets]
 	for i := range mark.Buckets {
 		mark.Buckets[i] = change(firstBucketScenario + i)
 	}
 	return nil
+}
+
+// largestMemberJump returns, per unit of original notional, the default of one member that would move a buyer most,
+// or NaN if no member is known. A member takes its weight's share of the mark with it.
+func (n *name) largestMemberJump(fixedPayout book.Optional[float64], besidesPayout float64, paysOut bool) float64 {
+	largest := math.NaN()
+	for _, share := range n.distinctShares {
+		jump := besidesPayout
+		if paysOut {
+			jump += fixedPayout.Or(share.Payout)
+		}
+		if jump *= share.WeightPct * book.Percent; !(math.Abs(jump) <= math.Abs(largest)) {
+			largest = jump
+		}
+	}
+	return largest
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -19,9 +20,15 @@ import (
 // Brief is what a night is to be prepared from.
 type Brief struct {
 	Market *curves.Market
-	// Keys are the trades' curve keys, each with its latest maturity.
+	// Keys are the trades' curve keys, each with the latest maturity of an open trade.
 	Keys   map[book.CurveKey]dates.Date
 	Limits curves.Limits
+	// ReportCurrency is blank for none.
+	ReportCurrency book.Currency
+	// Previous is the last official run before this date, or zero for a book's first night, which has no P&L.
+	Previous book.RunID
+	// Baselines holds the markets of Previous and of every other run that a position's P&L may start from.
+	Baselines map[book.RunID]*curves.Market
 	// Workers is how many reference entities to work on at once.
 	Workers int
 }
@@ -30,10 +37,13 @@ type Brief struct {
 type Night struct {
 	Brief
 
-	today    dates.Date
-	ladder   ladder
-	names    []name // in order of key
-	byEntity map[string]*name
+	today     dates.Date
+	ladder    ladder
+	names     []name // in order of key
+	byEntity  map[string]*name
+	previous  *baseline
+	baselines map[book.RunID]*baseline
+	overrides map[string]*override
 }
 
 // name is a curve key that trades carry, with its curve and all that its trades have in common.
@@ -53,14 +63,19 @@ type name struct {
 	toToday       float64 // the discount factor of cash settlement
 	provenance    Provenance
 	pricing       *curves.Pricing // nil without a curve
+	standing      *curves.Standing
+	steps         *steps // from the previous night
 
 	curves.Finding
 	failure *book.Exception // why there is no curve
 	bundle  curves.Bundle
 	checks  []curves.PriceCheck
+	shares  []curves.Share
+	// distinctShares has one member for each weight and payout, since an index trade looks through them all.
+	distinctShares []curves.Share
 }
 
-// The places of a name's scenarios. The buckets come last.
+// The places of a name's scenarios. The buckets come next, and then the steps of P&L.
 const (
 	baseScenario = iota
 	spreadScenario
@@ -79,6 +94,14 @@ func Prepare(ctx context.Context, brief Brief) (*Night, error) {
 	for i, key := range slices.SortedFunc(maps.Keys(keys), book.CurveKey.Compare) {
 		n := &night.names[i]
 		n.key, n.sibling, night.byEntity[key.Entity] = key, night.byEntity[key.Entity], n
+	}
+	night.baselines, night.overrides = make(map[book.RunID]*baseline), make(map[string]*override)
+	for run, market := range brief.Baselines {
+		night.baselines[run] = night.newBaseline(market)
+	}
+	night.previous = night.baselines[brief.Previous]
+	for _, entered := range market.Inputs.Overrides {
+		night.overrides[entered.TradeID] = &override{Override: entered}
 	}
 	calculators := sync.Pool{New: func() any { return curves.NewCalculator() }}
 	group, groupCtx := errgroup.WithContext(ctx)
@@ -122,8 +145,18 @@ func (night *Night) prepareName(n *name, latestMaturity dates.Date, calculator *
 			n.Curve, n.pricing, n.ladder, n.failure = nil, nil, nil, internalError(n.key.Entity, fmt.Sprintf("building the curve of %s", n.key), cause)
 		}
 	}()
-	if n.Finding, n.failure = night.Market.Resolve(n.key); n.Curve == nil {
+	if n.standing = night.Market.Standing(n.key); latestMaturity <= night.today {
 		return
+	}
+	n.Finding, n.failure = night.Market.Resolve(n.key)
+	if night.previous != nil {
+		n.steps = night.buildSteps(night.previous, n.key, n.Curve)
+	}
+	if n.Curve == nil {
+		return
+	}
+	if n.standing != nil {
+		night.prepareStanding(n)
 	}
 	curve := n.Curve
 	n.pricing, n.payout, n.toToday = curve.Pricing, curve.Payout(), curve.Pricing.SettlementDiscount()
@@ -138,9 +171,29 @@ func (night *Night) prepareName(n *name, latestMaturity dates.Date, calculator *
 	scenarios := append([]*curves.Credit{
 		baseScenario: curve.Credit, spreadScenario: bumps.Spread, ratesScenario: bumps.Rates, recoveryScenario: bumps.Recovery,
 	}, bumps.Buckets...)
+	if n.steps != nil {
+		scenarios = n.steps.join(scenarios)
+	}
 	n.scenarios, n.buckets, n.bundle = len(scenarios), len(bumps.Buckets), curves.NewBundle(scenarios)
 	rungs := night.ladder.upTo(latestMaturity)
 	n.ladder, n.quotedSpreads = calculator.LadderValues(&n.bundle, rungs), make([]quotedSpreads, len(rungs))
+}
+
+func (night *Night) prepareStanding(n *name) {
+	nightBefore := dates.None
+	if night.previous != nil {
+		nightBefore = night.previous.date
+	}
+	n.Problems = slices.Concat(n.Problems, n.standing.Problems, night.Market.CheckFactor(n.key, nightBefore))
+	n.shares = night.Market.Shares(n.key, n.Curve.Recovery)
+	for _, share := range n.shares {
+		same := func(other curves.Share) bool {
+			return other.WeightPct == share.WeightPct && other.Payout == share.Payout
+		}
+		if !math.IsNaN(share.Payout) && !slices.ContainsFunc(n.distinctShares, same) {
+			n.distinctShares = append(n.distinctShares, share)
+		}
+	}
 }
 
 // internalError turns a panic into an error that costs one name or trade, and not the night.

@@ -12,6 +12,7 @@ import (
 type Usage struct {
 	Curves    []NumberedCurve
 	Discounts []*curves.Pricing
+	Indices   []IndexShares
 	Checks    []curves.PriceCheck
 	// CrossSections are the regressions on peers, if a mark or a check rests on them.
 	CrossSections []*curves.CrossSection
@@ -24,6 +25,12 @@ type NumberedCurve struct {
 	*curves.Curve
 }
 
+// IndexShares is what a traded index is made of.
+type IndexShares struct {
+	Key    book.CurveKey
+	Shares []curves.Share
+}
+
 // Usage is to be called once every trade has been valued. A problem that names share appears once for each.
 func (night *Night) Usage() (usage Usage) {
 	currencies, listed := make(map[book.Currency]bool), make(map[int]bool)
@@ -34,6 +41,9 @@ func (night *Night) Usage() (usage Usage) {
 		}
 		currencies[n.key.Currency] = true
 		usage.Problems = append(usage.Problems, n.Problems...)
+		if len(n.shares) > 0 {
+			usage.Indices = append(usage.Indices, IndexShares{n.key, n.shares})
+		}
 		if n.Curve != nil && !listed[n.provenance.CurveNo] {
 			listed[n.provenance.CurveNo] = true
 			usage.Curves = append(usage.Curves, NumberedCurve{n.provenance.CurveNo, n.Curve})
@@ -47,6 +57,12 @@ func (night *Night) Usage() (usage Usage) {
 		discounting := night.Market.Discounting(currency)
 		if usage.Problems = append(usage.Problems, discounting.Problems...); discounting.Pricing != nil {
 			usage.Discounts = append(usage.Discounts, discounting.Pricing)
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(night.overrides)) {
+		if !night.overrides[id].used.Load() {
+			unused := book.Warnf(book.UnusedOverride, "", "the trade has an override for %s but is not live then; check the override's date and trade_id", night.today)
+			unused.TradeID, usage.Problems = id, append(usage.Problems, unused)
 		}
 	}
 	return usage

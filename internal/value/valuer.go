@@ -1,6 +1,7 @@
 package value
 
 import (
+	"math"
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
@@ -9,9 +10,14 @@ import (
 
 // Result is what a night has to say about one trade.
 type Result struct {
-	Trade *book.Trade
+	*book.Position
 	Mark
-	Problems []*book.Exception
+	// Unmarked says that the trade is live but could not be marked. It has no P&L, and keeps its baseline.
+	Unmarked  bool
+	HasPnL    bool
+	PnL       PnL
+	Converted Converted
+	Problems  []*book.Exception
 }
 
 // Valuer values trades without allocating. Each goroutine needs its own.
@@ -21,6 +27,7 @@ type Valuer struct {
 	places     [lookAhead]place
 	touched    float64
 	scratch    []curves.LegValues
+	flows      []Cashflow
 	result     Result
 }
 
@@ -40,9 +47,9 @@ type place struct {
 const lookAhead = 32
 
 // ValueAll calls each with every trade's result, which is good until each returns.
-// The trades' keys must be ones that the night prepared.
-func (v *Valuer) ValueAll(trades []book.Trade, each func(*Result)) {
-	for chunk := range slices.Chunk(trades, lookAhead) {
+// The live trades' keys must be ones that the night prepared.
+func (v *Valuer) ValueAll(positions []book.Position, each func(*Result)) {
+	for chunk := range slices.Chunk(positions, lookAhead) {
 		v.locate(chunk)
 		for i := range chunk {
 			each(v.value(&chunk[i], &v.places[i]))
@@ -52,10 +59,11 @@ func (v *Valuer) ValueAll(trades []book.Trade, each func(*Result)) {
 
 // locate finds several trades' places and reads a little of each. Trades come in no order of name, so nearly every one
 // misses the processor's caches; in tight loops those misses overlap, which saves a quarter of the night's CPU time.
-func (v *Valuer) locate(trades []book.Trade) {
-	places := v.places[:len(trades)]
-	for i := range trades {
-		places[i] = place{name: v.night.nameOf(&trades[i].CurveKey), rung: v.night.ladder.rungOf(&trades[i])}
+func (v *Valuer) locate(positions []book.Position) {
+	places := v.places[:len(positions)]
+	for i := range positions {
+		trade := &positions[i].Trade
+		places[i] = place{name: v.night.nameOf(&trade.CurveKey), rung: v.night.ladder.rungOf(trade)}
 	}
 	const perCacheLine = 4
 	var touched float64
@@ -64,6 +72,9 @@ func (v *Valuer) locate(trades []book.Trade) {
 		if n := p.name; n != nil && p.rung != offLadder && (p.rung+1)*n.scenarios <= len(n.ladder) && n.scenarios > 0 {
 			p.legs = n.ladder[p.rung*n.scenarios:][:n.scenarios]
 			touched += p.legs[len(p.legs)-1].Annuity + n.provenance.RecoveryPct + float64(n.quotedSpreads[p.rung][0].Load()&1)
+			if n.steps != nil {
+				touched += float64(n.steps.scenarios[0])
+			}
 			for j := 0; j < len(p.legs); j += perCacheLine {
 				touched += p.legs[j].Protection
 			}
@@ -74,19 +85,47 @@ func (v *Valuer) locate(trades []book.Trade) {
 	v.touched = touched // so that the compiler keeps the reads
 }
 
-func (v *Valuer) value(trade *book.Trade, at *place) (result *Result) {
+func (v *Valuer) value(position *book.Position, at *place) (result *Result) {
+	trade, night := &position.Trade, v.night
 	result = &v.result
-	result.Trade, result.Status, result.Problems = trade, "", result.Problems[:0]
+	result.Position, result.Status, result.Unmarked, result.HasPnL, result.Problems = position, "", false, false, result.Problems[:0]
+	result.PnL, result.Converted = PnL{Flows: result.PnL.Flows[:0]}, Converted{FXRate: math.NaN()}
 	defer func() {
 		if cause := recover(); cause != nil {
-			result.Status = ""
+			result.Status, result.Unmarked, result.HasPnL = "", true, false
 			result.Problems = append(result.Problems, internalError(trade.Entity, "valuing the trade", cause).For(trade))
 		}
 	}()
-	if trade.IsLive(v.night.today) {
-		if failure := v.markOnCurve(trade, at, 1, &result.Mark); failure != nil {
-			result.Problems = append(result.Problems, failure.For(trade))
+	now := life{trade: trade, timing: night.Market.Settings.Model.Timing}
+	if at.name != nil {
+		now.standing = at.name.standing
+	} else {
+		now.standing = night.Market.Standing(trade.CurveKey)
+	}
+	e := now.exposureOn(night.today)
+	if position.Change == book.Deleted {
+		// Deleting a live trade cancels it. Deleting one that is over is housekeeping, and must not reverse its cash.
+		if trade.Cancelled = trade.Cancelled || !e.isOver(); e.isOver() {
+			position.Change = book.Unchanged
 		}
+		e = exposure{}
+	}
+	if e.running == 0 {
+		at.legs = nil
+	}
+	if !e.isOver() && !v.mark(now, &e, at) {
+		result.Unmarked = true
+		return result
+	}
+	if night.previous != nil {
+		v.explain(position, now, at, result)
+	}
+	if position.Earlier != nil && position.Earlier.Currency != trade.Currency && result.HasPnL {
+		result.Problems = append(result.Problems, book.Warnf(book.CurrencyChanged, "",
+			"the trade was amended from %s to %s, so tonight's pnl mixes the two; pnl_report does not", position.Earlier.Currency, trade.Currency).For(trade))
+	}
+	if night.ReportCurrency != "" && (result.Status != "" || result.HasPnL) {
+		v.convert(position, result)
 	}
 	return result
 }
