@@ -9,7 +9,7 @@ build:
 	go build -o bin/eodmtm ./cmd/eodmtm
 
 test: ## Every test, on a real PostgreSQL, under the race detector
-	@scripts/install postgres cc
+	@scripts/install postgres chromium cc
 	go test -race -timeout 30m ./...
 
 lint:

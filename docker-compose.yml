@@ -20,7 +20,7 @@ services:
 
   eodmtm:
     build: .
-    command: ["demo", "--db", "postgres://eodmtm@postgres/eodmtm"]
+    command: ["demo", "--db", "postgres://eodmtm@postgres/eodmtm", "-o", "/files/report.html"]
     environment:
       EODMTM_DB: postgres://eodmtm@postgres/eodmtm
       PGPASSWORD: ${POSTGRES_PASSWORD:?}

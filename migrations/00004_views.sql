@@ -152,6 +152,27 @@ CALL publish_view('cs01_buckets', 'One row per trade and node of its credit curv
     cs01: The change in mtm if this node's par spread alone rises 1 bp.
 $$);
 
+-- Summing each curve's arrays by position first is several times quicker than unnesting every trade's.
+CREATE VIEW all_cs01_ladder AS
+SELECT t.date, t.run_id, r.model, book, c.currency, rung.tenor, min(round((node_date - t.date) / 365.25, 2)) AS years, sum(cs01) AS cs01,
+    r.settings ->> 'report_currency' AS report_currency, fx_rate, official
+FROM (
+    SELECT date, run_id, book, curve_no, min(fx_rate) AS fx_rate, ARRAY[
+        sum(b[1]), sum(b[2]), sum(b[3]), sum(b[4]), sum(b[5]), sum(b[6]), sum(b[7]), sum(b[8]), sum(b[9]), sum(b[10]), sum(b[11]), sum(b[12])] AS sums
+    FROM trade_results, LATERAL (SELECT cs01_buckets AS b) short WHERE cardinality(b) <= 12 GROUP BY 1, 2, 3, 4
+    UNION ALL
+    SELECT date, run_id, book, curve_no, fx_rate, cs01_buckets FROM trade_results WHERE cardinality(cs01_buckets) > 12
+) t
+JOIN run_records r USING (date, run_id) JOIN curve_results c USING (run_id, curve_no),
+    unnest(c.node_dates, c.tenors, sums[:cardinality(c.node_dates)]) AS node (node_date, tenor, cs01),
+    LATERAL (SELECT coalesce(node.tenor, CASE WHEN node_date - t.date < 274 THEN '6M' ELSE round((node_date - t.date) / 365.25) || 'Y' END) AS tenor) rung
+GROUP BY t.date, t.run_id, r.model, book, c.currency, rung.tenor, 9, fx_rate, official;
+CALL publish_view('cs01_ladder', 'One row per book, currency and tenor: cs01_buckets, summed.', $$
+    tenor: The tenor. A node that has none goes to the nearest whole year, or to 6M if it is under nine months away.
+    years: The time to its earliest node, for sorting.
+    cs01: The sum of its buckets.
+$$);
+
 CREATE VIEW all_credit_curves AS
 SELECT r.date, run_id, r.model, entity, seniority, currency, doc_clause, curve_source, quote_date, origin, curve_no, recovery_pct, node.*, official
 FROM curve_results JOIN run_records r USING (run_id),
@@ -281,12 +302,13 @@ $$);
 CREATE VIEW all_name_risk AS
 SELECT date, run_id, model, name AS entity, currency, sum(cs01) AS cs01, sum(jtd) AS jtd,
     coalesce(sum(cs01) FILTER (WHERE NOT through_index), 0) AS direct_cs01, coalesce(sum(cs01) FILTER (WHERE through_index), 0) AS index_cs01,
-    coalesce(sum(jtd) FILTER (WHERE NOT through_index), 0) AS direct_jtd, coalesce(sum(jtd) FILTER (WHERE through_index), 0) AS index_jtd, official
+    coalesce(sum(jtd) FILTER (WHERE NOT through_index), 0) AS direct_jtd, coalesce(sum(jtd) FILTER (WHERE through_index), 0) AS index_jtd,
+    report_currency, max(fx_rate) AS fx_rate, official
 FROM (
-    SELECT date, run_id, model, official, currency, part.*
+    SELECT date, run_id, model, official, currency, report_currency, fx_rate, part.*
     FROM (
         SELECT t.date, t.run_id, r.model, r.official, entity, seniority, currency, coalesce(doc_clause, '') AS clause,
-            sum(cs01) AS cs01, sum(jtd) AS jtd,
+            r.settings ->> 'report_currency' AS report_currency, max(fx_rate) AS fx_rate, sum(cs01) AS cs01, sum(jtd) AS jtd,
             -- A member's default brings its weight times: its payout on the first of these, plus the second.
             sum(signed) FILTER (WHERE fixed_payout IS NULL) AS signed_notional,
             sum(signed * (coalesce(fixed_payout, 0) - upfront_pct / 100)) AS besides_payout
@@ -294,7 +316,7 @@ FROM (
             SELECT CASE WHEN curve_no IS NULL THEN 0 WHEN side = 'buy' THEN 0.01::float8 ELSE -0.01 END * notional_cents AS signed,
                 coalesce(binary_payout_pct, 100 - fixed_recovery_pct) / 100 AS fixed_payout) terms
         WHERE t.status IS NOT NULL
-        GROUP BY 1, 2, 3, 4, 5, 6, 7, 8
+        GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9
     ) held
     LEFT JOIN (
         SELECT r.date, run_id, entity, seniority, currency, coalesce(doc_clause, '') AS clause, 1 - sum(share_of_running) AS unlisted,
@@ -305,11 +327,11 @@ FROM (
         SELECT entity AS name, false AS through_index, cs01 * coalesce(unlisted, 1) AS cs01, CASE WHEN unlisted IS NULL THEN jtd END AS jtd
         WHERE coalesce(unlisted, 1) > 1e-9
         UNION ALL
-        SELECT member, true, cs01 * share, coalesce(weight * (payout * coalesce(signed_notional, 0) + besides_payout), 0)
+        SELECT member, true, cs01 * share + 0, coalesce(weight * (payout * coalesce(signed_notional, 0) + besides_payout), 0)
         FROM unnest(members, weights, shares, payouts) AS m (member, weight, share, payout)
     ) part
 ) parts
-GROUP BY date, run_id, model, official, name, currency;
+GROUP BY date, run_id, model, official, name, currency, report_currency;
 CALL publish_view('name_risk', 'One row per name and currency, with index trades looked through to their members. An index without members stays a name of its own.', $$
     entity: The name.
     cs01: direct_cs01 plus index_cs01.

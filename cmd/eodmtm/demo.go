@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"io"
 	"os"
+	"path/filepath"
 	"regexp"
 	"runtime"
 	"strings"
@@ -12,14 +14,16 @@ import (
 	"github.com/eodmtm/eodmtm/internal/job"
 )
 
-type demoCommand struct{}
+type demoCommand struct {
+	Output string `short:"o" placeholder:"FILE" help:"Where to write the morning report (default: beside the demo's folder)."`
+}
 
-func (demoCommand) Help() string {
+func (*demoCommand) Help() string {
 	return "The demo keeps a private server in your cache folder, and starts afresh each time. It ignores EODMTM_DB and the config file's db, " +
 		"which may name a real book. With --db FOLDER it uses that folder, and with --db URL it makes the database " + demo.DatabaseName + " on that server."
 }
 
-func (demoCommand) Run(ctx context.Context, env *environment) error {
+func (c *demoCommand) Run(ctx context.Context, env *environment) error {
 	if !env.typed["db"] {
 		env.DB = demo.DefaultFolder()
 	}
@@ -32,10 +36,19 @@ func (demoCommand) Run(ctx context.Context, env *environment) error {
 		if err := demo.Reset(ctx, admin, db); err != nil {
 			return err
 		}
-		if err := demo.Run(ctx, job.Job{DB: db, Workers: runtime.GOMAXPROCS(0)}, env.stdout); err != nil {
+		if c.Output == "" {
+			c.Output = demo.DefaultFolder() + "-report.html"
+			if (database.Location{Address: env.DB}).IsFolder() {
+				c.Output = filepath.Clean(env.DB) + "-report.html"
+			}
+		}
+		err := env.writeOutput(c.Output, func(page io.Writer) error {
+			return demo.Run(ctx, job.Job{DB: db, Workers: runtime.GOMAXPROCS(0)}, env.stdout, page)
+		})
+		if err != nil {
 			return err
 		}
-		env.printf("Try next:\n  export EODMTM_DB=%s\n", shellQuoted(address))
+		env.printf("The morning report: %s\n\nTry next:\n  export EODMTM_DB=%s\n", c.Output, shellQuoted(address))
 		for _, command := range demo.NextCommands {
 			env.printf("  %s %s\n", shellQuoted(os.Args[0]), command)
 		}

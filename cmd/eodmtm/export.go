@@ -24,21 +24,35 @@ type runFlags struct {
 }
 
 type exportCommand struct {
-	View string `arg:"" help:"One of: ${views}. With all_ in front, every run of the date."`
+	View string `arg:"" help:"One of: ${views}. With all_ in front, every run of the date. Or statement: what we send a counterparty."`
 	runFlags
-	Format report.Format `enum:",csv,json" default:"" placeholder:"FORMAT" help:"csv or json (default: by the output's ending, else csv)."`
-	Output string        `short:"o" placeholder:"FILE" help:"Write to this file instead of standard output."`
+	Format       report.Format `enum:",csv,json,xlsx" default:"" placeholder:"FORMAT" help:"csv, json or xlsx (default: by the output's ending, else csv)."`
+	Counterparty string        `placeholder:"NAME" help:"Whose statement to write."`
+	Output       string        `short:"o" placeholder:"FILE" help:"Write to this file instead of standard output."`
 }
 
 func (c *exportCommand) Run(ctx context.Context, env *environment) error {
-	if !report.IsView(c.View) {
+	isStatement := c.View == "statement"
+	if isStatement && c.Counterparty == "" || !isStatement && env.typed["counterparty"] {
+		return usagef("--counterparty goes with export statement, and only with that")
+	}
+	if !isStatement && !report.IsView(c.View) {
 		return usagef("%q is not a view; use %s", c.View, strings.Join(report.Views(), ", "))
 	}
 	if c.Format == "" {
 		c.Format = report.Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(c.Output), ".")))
 	}
+	if c.Format == report.XLSX && c.Output == "" && env.stdoutIsTerminal {
+		return usagef("a workbook is not for a terminal; name a file with -o")
+	}
 	return env.withConn(ctx, reading, func(_ *database.DB, conn *pgx.Conn) error {
-		query, err := report.Selection{View: c.View, Date: c.Date, Run: c.RunID}.Query(ctx, conn)
+		var query report.Query
+		var err error
+		if isStatement {
+			query, err = report.StatementQuery(ctx, conn, c.Date, c.RunID, c.Counterparty)
+		} else {
+			query, err = report.Selection{View: c.View, Date: c.Date, Run: c.RunID}.Query(ctx, conn)
+		}
 		if err != nil {
 			return err
 		}

@@ -26,15 +26,23 @@ import (
 type commandLine struct {
 	globals
 
-	Demo    demoCommand    `cmd:"" group:"Start" help:"Mark an invented book for several nights, in a database of its own."`
-	Migrate migrateCommand `cmd:"" group:"Start" help:"Create or upgrade the schema eodmtm."`
-	Import  importCommand  `cmd:"" group:"Each night" help:"Read files into the input tables: all of them, or nothing."`
-	Run     runCommand     `cmd:"" group:"Each night" help:"Mark the book for a date and publish the results."`
-	Export  exportCommand  `cmd:"" group:"Results" help:"Write a view's rows, unrounded."`
-	Query   queryCommand   `cmd:"" group:"Results" help:"Run one of the ready queries, or list them."`
-	Price   priceCommand   `cmd:"" group:"Results" help:"Value one contract from a spread or an upfront, storing nothing."`
-	Psql    psqlCommand    `cmd:"" group:"Results" help:"Open a SQL prompt on the database."`
-	Version versionCommand `cmd:"" group:"Upkeep" help:"Print the program's version."`
+	Demo      demoCommand      `cmd:"" group:"Start" help:"Mark an invented book for several nights, in a database of its own."`
+	Migrate   migrateCommand   `cmd:"" group:"Start" help:"Create or upgrade the schema eodmtm."`
+	Import    importCommand    `cmd:"" group:"Each night" help:"Read files into the input tables: all of them, or nothing."`
+	Run       runCommand       `cmd:"" group:"Each night" help:"Mark the book for a date and publish the results."`
+	Export    exportCommand    `cmd:"" group:"Results" help:"Write a view's rows, unrounded."`
+	Query     queryCommand     `cmd:"" group:"Results" help:"Run one of the ready queries, or list them."`
+	Price     priceCommand     `cmd:"" group:"Results" help:"Value one contract from a spread or an upfront, storing nothing."`
+	Psql      psqlCommand      `cmd:"" group:"Results" help:"Open a SQL prompt on the database."`
+	Report    reportCommand    `cmd:"" group:"Results" help:"Write the morning report as one HTML file."`
+	Reconcile reconcileCommand `cmd:"" group:"Operations" help:"Compare a counterparty's statement with the official marks."`
+	Note      noteCommand      `cmd:"" group:"Operations" help:"Put a note on a break, or accept it."`
+	Explain   explainCommand   `cmd:"" group:"Operations" help:"Work one mark out, from the inputs that its run read."`
+	Override  overrideCommand  `cmd:"" group:"Operations" help:"Replace one trade's mark for one date."`
+	Signoff   signoffCommand   `cmd:"" group:"Operations" help:"Lock a date's results."`
+	Diff      diffCommand      `cmd:"" group:"Operations" help:"Show what moved between two runs, and which inputs changed."`
+	Replay    replayCommand    `cmd:"" group:"Operations" help:"Compute a run again, and report any bit that differs."`
+	Version   versionCommand   `cmd:"" group:"Upkeep" help:"Print the program's version."`
 }
 
 const description = `Marks a book of credit default swaps to market. Try: eodmtm demo

@@ -59,6 +59,7 @@ type runCommand struct {
 	ReportCurrency book.Currency `placeholder:"CCY" help:"Also give marks, risk and P&L in this currency."`
 	Trial          bool          `help:"Store the run without making it the date's official one."`
 	Force          bool          `help:"Run even if the inputs, the settings and the program are those of the last run."`
+	Restate        *string       `placeholder:"REASON" help:"Replace the results of a date that is signed off, and record why."`
 	RecoveryPct    *float64      `aliases:"recovery" placeholder:"PCT" help:"With --trial: use this recovery rate for every curve."`
 	BorrowShape    bool          `help:"Give a name with one quoted tenor the curve shape of its peers, instead of a flat curve."`
 
@@ -72,6 +73,12 @@ func (c *runCommand) request() (request job.Request, err error) {
 	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: job.DefaultSettings()}
 	if request.Settings.Settings, err = c.settings(); err != nil {
 		return request, err
+	}
+	if c.Restate != nil {
+		request.Restate = *c.Restate
+		if err := notBlank("restate", request.Restate); err != nil {
+			return request, err
+		}
 	}
 	if c.RecoveryPct != nil && !c.Trial {
 		return request, usagef("--recovery-pct overrules every quote, so it needs --trial")
@@ -121,9 +128,9 @@ func (c *runCommand) Run(ctx context.Context, env *environment) error {
 				return err
 			}
 		}
-		outdated, err := j.Outdated(ctx, nights[len(nights)-1])
+		outdated, err := j.Outdated(ctx)
 		if len(outdated) > 0 && err == nil {
-			env.log.Warn().Msgf("the P&L of %s starts from a run that is no longer official; bring it up to date with: eodmtm run --date %[1]s --to %s", outdated[0], outdated[len(outdated)-1])
+			env.log.Warn().Msgf("the P&L of %s starts from a run that is no longer official, so sums of P&L and cash over nights are off; bring it up to date with: eodmtm run --date %[1]s --to %s", outdated[0], outdated[len(outdated)-1])
 		}
 		return attention
 	})

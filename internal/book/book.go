@@ -44,6 +44,14 @@ const MaxAmount = 1e16
 // Round returns the nearest cent, halves away from zero, so that a buyer's and a seller's amounts mirror.
 func Round(amount float64) Cents { return Cents(math.Round(amount * 100)) }
 
+// RoundIfFinite is Round, or blank for an amount that is NaN or beyond MaxAmount.
+func RoundIfFinite(amount float64) Optional[Cents] {
+	if !(math.Abs(amount) < MaxAmount) {
+		return Optional[Cents]{}
+	}
+	return Some(Round(amount))
+}
+
 // Amount returns c in the currency's unit.
 func (c Cents) Amount() float64 { return float64(c) / 100 }
 

@@ -186,3 +186,16 @@ func BenchmarkElevenBumpedCurves(b *testing.B) {
 		credit.Bumps()
 	}
 }
+
+func TestFlatCurvesOfAnyHeightCanBeBuilt(t *testing.T) {
+	for _, model := range []legs.Model{legs.ISDA, legs.OKaneTurnbull, legs.Discrete} {
+		p := pricing(t, model, Refuse, oisRates(day, 4, 4))
+		for bp := 5000.0; bp <= 30000; bp += 1000 {
+			credit, _, err := parQuotes(day, acme, 60, bp, 120, bp, 240, bp, 360, bp).calibrate(p, 0.4)
+			if err != nil {
+				t.Fatalf("%s at %v bp: %v", model, bp, err)
+			}
+			near(t, model.Name, credit.ParSpreads()[3]/book.BasisPoint, bp, 1e-4)
+		}
+	}
+}

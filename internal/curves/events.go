@@ -157,6 +157,16 @@ func (s *Standing) SameAs(other *Standing) bool {
 		})
 }
 
+// WithdrawnIn returns a default that a later night's standing no longer has, or nil.
+func (s *Standing) WithdrawnIn(later *Standing) *Default {
+	for i := 0; s != nil && i < len(s.Defaults); i++ {
+		if later == nil || later.defaultOf(s.Defaults[i].Entity) == nil {
+			return &s.Defaults[i]
+		}
+	}
+	return nil
+}
+
 func (d *Default) auctionedBefore(date dates.Date) bool {
 	return d.Auction != dates.None && d.Auction < date
 }

@@ -57,6 +57,21 @@ func (s *Standing) FactorOn(date dates.Date) float64 {
 	return s.membersFactorOn(date)
 }
 
+// FactorBefore returns the factor that an index had before it last fell.
+func (s *Standing) FactorBefore() float64 {
+	factor := s.FactorOn(s.AsOf)
+	before, candidates := 1.0, []float64{s.membersFactorOn(s.lastAuctionBefore(s.AsOf))}
+	for _, quoted := range s.quotedFactors {
+		candidates = append(candidates, quoted.Factor)
+	}
+	for _, candidate := range candidates {
+		if candidate > factor+factorTolerance {
+			before = min(before, candidate)
+		}
+	}
+	return before
+}
+
 // CheckFactor holds an index's quoted factor against its members, and against its factor on the night before,
 // which is None for a book's first night.
 func (m *Market) CheckFactor(key book.CurveKey, nightBefore dates.Date) (problems []*book.Exception) {
@@ -67,8 +82,11 @@ func (m *Market) CheckFactor(key book.CurveKey, nightBefore dates.Date) (problem
 	factor, byMembers := s.FactorOn(m.Today), s.membersFactorOn(m.Today)
 	if s.hasMembers && math.Abs(factor-byMembers) > factorTolerance {
 		problems = append(problems, book.Warnf(book.FactorMismatch, key.Entity,
-			"%s is quoted with a factor of %.6g, which is used, but its members and their auctions give %.6g; check index_members and credit_events",
+			"%s is quoted with a factor of %.6g, which is used, but its members and their auctions give %.6g, so a share may be missing or counted twice; check the quote, index_members and credit_events",
 			key.Entity, factor, byMembers))
+	}
+	if total, whole := m.membersWeight(key); s.hasMembers && !whole {
+		problems = append(problems, book.Warnf(book.IndexWeights, key.Entity, "the weights of %s add up to %.4g%%, not 100%%; check index_members", key.Entity, total/book.Percent))
 	}
 	if nightBefore == dates.None {
 		nightBefore = m.Today - 1
@@ -83,16 +101,24 @@ func (m *Market) CheckFactor(key book.CurveKey, nightBefore dates.Date) (problem
 	explained := s.membersFactorOn(since) - s.membersFactorOn(m.Today+1)
 	if before-factor > explained+factorTolerance && factor < byMembers-factorTolerance {
 		problems = append(problems, book.Errorf(book.UnexplainedFactor, key.Entity,
-			"the factor of %s fell from %.6g to %.6g with no auction on file to explain it, so a payout is missing; import the member and its credit event, and run again",
+			"the factor of %s fell from %.6g to %.6g with no auction on file to explain it, so a payout is missing; import the member and its credit event, or correct the factor, and run again",
 			key.Entity, before, factor))
 	}
 	return problems
 }
 
+// membersWeight adds the members' weights up, and says whether that is the whole index: as issued, or as it now runs.
+func (m *Market) membersWeight(key book.CurveKey) (total float64, whole bool) {
+	for _, member := range m.members[key.Entity] {
+		total += member.WeightPct * book.Percent
+	}
+	return total, math.Abs(total-1) <= weightsTolerance || math.Abs(total-m.Standing(key).FactorOn(m.Today)) <= weightsTolerance
+}
+
 // Share is a member's part in what is still running of an index.
 type Share struct {
 	book.IndexMember
-	// OfRunning is its share of the running notional.
+	// OfRunning is its share of the spread risk: of the running notional that has not defaulted.
 	OfRunning float64
 	// Payout is what its default would pay, or NaN if it has defaulted already.
 	Payout float64
@@ -101,7 +127,7 @@ type Share struct {
 // Shares lists the members that an index still holds. One that has no recovery quoted takes the index's.
 func (m *Market) Shares(key book.CurveKey, indexRecovery float64) (shares []Share) {
 	s := m.Standing(key)
-	var total float64
+	var total, defaulted float64
 	for _, member := range m.members[key.Entity] {
 		recovery, _ := m.latestRecovery(memberKey(key, member))
 		share := Share{IndexMember: member, Payout: 1 - recovery.Or(indexRecovery)}
@@ -111,15 +137,19 @@ func (m *Market) Shares(key book.CurveKey, indexRecovery float64) (shares []Shar
 		if d := s.defaultOf(member.Entity); d != nil && d.auctionedBefore(m.Today) {
 			continue
 		} else if d != nil {
-			share.Payout = math.NaN()
+			share.Payout, defaulted = math.NaN(), defaulted+member.WeightPct*book.Percent
+		} else {
+			share.OfRunning = member.WeightPct * book.Percent
 		}
-		shares, total = append(shares, share), total+member.WeightPct*book.Percent
+		shares, total = append(shares, share), total+share.OfRunning
 	}
-	if factor := s.FactorOn(m.Today); total < factor-weightsTolerance {
-		total = factor // some members are not on file
+	if running := s.FactorOn(m.Today) - defaulted; total < running-weightsTolerance {
+		total = running // some members are not on file
 	}
 	for i := range shares {
-		shares[i].OfRunning = shares[i].WeightPct * book.Percent / total
+		if total > 0 {
+			shares[i].OfRunning /= total
+		}
 	}
 	return shares
 }

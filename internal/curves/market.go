@@ -11,6 +11,7 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
 // Source says what a credit curve rests on.
@@ -127,6 +128,13 @@ func NewMarket(inputs *book.Inputs, settings Settings) (*Market, error) {
 	return m, m.checkDiscountSetting()
 }
 
+// Under returns the same market under another model.
+func (m *Market) Under(model legs.Model) (*Market, error) {
+	settings := m.Settings
+	settings.Model = model
+	return NewMarket(m.Inputs, settings)
+}
+
 func compareTerms(a, b book.Term, today dates.Date) int {
 	return cmp.Or(cmp.Compare(a.Maturity, b.Maturity), cmp.Compare(a.Tenor.After(today), b.Tenor.After(today)))
 }
@@ -206,7 +214,7 @@ func (m *Market) build(curve Curve, refusal book.Code) (found Finding) {
 
 func refused(curve Curve, code book.Code, cause error, problems ...*book.Exception) Finding {
 	if errors.Is(cause, errAllMatured) {
-		return Finding{Lack: fmt.Sprintf("%s have all matured", curve.Origin)}
+		return Finding{Lack: fmt.Sprintf("%s all mature by step-in", curve.Origin)}
 	}
 	if coded, ok := errors.AsType[*book.Exception](cause); ok {
 		code = coded.Code

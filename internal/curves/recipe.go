@@ -27,6 +27,21 @@ func (r Recipe) Build(p *Pricing) (*Credit, []*book.Exception, error) {
 	return credit, problems, err
 }
 
+// Quotes returns the recipe's prices: CDS quotes, which have no date if they were estimated, or bonds.
+func (r Recipe) Quotes() (CDSPrices, BondPrices) {
+	switch prices := r.Prices.(type) {
+	case CDSPrices:
+		return prices, nil
+	case estimatedPrices:
+		return CDSPrices(prices), nil
+	case shapedPrices:
+		return prices.quote, nil
+	case BondPrices:
+		return nil, prices
+	}
+	return nil, nil
+}
+
 // HasRecoveryOf reports whether two recipes assume the same recovery.
 func (r Recipe) HasRecoveryOf(other Recipe) bool {
 	changed := r.WithRecoveryOf(other)

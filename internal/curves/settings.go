@@ -43,4 +43,4 @@ func DefaultSettings() Settings {
 }
 
 // OldestUsable returns the earliest date whose quotes may stand in on today.
-func (s Settings) OldestUsable(today dates.Date) dates.Date { return today.AddWeekdays(-s.StaleDays) }
+func (s Settings) OldestUsable(today dates.Date) dates.Date { return today.WeekdaysBack(s.StaleDays) }

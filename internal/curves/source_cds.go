@@ -102,6 +102,6 @@ func (m *Market) probableDefault(key book.CurveKey) *book.Exception {
 		return nil
 	}
 	return book.Errorf(book.ProbableDefault, key.Entity,
-		"the latest quote of %s, on %s, is a recovery rate alone, and no credit event on file covers this trade: the name has probably defaulted; import its credit event, or quotes with spreads",
+		"the latest quote of %s, on %s, is a recovery rate alone, and no credit event on file covers this trade: the name has probably defaulted; import its credit event or, for a trade done after the auction, quotes with spreads",
 		key.Entity, latest)
 }

@@ -3,11 +3,11 @@ package curves
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
 // holding is a member of an index with its curve or, between its default and its auction, its price.
@@ -29,8 +29,7 @@ func (m *Market) fromMembers(key book.CurveKey) Finding {
 	curve := Curve{Key: key, Source: FromMembers, QuoteDate: m.Today, Origin: fmt.Sprintf("the curves of its %d members", len(holdings))}
 	var running, estimated float64
 	for _, h := range holdings {
-		running, curve.Recipe.Recovery = running+h.weight, curve.Recipe.Recovery+h.weight*h.recovery
-		if h.curve != nil {
+		if running += h.weight; h.curve != nil {
 			curve.QuoteDate, curve.FromPeers = min(curve.QuoteDate, h.curve.QuoteDate), curve.FromPeers || h.curve.FromPeers
 			if h.curve.FairValueLevel() == 3 {
 				estimated += h.weight
@@ -38,28 +37,20 @@ func (m *Market) fromMembers(key book.CurveKey) Finding {
 		}
 	}
 	const significantShare = 0.1
-	if curve.Recipe.Recovery /= running; estimated > 0 {
+	if estimated > 0 {
 		curve.Origin += fmt.Sprintf(", %.3g%% of them by estimate", 100*estimated/running)
 		curve.restsOnEstimates = estimated > significantShare*running
 	}
 	var spreads estimatedPrices
 	for _, node := range m.intrinsicNodes(key, holdings) {
-		var protection, annuity float64
-		for _, h := range holdings {
-			if h.curve == nil {
-				protection += h.weight * (1 - h.recovery)
-				continue
-			}
-			l := h.curve.standardLegs(node.Date)
-			protection, annuity = protection+h.weight*h.curve.Payout()*l.Default, annuity+h.weight*l.RPV01()
-		}
+		protection, annuity := pooledLegs(holdings, node.Date)
 		term := book.Term{Tenor: node.Tenor}
 		if node.Tenor.IsZero() {
 			term.Maturity = node.Date
 		}
 		spreads = spreads.with(term, protection/annuity)
 	}
-	curve.Recipe.Prices = spreads
+	curve.Recipe = Recipe{Prices: spreads, Recovery: m.pooledRecovery(key, holdings, spreads)}
 	built := m.build(curve, book.BadQuotes)
 	if built.Problems = append(found.Problems, built.Problems...); built.Curve != nil {
 		built.Problems = append(built.Problems, book.Warnf(book.IntrinsicCurve, key.Entity, "%s has no usable quotes, and is marked on %s", key, curve.Origin))
@@ -67,14 +58,48 @@ func (m *Market) fromMembers(key book.CurveKey) Finding {
 	return built
 }
 
+// pooledLegs adds up the protection and the RPV01 of the members' standard contracts.
+func pooledLegs(holdings []holding, maturity dates.Date) (protection, annuity float64) {
+	for _, h := range holdings {
+		l := legs.Legs{Default: 1}
+		if h.curve != nil {
+			l = h.curve.standardLegs(maturity)
+		}
+		protection, annuity = protection+h.weight*(1-h.recovery)*l.Default, annuity+h.weight*l.RPV01()
+	}
+	return protection, annuity
+}
+
+// pooledRecovery returns the members' recovery rate. If theirs differ, it is the one at which the index's five-year RPV01
+// is theirs too, so that its value is theirs at any coupon.
+func (m *Market) pooledRecovery(key book.CurveKey, holdings []holding, spreads estimatedPrices) float64 {
+	lowest, highest, running := 1.0, 0.0, 0.0
+	for _, h := range holdings {
+		lowest, highest, running = min(lowest, h.recovery), max(highest, h.recovery), running+h.weight
+	}
+	if lowest == highest {
+		return lowest
+	}
+	fiveYears := dates.StandardMaturity(m.Today, dates.Years(5))
+	_, annuity := pooledLegs(holdings, fiveYears)
+	// Without a root, the nearer bound comes back, which is the best there is.
+	recovery, _ := legs.Root(func(recovery float64) float64 {
+		credit, _, err := spreads.calibrate(m.Discounting(key.Currency).Pricing, recovery)
+		if err != nil {
+			return annuity / running
+		}
+		return annuity/running - credit.standardLegs(fiveYears).RPV01()
+	}, lowest, 0.05, 0, min(highest, 0.99))
+	return recovery
+}
+
 // holdings returns the running members, or a Lack if any of them cannot be valued.
 func (m *Market) holdings(key book.CurveKey) (holdings []holding, result Finding) {
 	standing := m.Standing(key)
 	memberSources := slices.DeleteFunc(sources(), func(s source) bool { return s.name == FromMembers })
-	var total float64
 	for _, member := range m.members[key.Entity] {
 		h, d := holding{weight: member.WeightPct * book.Percent}, standing.defaultOf(member.Entity)
-		switch total += h.weight; {
+		switch {
 		case h.weight == 0 || d != nil && d.auctionedBefore(m.Today):
 			continue
 		case d != nil && d.Price.Set:
@@ -91,9 +116,9 @@ func (m *Market) holdings(key book.CurveKey) (holdings []holding, result Finding
 		}
 		holdings = append(holdings, h)
 	}
-	switch {
+	switch total, whole := m.membersWeight(key); {
 	case result.Lack != "":
-	case math.Abs(total-1) > weightsTolerance && math.Abs(total-standing.FactorOn(m.Today)) > weightsTolerance:
+	case !whole:
 		result.Lack = fmt.Sprintf("its members' weights add up to %.4g%%", total/book.Percent)
 	case !slices.ContainsFunc(holdings, func(h holding) bool { return h.curve != nil }):
 		result.Lack = "all its members have defaulted"
@@ -101,14 +126,12 @@ func (m *Market) holdings(key book.CurveKey) (holdings []holding, result Finding
 	return holdings, result
 }
 
-// intrinsicNodes are the tenors that the members are quoted at, five years, and the index's own quoted maturities.
+// intrinsicNodes are the usual tenors, any others that the members are quoted at, and the index's own quoted maturities.
 func (m *Market) intrinsicNodes(key book.CurveKey, holdings []holding) []Node {
-	tenors := []dates.Tenor{dates.Years(5)}
+	tenors := slices.Clone(peerTenors[:])
 	for _, h := range holdings {
 		for i := 0; h.curve != nil && i < len(h.curve.Nodes); i++ {
-			if tenor := h.curve.Nodes[i].Tenor; tenor.IsZero() {
-				tenors = append(tenors, peerTenors[:]...)
-			} else if !slices.Contains(tenors, tenor) {
+			if tenor := h.curve.Nodes[i].Tenor; !tenor.IsZero() && !slices.Contains(tenors, tenor) {
 				tenors = append(tenors, tenor)
 			}
 		}
@@ -116,6 +139,9 @@ func (m *Market) intrinsicNodes(key book.CurveKey, holdings []holding) []Node {
 	var nodes []Node
 	for _, tenor := range tenors {
 		nodes = append(nodes, Node{dates.StandardMaturity(m.Today, tenor), tenor})
+	}
+	if slices.ContainsFunc(holdings, func(h holding) bool { return h.curve == nil }) {
+		nodes = append(nodes, Node{Date: m.Today + 7}) // a loss that has happened must not be spread over months
 	}
 	if sets := m.quotes[key.Entity]; len(sets) > 0 {
 		for _, quote := range sets[0].quotes {

@@ -39,7 +39,7 @@ func (m *Market) fromProxyEntity(key book.CurveKey) Finding {
 		}
 	}
 	if found.Curve == nil {
-		found.Lack = fmt.Sprintf("its proxy_entity %s has no usable quotes", proxy)
+		found.Lack = fmt.Sprintf("its proxy_entity %s has no usable quotes, or is in default", proxy)
 	}
 	return found
 }

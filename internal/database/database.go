@@ -204,6 +204,15 @@ func HasCode(err error, codes ...string) bool {
 	return false
 }
 
+// Plain strips the server's decoration from an error that one of the schema's functions raised for the user.
+func Plain(err error) error {
+	const raised = "P0001"
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Code == raised {
+		return errors.New(pgErr.Message)
+	}
+	return err
+}
+
 // Querier is a connection or a transaction.
 type Querier interface {
 	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)

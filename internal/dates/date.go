@@ -142,6 +142,9 @@ func (d Date) AddWeekdays(n int) Date {
 	return d
 }
 
+// WeekdaysBack returns the earliest weekday that is at most n weekdays old on d. On a weekend, Friday is none old.
+func (d Date) WeekdaysBack(n int) Date { return (d + 1).AddWeekdays(-n - 1) }
+
 // String gives YYYY-MM-DD, or nothing for None.
 func (d Date) String() string {
 	if d == None {

@@ -13,7 +13,9 @@ import (
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/recon"
 	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/morning"
 )
 
 // DatabaseName is the demo's own database on a server that a URL names.
@@ -62,8 +64,8 @@ func Reset(ctx context.Context, admin, db *database.DB) error {
 	return err
 }
 
-// Run fills an empty database, marks every night and prints a summary.
-func Run(ctx context.Context, j job.Job, out io.Writer) error {
+// Run fills an empty database, marks every night, reconciles two statements, prints a summary and writes the last night's report.
+func Run(ctx context.Context, j job.Job, out, page io.Writer) error {
 	return j.DB.With(ctx, func(conn *pgx.Conn) error {
 		if result, err := ingest.Import(ctx, conn, Files(), ingest.Options{}); err != nil {
 			return fmt.Errorf("%w %v", err, result.Problems.First)
@@ -77,15 +79,29 @@ func Run(ctx context.Context, j job.Job, out io.Writer) error {
 				return fmt.Errorf("the demo's book has errors on %s: %v", date, outcome.Notable)
 			}
 		}
+		b := report.NewBuilder(ctx, conn)
 		for _, section := range summary {
-			if _, err := fmt.Fprintf(out, "%s\n", section.title); err != nil {
-				return err
-			}
-			if err := report.PrintTable(ctx, conn, report.Query{SQL: section.sql}, out); err != nil {
-				return err
-			}
+			b.Table("", section.title, section.sql)
 		}
-		return nil
+		nights, err := b.Done()
+		if err != nil {
+			return err
+		}
+		if _, err := reconcile(ctx, conn, Nights[1]); err != nil {
+			return err
+		}
+		outcome, err := reconcile(ctx, conn, lastNight())
+		if err != nil {
+			return err
+		}
+		breaks, err := recon.Summarise(ctx, conn, outcome, 0)
+		if err != nil {
+			return err
+		}
+		if _, err := fmt.Fprintf(out, "%s\nThe reconciliation of a statement from %s\n", nights, breaks.Document); err != nil {
+			return err
+		}
+		return morning.Write(ctx, j.DB, outcome.Run, page)
 	})
 }
 
@@ -108,9 +124,10 @@ var summary = []struct{ title, sql string }{
 
 // NextCommands are worth trying on the demo's database.
 var NextCommands = []string{
-	"export marks --date " + lastNight().String() + " -o marks.csv",
+	"explain CDS0001",
 	"query totals_by_book",
-	"export exceptions --date " + lastNight().String(),
+	"query open_breaks",
+	"export marks -o marks.xlsx",
 	"run --date " + lastNight().String() + " --trial --model okane-turnbull",
 	"query model_comparison",
 	"price --date " + lastNight().String() + " --spread-bp 180 --coupon-bp 100 --maturity 5Y",

@@ -3,6 +3,7 @@ package ingest
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/csv"
 	"fmt"
 	"io"
 	"os"
@@ -44,6 +45,13 @@ func Open(path string, stdin io.Reader) (*File, error) {
 func FromBytes(name string, content []byte) *File {
 	file, _ := newFile(name, bytes.NewReader(content), int64(len(content)), nil) // reading memory cannot fail
 	return file
+}
+
+// FromRow returns a File with one row, whose cells are in the kind's order.
+func FromRow(name string, kind *Kind, cells ...string) *File {
+	var text bytes.Buffer
+	_ = csv.NewWriter(&text).WriteAll([][]string{strings.Split(kind.columnList(""), ", "), cells}) // writing to memory cannot fail
+	return FromBytes(name, text.Bytes())
 }
 
 // spool keeps a stream in a temporary file.

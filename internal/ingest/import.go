@@ -69,10 +69,7 @@ func Import(ctx context.Context, conn *pgx.Conn, files []*File, options Options)
 				return err
 			}
 		}
-		if result.Problems.Count > 0 {
-			return fmt.Errorf("%d problems in the input, so %w; correct them and import again", result.Problems.Count, ErrBadInput)
-		}
-		return nil
+		return result.Problems.asError()
 	})
 	if err != nil {
 		result.Stored = nil

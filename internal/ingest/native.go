@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/eodmtm/eodmtm/internal/inert"
 )
 
 func readNative(file *File, options Options) (Table, []Problem, error) {
@@ -43,7 +45,7 @@ func readNative(file *File, options Options) (Table, []Problem, error) {
 			return Table{}, nil, Problem{File: file.Name, Line: 1, Column: column.Name, Cause: "missing from the header"}
 		}
 	}
-	return Table{Kind: kind, Format: "csv", Scan: func(sink *Sink) error {
+	return Table{Kind: kind, Format: "csv", Scan: func(sink Receiver) error {
 		reader, cells := open(), make([]string, len(sources))
 		phase := options.Progress.Start("import "+file.Name, file.content.Size())
 		defer phase.End()
@@ -65,7 +67,7 @@ func readNative(file *File, options Options) (Table, []Problem, error) {
 			} else if !first {
 				for i, source := range sources {
 					if source >= 0 {
-						cells[i] = strings.TrimSpace(record[source])
+						cells[i] = inert.FromCSV(strings.TrimSpace(record[source]))
 					}
 				}
 				if err := sink.Row(line, cells); err != nil {

@@ -61,3 +61,23 @@ func (p *Problems) append(later Problems) {
 	p.Count += later.Count
 	p.First = append(p.First, later.First[:min(len(later.First), ProblemsShown-len(p.First))]...)
 }
+
+func (p *Problems) asError() error {
+	if p.Count == 0 {
+		return nil
+	}
+	return fmt.Errorf("%d problems in the input, so %w; correct them and try again", p.Count, ErrBadInput)
+}
+
+const causeBlank = "blank, and a value is required"
+
+// fileProblems is the half of a Receiver that keeps problems.
+type fileProblems struct {
+	file     string
+	problems Problems
+}
+
+// Reject implements Receiver.
+func (f *fileProblems) Reject(line int, column, value, cause string) {
+	f.problems.add(Problem{f.file, line, column, value, cause})
+}

@@ -16,8 +16,16 @@ import (
 type Table struct {
 	Kind   *Kind
 	Format string
-	// Scan hands every row to the sink. It may be called more than once.
-	Scan func(*Sink) error
+	// Scan hands on every row. It may be called more than once.
+	Scan func(Receiver) error
+}
+
+// Receiver takes a table's rows.
+type Receiver interface {
+	// Row takes the cells of one row, in the kind's order and the native spelling.
+	Row(line int, cells []string) error
+	// Reject records a problem with a line.
+	Reject(line int, column, value, cause string)
 }
 
 // Tally counts what became of a table's rows.
@@ -25,15 +33,14 @@ type Tally struct{ Added, Changed, Unchanged, Rejected int64 }
 
 // Sink takes a table's rows and encodes them for COPY.
 type Sink struct {
-	file      string
+	fileProblems
 	kind      *Kind
 	out       io.Writer
 	withLines bool
 	rows      pgwire.Rows
-	problems  Problems
 }
 
-// Row takes the cells of one row, in the kind's order and the native spelling.
+// Row implements Receiver.
 func (s *Sink) Row(line int, cells []string) error {
 	start, before := len(s.rows.Bytes), s.problems.Count
 	if s.withLines {
@@ -52,7 +59,7 @@ func (s *Sink) Row(line int, cells []string) error {
 				s.Reject(line, column.Name, cell, err.Error())
 			}
 		} else if s.rows.Null(); column.Required {
-			s.Reject(line, column.Name, "", "blank, and a value is required")
+			s.Reject(line, column.Name, "", causeBlank)
 		}
 	}
 	if s.problems.Count > before {
@@ -65,11 +72,6 @@ func (s *Sink) Row(line int, cells []string) error {
 	return s.flush()
 }
 
-// Reject records a problem with a line.
-func (s *Sink) Reject(line int, column, value, cause string) {
-	s.problems.add(Problem{s.file, line, column, value, cause})
-}
-
 func (s *Sink) flush() error {
 	_, err := s.out.Write(s.rows.Bytes)
 	s.rows.Reset()
@@ -79,7 +81,7 @@ func (s *Sink) flush() error {
 // copyInto scans a table into a destination, and returns the sink with the problems that it met.
 func copyInto(ctx context.Context, tx pgx.Tx, destination, file string, table Table, withLines bool) (sink *Sink, copied int64, err error) {
 	stream, feed := io.Pipe()
-	sink = &Sink{file: file, kind: table.Kind, out: feed, withLines: withLines}
+	sink = &Sink{fileProblems: fileProblems{file: file}, kind: table.Kind, out: feed, withLines: withLines}
 	scanned := make(chan error, 1)
 	go func() {
 		err := table.Scan(sink)

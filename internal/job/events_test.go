@@ -158,3 +158,35 @@ func TestAFactorThatFallsWithoutAnEvent(t *testing.T) {
 	d.run(tue)
 	d.Expect("SELECT code FROM exceptions WHERE date = '" + tue + "' AND code ~ 'factor'")
 }
+
+func TestAMaturedIndexTradeKeepsItsClaim(t *testing.T) {
+	d := setup(t)
+	d.index(mon, tue, wed, thu)
+	d.Exec(`UPDATE trades SET maturity_date = '2026-06-09', effective_date = '2026-06-01' WHERE trade_id = 'I';
+		INSERT INTO credit_events (entity, determination_date, auction_date, final_price) VALUES ('CEDAR', '2026-06-08', '2026-06-10', 30)`)
+	for _, night := range []string{mon, tue, wed, thu} {
+		d.run(night)
+	}
+	// A quarter of 36 million is sold: at the quoted recovery of 20 and then at 30, with one day's premium to give back.
+	d.Expect("SELECT status, mtm FROM marks WHERE trade_id = 'I' AND date > '"+mon+"' ORDER BY date", "defaulted|-7200250.00", "defaulted|-6300250.00", "defaulted|-6300250.00")
+	d.Expect("SELECT amount FROM cashflows WHERE trade_id = 'I'", "9000.00")
+
+	d.Exec("DELETE FROM index_members WHERE entity = 'CEDAR'")
+	d.run(thu)
+	d.Expect("SELECT entity FROM exceptions WHERE code = 'event_withdrawn'", "IDX")
+}
+
+func TestAnIntrinsicMarkWithADefaultedMember(t *testing.T) {
+	d := setup(t)
+	d.index(mon, tue)
+	d.Exec(`DELETE FROM trades WHERE trade_id <> 'I'; INSERT INTO credit_events (entity, determination_date) VALUES ('CEDAR', '2026-06-09')`)
+	d.trade("1", "ACME", "notional = 9e6")
+	d.trade("2", "BOREAL", "notional = 1.8e7")
+	d.trade("3", "CEDAR", "notional = 9e6")
+	d.run(mon)
+	d.run(tue)
+	// The members hedge the index to half a basis point of its 36 million, before and after.
+	d.ExpectNear("SELECT max(abs(net)) FROM (SELECT sum(mtm) AS net FROM marks GROUP BY date) nights", 0, 1800)
+	d.Expect("SELECT spread, credit_event < -6e6 FROM pnl WHERE trade_id = 'I'", "0.00|t")
+	d.Expect("SELECT index_cs01, index_jtd FROM name_risk WHERE entity = 'CEDAR' AND date = '"+tue+"'", "0|0")
+}

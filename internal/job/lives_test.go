@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
@@ -87,6 +88,9 @@ func TestOverAWholeLifePnLAddsUpToCash(t *testing.T) {
 			d.Expect(`SELECT trade_id, pnl, cash, listed FROM (SELECT trade_id, sum(pnl) AS pnl, sum(cash) AS cash FROM pnl GROUP BY 1) p
 				LEFT JOIN (SELECT trade_id, sum(amount) AS listed FROM cashflows GROUP BY 1) c USING (trade_id)
 				WHERE trade_id <> '~keeper' AND (pnl <> cash OR cash <> coalesce(listed, 0))`)
+			for _, id := range []book.RunID{4, 9, 14, 19} {
+				d.expectReplay(id)
+			}
 			if !changeModels {
 				d.Expect("SELECT sum(model_change) FROM pnl", "0.00")
 				d.Expect(withRolls + `SELECT trade_id, due.cash, paid FROM (` + lifetimeCash + ` WHERE t.entity <> 'IDX') due

@@ -37,7 +37,13 @@ func SettingsOf(run *load.Run) (Settings, error) {
 
 // windowOf returns the dates whose quotes a run reads.
 func windowOf(run *load.Run, settings Settings) load.Window {
-	return load.Window{Snapshot: run.Snapshot, From: run.Date.AddWeekdays(-max(settings.StaleDays, settings.UnchangedDays)), To: run.Date}
+	return load.Window{Snapshot: run.Snapshot, From: run.Date.WeekdaysBack(max(settings.StaleDays, settings.UnchangedDays)), To: run.Date}
+}
+
+// WindowOf is windowOf for a stored run.
+func WindowOf(run *load.Run) (load.Window, error) {
+	settings, err := SettingsOf(run)
+	return windowOf(run, settings), err
 }
 
 // MarketOf returns the market that a run saw, whatever has been corrected since.

@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
@@ -133,9 +132,12 @@ func TestCashIsListedUntilItIsPaid(t *testing.T) {
 		"BANK|2026-06-22|USD|1|-9400.00", "BANK|2026-06-23|USD|1|900.00", "FUND|2026-06-22|USD|2|-18800.00", "FUND|2026-06-23|USD|1|-700.00")
 
 	// Purging a trade that is over is not a cancellation.
-	d.Exec("DELETE FROM trades WHERE trade_id = 'B'")
+	// Nor is loading it again a new trade; but one that was deleted while live has its cash reversed, and then brought back.
+	d.Exec("CREATE TEMP TABLE gone AS SELECT * FROM trades WHERE trade_id IN ('B', 'late'); DELETE FROM trades WHERE trade_id IN ('B', 'late')")
 	d.run("2026-06-22")
-	d.Expect("SELECT count(*) FROM pnl WHERE trade_id = 'B' AND date > '"+thu+"'", "0")
+	d.Exec("INSERT INTO trades TABLE gone")
+	d.run("2026-06-23")
+	d.Expect("SELECT date, trade_id, cash FROM pnl WHERE trade_id IN ('B', 'late') AND date > '"+sun+"' ORDER BY 1", "2026-06-22|late|18189.00", "2026-06-23|late|-18189.00")
 }
 
 func TestARerunFlagsTheNightMeasuredFromIt(t *testing.T) {
@@ -147,7 +149,7 @@ func TestARerunFlagsTheNightMeasuredFromIt(t *testing.T) {
 	d.Exec("UPDATE cds_quotes SET spread_bp = spread_bp + 1 WHERE date = $1", mon)
 	d.run(mon)
 	d.Expect("SELECT date FROM runs WHERE pnl_outdated", tue)
-	outdated := must(d.job.Outdated(t.Context(), dates.MustParse(mon)))
+	outdated := must(d.job.Outdated(t.Context()))
 	if fmt.Sprint(outdated) != "["+tue+" "+wed+"]" {
 		t.Errorf("got %v", outdated)
 	}

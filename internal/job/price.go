@@ -50,13 +50,11 @@ func Price(ctx context.Context, rates *book.Inputs, settings curves.Settings, qu
 	if err != nil {
 		return priced, err
 	}
-	night, err := value.Prepare(ctx, value.Brief{Market: market, Keys: map[book.CurveKey]dates.Date{trade.CurveKey: trade.MaturityDate}, Workers: 1})
+	var failures []*book.Exception
+	usage, err := value.MarkOnce(ctx, market, []book.Trade{trade}, func(result *value.Result) { priced.Mark, failures = result.Mark, result.Problems })
 	if err != nil {
 		return priced, err
 	}
-	var failures []*book.Exception
-	night.NewValuer().ValueAll([]book.Position{{Trade: trade}}, func(result *value.Result) { priced.Mark, failures = result.Mark, result.Problems })
-	usage := night.Usage()
 	for _, problem := range append(usage.Problems, failures...) {
 		if problem.Severity == book.Error && priced.Status == "" {
 			return priced, errors.New(problem.Message)

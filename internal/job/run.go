@@ -48,6 +48,8 @@ type Request struct {
 	Settings Settings
 	Trial    bool
 	Force    bool
+	// Restate is the reason for replacing a signed-off date's results.
+	Restate string
 }
 
 // Outcome is the run that a request led to.
@@ -80,7 +82,7 @@ func (j Job) Run(ctx context.Context, request Request) (outcome Outcome, err err
 			return outcome, err
 		}
 	}
-	run := &load.Run{Date: request.Date, Trial: request.Trial, Version: version.String(), Model: request.Settings.Model.Name}
+	run := &load.Run{Date: request.Date, Trial: request.Trial, Restatement: request.Restate, Version: version.String(), Model: request.Settings.Model.Name}
 	request.Settings.Discount = slices.Compact(slices.Sorted(slices.Values(request.Settings.Discount)))
 	if run.Settings, err = json.Marshal(request.Settings); err != nil {
 		return outcome, err
@@ -97,6 +99,9 @@ func (j Job) Run(ctx context.Context, request Request) (outcome Outcome, err err
 		if same, err := load.SameRun(ctx, conn, run); err != nil || same != nil {
 			return Outcome{Run: same, Unchanged: true}, err
 		}
+	}
+	if err := checkNotSignedOff(ctx, conn, run); err != nil {
+		return outcome, err
 	}
 	if err := report.Start(ctx, conn, run); err != nil {
 		return outcome, err
@@ -189,10 +194,10 @@ func (j Job) Dates(ctx context.Context, first, last dates.Date) (nights []dates.
 	return nights, err
 }
 
-// Outdated returns the official nights after a date, from the first whose P&L starts from a superseded run.
-func (j Job) Outdated(ctx context.Context, after dates.Date) (nights []dates.Date, err error) {
+// Outdated returns the official nights, from the first whose P&L starts from a superseded run.
+func (j Job) Outdated(ctx context.Context) (nights []dates.Date, err error) {
 	err = j.DB.With(ctx, func(conn *pgx.Conn) error {
-		nights, err = load.OutdatedDates(ctx, conn, after)
+		nights, err = load.OutdatedDates(ctx, conn)
 		return err
 	})
 	return nights, err

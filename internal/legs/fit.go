@@ -47,6 +47,12 @@ func FitLastLevel(survival Survival, excess func() float64) error {
 		segment.LevelPerDay = level
 		return excess()
 	}, segment.LevelPerDay, 1e-3/DaysPerYear, lowest, highest)
+	// Once default is all but certain the level hardly matters, and rounding decides whether there is a root.
+	if certain := 1e-10; last > 0 && survival.Shape == FlatHazard && survival.At(start) < certain {
+		if segment.LevelPerDay = min(survival.Segments[last-1].LevelPerDay, highest); math.Abs(excess()) < certain {
+			return nil
+		}
+	}
 	segment.LevelPerDay = level
 	return err
 }

@@ -164,7 +164,7 @@ func (p *isdaPricer) fitByNewton(survival Survival, target Target, lastStep floa
 	hazard, days := survival.Segments[last].LevelPerDay, max(p.pieces[len(p.pieces)-1].endDay-fixed.day, 3*DaysPerYear)
 	for range newtonMaxSteps {
 		value, slope := p.finish(fixed, hazard, target)
-		if !(slope > 0) {
+		if !(slope > 0) || fixed.riskyDiscount < 1e-9 {
 			return false
 		}
 		step := (wantToday - value) / slope

@@ -48,11 +48,7 @@ func read[Row any](ctx context.Context, l *loader, what, sql string, scan func(*
 
 // bind writes the window into the SQL as constants, which lets the planner fold them. None is a user's text.
 func (w Window) bind(sql string) string {
-	return strings.NewReplacer("@snapshot", w.Snapshot.literal(), "@from", dateLiteral(w.From), "@to", dateLiteral(w.To)).Replace(sql)
-}
-
-func (s Snapshot) literal() string {
-	return "'" + strings.ReplaceAll(string(s), "'", "''") + "'::int8multirange"
+	return strings.NewReplacer("@snapshot", w.Snapshot.SQL(), "@from", dateLiteral(w.From), "@to", dateLiteral(w.To)).Replace(sql)
 }
 
 func dateLiteral(date dates.Date) string { return "DATE '" + date.String() + "'" }

@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
 
@@ -36,6 +37,7 @@ type lastMark struct {
 type oldVersion struct {
 	book.Trade
 	supersededIn book.Revision
+	missedOn     dates.Date
 }
 
 // Streams is the number of connections that Positions holds.
@@ -52,9 +54,20 @@ func StreamPositions(ctx context.Context, conns [Streams]*pgx.Conn, scope Scope)
 				CASE WHEN status IS NULL THEN coalesce(previous_run_id, 0) END
 			FROM trade_results WHERE date = %s AND run_id = %d AND (status IS NOT NULL OR cash_cents IS NULL) ORDER BY trade_id`,
 			dateLiteral(previous.Date), previous.ID))
-		p.oldVersions = pgwire.Query(ctx, conns[2], scope.bind(`
-			SELECT `+tradeColumns+`, superseded_in FROM trades_history
-			WHERE superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ `+scope.newRevisionsSQL()+`)) ORDER BY trade_id`))
+		// The second half finds, for trades that are back, each deleted version and the night after the last that saw it.
+		p.oldVersions = pgwire.Query(ctx, conns[2], scope.bind(fmt.Sprintf(`
+			SELECT %[1]s, superseded_in, NULL::date FROM trades_history
+			WHERE superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ %[2]s))
+			UNION ALL
+			SELECT %[1]s, superseded_in, (
+				SELECT min(next.date) FROM run_log next JOIN run_log last ON last.run_id = next.previous_run_id
+				WHERE next.run_id <= %[3]d AND NOT next.trial AND next.status IN ('published', 'pruned')
+				  AND h.revision <@ last.revisions AND superseded_in <@ (next.revisions - last.revisions))
+			FROM trades_history h
+			WHERE superseded_in <@ %[4]s AND trade_id IN (
+				SELECT trade_id FROM trades_as_of(@snapshot) WHERE revision <@ %[2]s
+				EXCEPT SELECT trade_id FROM trades_history WHERE revision <@ %[4]s AND superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ %[2]s)))
+			ORDER BY trade_id, superseded_in`, tradeColumns, scope.newRevisionsSQL(), previous.ID, previous.Snapshot.SQL())))
 		p.nextLastMark()
 		p.nextVersion()
 	}
@@ -81,7 +94,7 @@ func (p *Positions) nextLastMark() {
 func (p *Positions) nextVersion() {
 	if p.version.ID = ""; p.oldVersions.Next() {
 		scanTrade(p.oldVersions, &p.version.Trade)
-		p.version.supersededIn = book.Revision(p.oldVersions.Int64())
+		p.version.supersededIn, p.version.missedOn = book.Revision(p.oldVersions.Int64()), p.oldVersions.Date()
 	}
 }
 
@@ -116,10 +129,12 @@ func (p *Positions) merge(id string, position *book.Position) bool {
 		p.nextLastMark()
 	}
 	baseline := p.scope.Baselines[position.Baseline]
-	var earlier *book.Trade
+	var earlier, deleted *book.Trade
 	for ; p.version.ID == id; p.nextVersion() {
 		if baseline != nil && baseline.seen.contains(p.version.Revision) && !baseline.seen.contains(p.version.supersededIn) {
 			earlier = new(p.version.Trade)
+		} else if p.version.missedOn != dates.None {
+			deleted, position.DeletedOn = new(p.version.Trade), p.version.missedOn
 		}
 	}
 	if p.trade.ID != id {
@@ -137,7 +152,9 @@ func (p *Positions) merge(id string, position *book.Position) bool {
 			position.Change, position.Earlier = book.Amended, earlier
 		}
 	} else if baseline == nil || !baseline.seen.contains(position.Trade.Revision) {
-		position.Change = book.Booked
+		if position.Change = book.Booked; deleted != nil && baseline != nil {
+			position.Change, position.Earlier = book.Restored, deleted
+		}
 	}
 	return true
 }

@@ -103,7 +103,7 @@ func PublishedRun(ctx context.Context, q database.Querier, date dates.Date, id b
 // only the date's present official run counts, since repeating an older one would change what is official.
 func SameRun(ctx context.Context, q database.Querier, run *Run) (*Run, error) {
 	return runWhere(ctx, q, `date = $1::text::date AND fingerprint = $2 AND trial = $3 AND status = 'published'
-		AND (trial OR run_id IN (SELECT run_id FROM official_runs))`, run.Date.String(), run.Fingerprint, run.Trial)
+		AND (trial OR run_id IN (SELECT run_id FROM official_runs)) AND $4 IN ('', restatement)`, run.Date.String(), run.Fingerprint, run.Trial, run.Restatement)
 }
 
 // Present returns the snapshot of this moment, and the last official run before date, if there is one.
@@ -121,9 +121,9 @@ func OfficialDates(ctx context.Context, q database.Querier, from, to dates.Date)
 	return officialDatesWhere(ctx, q, "date BETWEEN $1 AND $2", from.Time(), to.Time())
 }
 
-// OutdatedDates returns the official dates after one, from the first whose P&L is outdated.
-func OutdatedDates(ctx context.Context, q database.Querier, after dates.Date) ([]dates.Date, error) {
-	return officialDatesWhere(ctx, q, "date >= (SELECT min(date) FROM runs WHERE date > $1 AND pnl_outdated)", after.Time())
+// OutdatedDates returns the official dates, from the first whose P&L is outdated.
+func OutdatedDates(ctx context.Context, q database.Querier) ([]dates.Date, error) {
+	return officialDatesWhere(ctx, q, "date >= (SELECT min(date) FROM runs WHERE pnl_outdated)")
 }
 
 func officialDatesWhere(ctx context.Context, q database.Querier, condition string, args ...any) ([]dates.Date, error) {

@@ -16,6 +16,11 @@ import (
 // and a replay is the same code as the run.
 type Snapshot string
 
+// SQL returns the snapshot as a constant.
+func (s Snapshot) SQL() string {
+	return "'" + strings.ReplaceAll(string(s), "'", "''") + "'::int8multirange"
+}
+
 // revisionRanges is a Snapshot taken apart: each pair of bounds is a half-open range, in order.
 type revisionRanges []book.Revision
 

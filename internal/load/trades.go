@@ -62,7 +62,7 @@ func ScopeOf(ctx context.Context, q database.Querier, run *Run, window Window) (
 func (s Scope) newRevisionsSQL() string {
 	seenByAll := "@snapshot"
 	for _, run := range s.Baselines {
-		seenByAll += " * " + run.Snapshot.literal()
+		seenByAll += " * " + run.Snapshot.SQL()
 	}
 	return "(@snapshot - " + seenByAll + ")"
 }
@@ -71,7 +71,7 @@ func (s Scope) newRevisionsSQL() string {
 func (s Scope) tradesSQL() string {
 	oldest, snapshots := s.To, []string{"@snapshot"}
 	for _, run := range s.Baselines {
-		oldest, snapshots = min(oldest, run.Date), append(snapshots, run.Snapshot.literal())
+		oldest, snapshots = min(oldest, run.Date), append(snapshots, run.Snapshot.SQL())
 	}
 	var defaulted []string
 	for _, snapshot := range snapshots {
@@ -107,4 +107,26 @@ func SurveyTrades(ctx context.Context, conn *pgx.Conn, scope Scope) (survey Surv
 		return survey, fmt.Errorf("reading trades: %w", err)
 	}
 	return survey, nil
+}
+
+// TradesOf returns the versions that a run saw of the trades that meet a condition, in order of id.
+func TradesOf(ctx context.Context, conn *pgx.Conn, run *Run, condition string, args ...any) (trades []book.Trade, err error) {
+	r := pgwire.Query(ctx, conn, fmt.Sprintf("SELECT %s FROM trades_as_of(%s) WHERE %s ORDER BY trade_id", tradeColumns, run.Snapshot.SQL(), condition), args...)
+	for r.Next() {
+		trades = append(trades, book.Trade{})
+		scanTrade(r, &trades[len(trades)-1])
+	}
+	return trades, r.Close()
+}
+
+// CheckCounterparty fails if a run saw no trade with a counterparty, since the name is then probably misspelt.
+func CheckCounterparty(ctx context.Context, conn *pgx.Conn, run *Run, name string) error {
+	var known *string
+	err := conn.QueryRow(ctx, fmt.Sprintf(`
+		SELECT CASE WHEN NOT EXISTS (SELECT FROM trades_as_of(%[1]s) WHERE counterparty = $1) THEN array_to_string(ARRAY(
+			SELECT counterparty FROM trades_as_of(%[1]s) GROUP BY 1 ORDER BY lower(counterparty) <> lower($1), 1 LIMIT 10), ', ') END`, run.Snapshot.SQL()), name).Scan(&known)
+	if known != nil {
+		return fmt.Errorf("run %d saw no trade with the counterparty %q; spell it as the trades do, such as %s", run.ID, name, *known)
+	}
+	return err
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
@@ -22,6 +23,7 @@ var viewOrder = map[string]string{
 	"official_runs":   "date",
 	"marks":           "trade_id",
 	"cs01_buckets":    "trade_id, node_date",
+	"cs01_ladder":     "book, currency, years",
 	"credit_curves":   "curve_no, node_date",
 	"discount_curves": "curve, node_date",
 	"price_checks":    "entity, seniority, currency, doc_clause, NOT used, curve_source",
@@ -29,6 +31,7 @@ var viewOrder = map[string]string{
 	"pnl":             "trade_id",
 	"cashflows":       "trade_id, pay_date, kind",
 	"name_risk":       "entity, currency",
+	"breaks":          "counterparty, statement_id, line, trade_id",
 	"exceptions":      "severity, code, entity, trade_id, message",
 }
 
@@ -54,6 +57,8 @@ type Selection struct {
 type Query struct {
 	SQL  string
 	Args []any
+	// Name is what a spreadsheet calls the rows.
+	Name string
 }
 
 // Query returns the statement that gives the selected rows. It fails if there is no such run, lest nothing pass for an empty book.
@@ -79,8 +84,22 @@ func (s Selection) Query(ctx context.Context, conn *pgx.Conn) (Query, error) {
 	if id != 0 {
 		conditions = append(conditions, fmt.Sprintf("run_id = %d", id))
 	}
-	return Query{SQL: fmt.Sprintf("SELECT * FROM %s WHERE %s ORDER BY run_id, %s",
+	if view == "breaks" && !everyRun {
+		conditions = append(conditions, "NOT replaced")
+	}
+	return Query{Name: view, SQL: fmt.Sprintf("SELECT * FROM %s WHERE %s ORDER BY run_id, %s",
 		pgx.Identifier{s.View}.Sanitize(), strings.Join(conditions, " AND "), viewOrder[view])}, nil
+}
+
+// StatementQuery returns the statement that we send a counterparty: our marks, from our side.
+func StatementQuery(ctx context.Context, conn *pgx.Conn, date dates.Date, id book.RunID, counterparty string) (Query, error) {
+	run, err := load.PublishedRun(ctx, conn, date, id)
+	if err != nil {
+		return Query{}, err
+	}
+	return Query{Name: "statement", Args: []any{run.Date.Time(), run.ID, counterparty}, SQL: `
+		SELECT date, trade_id, their_trade_id, entity, side, notional, currency, coupon_bp, trade_date, maturity_date, mtm, currency AS mtm_currency
+		FROM all_marks WHERE date = $1 AND run_id = $2 AND counterparty = $3 ORDER BY trade_id`}, load.CheckCounterparty(ctx, conn, run, counterparty)
 }
 
 // Format is a file format for exports.
@@ -90,6 +109,7 @@ type Format string
 const (
 	CSV  Format = "csv"
 	JSON Format = "json"
+	XLSX Format = "xlsx"
 )
 
 type cellKind uint8
@@ -104,8 +124,9 @@ const (
 )
 
 type column struct {
-	name string
-	kind cellKind
+	name    string
+	kind    cellKind
+	isMoney bool
 }
 
 // tableWriter writes rows whose cells are in PostgreSQL's text form, nil being null.
@@ -117,8 +138,11 @@ type tableWriter interface {
 // Export writes a query's rows, unrounded, and returns how many there were.
 func Export(ctx context.Context, conn *pgx.Conn, query Query, format Format, out io.Writer) (int64, error) {
 	return export(ctx, conn, query, func(columns []column) tableWriter {
-		if format == JSON {
+		switch format {
+		case JSON:
 			return newJSONWriter(out, columns)
+		case XLSX:
+			return newXLSXWriter(out, columns, query.Name, excelize.TotalRows)
 		}
 		return newCSVWriter(out, columns)
 	})
@@ -136,7 +160,7 @@ func export(ctx context.Context, conn *pgx.Conn, query Query, newWriter func([]c
 	}
 	var columns []column
 	for _, field := range rows.FieldDescriptions() {
-		columns = append(columns, column{field.Name, kindOf(field.DataTypeOID)})
+		columns = append(columns, column{field.Name, kindOf(field.DataTypeOID), field.DataTypeOID == pgtype.NumericOID})
 	}
 	table := newWriter(columns)
 	for ; more; more = rows.Next() {

@@ -1,12 +1,8 @@
 package report
 
 import (
-	"context"
-	"io"
 	"strings"
 	"unicode/utf8"
-
-	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/inert"
 )
@@ -53,40 +49,4 @@ func Grouped(number string) string {
 		whole = whole[:i] + "," + whole[i:]
 	}
 	return number[:len(number)-len(digits)] + whole + rest
-}
-
-// PrintTable writes a small query's rows for a person to read.
-func PrintTable(ctx context.Context, conn *pgx.Conn, query Query, out io.Writer) error {
-	_, err := export(ctx, conn, query, func(columns []column) tableWriter {
-		w := &alignedWriter{out: out, table: TextTable{Rows: make([][]string, 1)}}
-		for _, column := range columns {
-			w.table.Rows[0], w.table.RightAligned = append(w.table.Rows[0], column.name), append(w.table.RightAligned, column.kind == numberCell)
-		}
-		return w
-	})
-	return err
-}
-
-type alignedWriter struct {
-	out   io.Writer
-	table TextTable
-}
-
-func (w *alignedWriter) writeRow(cells [][]byte) error {
-	row := make([]string, len(cells))
-	for i, cell := range cells {
-		if row[i] = string(cell); w.table.RightAligned[i] {
-			row[i] = Grouped(row[i])
-		}
-	}
-	w.table.Rows = append(w.table.Rows, row)
-	return nil
-}
-
-func (w *alignedWriter) close() error {
-	if len(w.table.Rows) == 1 {
-		w.table = TextTable{RightAligned: []bool{false}, Rows: [][]string{{"none"}}}
-	}
-	_, err := io.WriteString(w.out, w.table.String())
-	return err
 }

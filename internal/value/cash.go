@@ -56,8 +56,7 @@ func (l life) appendCash(flows []Cashflow, after, until dates.Date) []Cashflow {
 	if ending == nil || !l.knocksOut(ending) {
 		var room [2]legs.Period
 		for _, period := range legs.ContractOf(trade).AppendPeriods(room[:0], l.timing, max(after, trade.TradeDate), lastCoupon) {
-			leaves := period.End - l.timing.StepInDays
-			add(CouponCash, leaves, period.Pay, book.Round(-trade.SignedNotional()*l.carriedOn(leaves)*trade.CouponBP*book.BasisPoint*period.Years))
+			add(CouponCash, period.End-l.timing.StepInDays, period.Pay, l.coupon(period))
 		}
 	}
 	l.eachClaim(until, func(d *curves.Default) {
@@ -69,12 +68,16 @@ func (l life) appendCash(flows []Cashflow, after, until dates.Date) []Cashflow {
 	return flows
 }
 
+func (l life) coupon(period legs.Period) book.Cents {
+	return book.Round(-l.trade.SignedNotional() * l.carriedOn(period.End-l.timing.StepInDays) * l.trade.CouponBP * book.BasisPoint * period.Years)
+}
+
 // carriedOn returns the share of the notional that pays a coupon on a day: what is running, and what awaits settlement.
 func (l life) carriedOn(day dates.Date) float64 {
 	share := l.standing.FactorOn(day)
 	if l.standing != nil && l.standing.IsIndex {
 		l.eachClaim(day, func(d *curves.Default) {
-			if !isSettled(d, day) {
+			if l.hasLeftIndex(d, day) && !isSettled(d, day) {
 				share += d.Weight
 			}
 		})

@@ -12,10 +12,6 @@ type Converted struct {
 	MTM, PnL, FX book.Optional[book.Cents]
 }
 
-func roundIfFinite(amount float64) book.Optional[book.Cents] {
-	return book.Optional[book.Cents]{Value: book.Round(amount), Set: math.Abs(amount) < book.MaxAmount}
-}
-
 // convert values the mark and the cash at tonight's rate and the last mark at its own night's, so that
 // nightly P&L in the reporting currency adds up over time as it does in the trade's.
 func (v *Valuer) convert(position *book.Position, result *Result) {
@@ -30,7 +26,7 @@ func (v *Valuer) convert(position *book.Position, result *Result) {
 	converted.FXRate = rate(position.Trade.Currency)
 	mtm := book.Some(book.Cents(0))
 	if result.Status != "" {
-		mtm = roundIfFinite(result.MTM.Amount() * converted.FXRate)
+		mtm = book.RoundIfFinite(result.MTM.Amount() * converted.FXRate)
 		if converted.MTM = mtm; !mtm.Set && !math.IsNaN(converted.FXRate) {
 			result.Problems = append(result.Problems, book.Errorf(book.NoFXRate, "", "at a rate of %g the mark is too large to store; check fx_rates", converted.FXRate).For(&position.Trade))
 		}
@@ -56,7 +52,7 @@ func (v *Valuer) convert(position *book.Position, result *Result) {
 				"the run of %s saw no rate from %s to %s, so the fx part of P&L is taken as zero", market.Today, currency, v.night.ReportCurrency))
 		}
 	}
-	if mtm.Set && roundIfFinite(math.Abs(cash)+math.Abs(lastThen)+math.Abs(lastNow)).Set {
+	if mtm.Set && book.RoundIfFinite(math.Abs(cash)+math.Abs(lastThen)+math.Abs(lastNow)).Set {
 		converted.PnL, converted.FX = book.Some(mtm.Value-book.Round(lastThen)+book.Round(cash)), book.Some(book.Round(lastNow)-book.Round(lastThen))
 	}
 }

@@ -36,16 +36,32 @@ func (l life) ending() *curves.Default {
 }
 
 // eachClaim calls visit with each default that pays the trade: a single name's from its announcement,
-// and an index member's from the day after its auction.
+// and an index member's from the day after its auction. Until then the index's own quote holds the loss,
+// unless the trade has matured and is no longer marked on that quote.
 func (l life) eachClaim(day dates.Date, visit func(*curves.Default)) {
 	if d := l.ending(); d != nil && !l.knocksOut(d) {
 		visit(d)
 	}
 	for i := 0; l.standing != nil && l.standing.IsIndex && i < len(l.standing.Defaults); i++ {
-		if d := &l.standing.Defaults[i]; d.Auction != dates.None && d.Auction < min(day, l.standing.AsOf) && l.covers(d) && !l.knocksOut(d) {
+		d := &l.standing.Defaults[i]
+		if (l.hasLeftIndex(d, day) || day >= l.trade.MaturityDate && d.Price.Set) && l.covers(d) && !l.knocksOut(d) {
 			visit(d)
 		}
 	}
+}
+
+func (l life) hasLeftIndex(d *curves.Default, day dates.Date) bool {
+	return d.Auction != dates.None && d.Auction < min(day, l.standing.AsOf)
+}
+
+// unmarkedClaim returns a member's default that a matured index trade has a claim on, but no price for yet.
+func (l life) unmarkedClaim(day dates.Date) *curves.Default {
+	for i := 0; l.standing != nil && l.standing.IsIndex && i < len(l.standing.Defaults); i++ {
+		if d := &l.standing.Defaults[i]; l.trade.IsOpen(day) && day >= l.trade.MaturityDate && !d.Price.Set && !l.hasLeftIndex(d, day) && l.covers(d) {
+			return d
+		}
+	}
+	return nil
 }
 
 func isSettled(d *curves.Default, day dates.Date) bool {

@@ -56,7 +56,7 @@ func (v *Valuer) mark(now life, e *exposure, at *place) bool {
 	var failure *book.Exception
 	switch {
 	case e.unpriced != nil:
-		failure = book.Errorf(book.NoDefaultPrice, "", "%s is in default, with neither a final price nor a quoted recovery; import a quote of type recovery", e.unpriced.Entity)
+		failure = book.Errorf(book.NoDefaultPrice, "", "%s is in default, with neither a final price nor a recovery quoted for this tier; import a quote of type recovery", e.unpriced.Entity)
 	case e.running > 0:
 		failure = v.markOnCurve(trade, at, e, &result.Mark)
 	default:

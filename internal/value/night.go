@@ -163,10 +163,14 @@ func (night *Night) prepareName(n *name, latestMaturity dates.Date, calculator *
 	n.provenance = Provenance{Source: curve.Source, QuoteDate: curve.QuoteDate, FairValueLevel: curve.FairValueLevel(), RecoveryPct: book.InPercent(curve.Recovery)}
 	checks, warnings := night.Market.Check(n.key, curve, night.Limits)
 	n.checks, n.Problems = checks, append(n.Problems, warnings...)
+	if last := curve.Nodes[len(curve.Nodes)-1].Date; last < night.today.AddMonths(6) && latestMaturity > last.AddMonths(12) {
+		n.Problems = append(n.Problems, book.Warnf(book.Extrapolated, n.key.Entity,
+			"%s is marked out to %s on prices that all mature by %s, where a small error makes a large spread; import longer ones", n.key, latestMaturity, last))
+	}
 	bumps := curve.Bumps()
 	if !bumps.Complete() {
 		n.Problems = append(n.Problems, book.Warnf(book.NoRisk, n.key.Entity,
-			"%s is so close to certain default that a bumped curve cannot exist; the risk figures that need it are null", curve.Key))
+			"a bumped curve of %s cannot exist, since default is all but certain or recovery is near 100%%; the risk figures that need it are null", curve.Key))
 	}
 	scenarios := append([]*curves.Credit{
 		baseScenario: curve.Credit, spreadScenario: bumps.Spread, ratesScenario: bumps.Rates, recoveryScenario: bumps.Recovery,

@@ -57,7 +57,10 @@ func valueOf(trade *book.Trade, e *exposure, perUnit float64) book.Optional[book
 	if e.running > 0 {
 		value += trade.SignedNotional() * e.running * perUnit
 	}
-	return book.Optional[book.Cents]{Value: book.Round(value), Set: math.Abs(value) < book.MaxAmount && e.unpriced == nil}
+	if e.unpriced != nil {
+		value = math.NaN()
+	}
+	return book.RoundIfFinite(value)
 }
 
 func (v *Valuer) perUnit(trade *book.Trade, credit *curves.Credit) float64 {
@@ -125,7 +128,9 @@ func (v *Valuer) walkFrom(b *baseline, position *book.Position, earlier *book.Tr
 	}
 	if position.LastMTM.Set && !position.LastModelMTM.Set {
 		w.cash = total(pnl.Flows)
-		return // it was marked by hand, with no model's value to start from
+		v.result.Problems = append(v.result.Problems, book.Warnf(book.PnLStepSkipped, "",
+			"the last mark was an override with no model's value behind it, so all the P&L is in the part override").For(trade))
+		return
 	}
 	w.step(Override, position.LastModelMTM)
 
@@ -143,6 +148,11 @@ func (v *Valuer) walkFrom(b *baseline, position *book.Position, earlier *book.Tr
 	}
 	v.walkMarket(w, then, now, s, at)
 	if !s.standing.SameAs(now.standing) {
+		if d := s.standing.WithdrawnIn(now.standing); d != nil && then.covers(d) {
+			v.result.Problems = append(v.result.Problems, book.Warnf(book.EventWithdrawn, trade.Entity,
+				"the default of %s on %s no longer applies to %s, so its payout is reversed; if that is not meant, restore its rows in credit_events and index_members",
+				d.Entity, d.Determined, trade.Entity))
+		}
 		withEvents := life{trade, now.standing, b.timing}
 		e := withEvents.exposureOn(today)
 		w.cash = cashTo(withEvents, today) - counted
@@ -157,8 +167,7 @@ func (v *Valuer) walkMarket(w *walk, then, now life, s *steps, at *place) {
 	trade, today := then.trade, v.night.today
 	e := then.exposureOn(today)
 	for i, part := range marketSteps {
-		// Quotes from either side of a default are not of the same thing, so the move between them belongs to the event.
-		if part == Spread && !s.quiet && now.exposureOn(today).running != e.running || part == Spread && at.legs == nil && v.result.Status == Overridden {
+		if part == Spread && v.quotesAreNotComparable(&e, now, s, at) {
 			break
 		}
 		if part == Time && !trade.IsOpen(today) && !trade.Cancelled {
@@ -166,6 +175,15 @@ func (v *Valuer) walkMarket(w *walk, then, now life, s *steps, at *place) {
 		}
 		v.stepOrWarn(w, part, valueOf(trade, &e, v.stepPerUnit(trade, s, i, at)), trade)
 	}
+}
+
+// quotesAreNotComparable reports whether tonight has no quotes of the same thing as the baseline's. The move then belongs
+// to the credit event that came between, or to the override that stands in for them.
+func (v *Valuer) quotesAreNotComparable(then *exposure, now life, s *steps, at *place) bool {
+	if at.legs == nil && v.result.Status == Overridden {
+		return true
+	}
+	return !s.quiet && (now.exposureOn(v.night.today).running != then.running || v.result.Source == curves.FromMembers && !s.standing.SameAs(now.standing))
 }
 
 func (v *Valuer) stepPerUnit(trade *book.Trade, s *steps, step int, at *place) float64 {

@@ -110,8 +110,19 @@ func (v *Valuer) value(position *book.Position, at *place) (result *Result) {
 		}
 		e = exposure{}
 	}
+	if position.Change == book.Restored {
+		// Its cash is still in the books if it was over when it was deleted, and was reversed if not.
+		then := lifeIn(night.baselines[position.Baseline].market, position.Earlier).exposureOn(position.DeletedOn)
+		if position.Change = book.Amended; !then.isOver() {
+			position.Change, position.Earlier = book.Booked, nil
+		}
+	}
 	if e.running == 0 {
 		at.legs = nil
+		if d := now.unmarkedClaim(night.today); d != nil {
+			result.Problems = append(result.Problems, book.Warnf(book.PendingClaim, "",
+				"the trade has matured with a claim on %s, which is not in the marks until it has a price; import a quote of type recovery for that name", d.Entity).For(trade))
+		}
 	}
 	if !e.isOver() && !v.mark(now, &e, at) {
 		result.Unmarked = true

@@ -1,0 +1,147 @@
+package report
+
+import (
+	"context"
+	"encoding/json"
+	"strconv"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/inert"
+)
+
+// Document is a command's answer: text for people, or a JSON object with one member for each section.
+type Document []section
+
+type section struct {
+	key  string
+	text string
+	json json.RawMessage
+}
+
+func (d Document) String() string {
+	var text strings.Builder
+	for _, s := range d {
+		text.WriteString(s.text)
+	}
+	return strings.TrimRight(text.String(), "\n") + "\n"
+}
+
+// MarshalJSON implements json.Marshaler.
+func (d Document) MarshalJSON() ([]byte, error) {
+	members := make(Figures, len(d))
+	for i, s := range d {
+		members[i] = Figure{Name: s.key, JSON: s.json}
+	}
+	return members.MarshalJSON()
+}
+
+// Builder puts a Document together from queries that share their arguments. It keeps the first error for Done.
+type Builder struct {
+	query    func(sql string) ([]Figures, error)
+	document Document
+	err      error
+}
+
+// NewBuilder returns a Builder of an empty Document.
+func NewBuilder(ctx context.Context, conn *pgx.Conn, args ...any) *Builder {
+	return &Builder{query: func(sql string) ([]Figures, error) { return QueryFigures(ctx, conn, Query{SQL: sql, Args: args}) }}
+}
+
+// Rows runs a small query.
+func (b *Builder) Rows(sql string) (rows []Figures) {
+	if b.err == nil {
+		rows, b.err = b.query(sql)
+	}
+	return rows
+}
+
+func (b *Builder) add(key, text string, content any) {
+	encoded, err := json.Marshal(content)
+	if b.document = append(b.document, section{key, text, encoded}); b.err == nil {
+		b.err = err
+	}
+}
+
+// Say adds sentences.
+func (b *Builder) Say(key string, sentences ...string) {
+	var text string
+	for _, sentence := range sentences {
+		text += inert.Terminal(sentence) + "\n\n"
+	}
+	b.add(key, text, append([]string{}, sentences...))
+}
+
+// List adds figures, one to a line. Without any, the text leaves the section out.
+func (b *Builder) List(key, title string, figures Figures) {
+	if len(figures) == 0 {
+		b.add(key, "", nil)
+		return
+	}
+	b.add(key, title+"\n"+figures.String(), figures)
+}
+
+// Table adds a query's rows.
+func (b *Builder) Table(key, title, sql string) { b.Grid(key, title, b.Rows(sql)) }
+
+// Grid adds rows that have the same figures. The text leaves out empty columns, and the section if it has no rows.
+func (b *Builder) Grid(key, title string, rows []Figures) {
+	if len(rows) == 0 {
+		b.add(key, "", []Figures{})
+		return
+	}
+	table := TextTable{Rows: make([][]string, len(rows)+1)}
+	for column, first := range rows[0] {
+		var filled, numeric bool
+		for _, row := range rows {
+			filled, numeric = filled || row[column].Text != "", numeric || row[column].IsNumber
+		}
+		if filled {
+			table.Rows[0], table.RightAligned = append(table.Rows[0], first.Name), append(table.RightAligned, numeric)
+			for i, row := range rows {
+				table.Rows[i+1] = append(table.Rows[i+1], row[column].Text)
+			}
+		}
+	}
+	b.add(key, inert.Terminal(title)+"\n"+table.String(), rows)
+}
+
+// Done returns the Document.
+func (b *Builder) Done() (Document, error) { return b.document, b.err }
+
+// QueryFigures returns a small query's rows.
+func QueryFigures(ctx context.Context, conn *pgx.Conn, query Query) ([]Figures, error) {
+	var collector figureCollector
+	_, err := export(ctx, conn, query, func(columns []column) tableWriter {
+		collector.columns = columns
+		return &collector
+	})
+	return collector.rows, err
+}
+
+type figureCollector struct {
+	columns []column
+	rows    []Figures
+}
+
+func (c *figureCollector) writeRow(cells [][]byte) error {
+	row := make(Figures, len(cells))
+	for i, column := range c.columns {
+		cell := string(cells[i])
+		switch row[i] = Text(column.name, cell); {
+		case cells[i] == nil:
+		case column.kind == numberCell:
+			if row[i].JSON, row[i].IsNumber = []byte(cell), true; !strings.HasSuffix(column.name, "_id") {
+				row[i].Text = Grouped(cell)
+			}
+		case column.kind == boolCell:
+			row[i].Text = strconv.FormatBool(cell == "t")
+			row[i].JSON = []byte(row[i].Text)
+		}
+	}
+	c.rows = append(c.rows, row)
+	return nil
+}
+
+func (*figureCollector) close() error { return nil }

@@ -1,0 +1,115 @@
+package morning_test
+
+import (
+	"bytes"
+	"context"
+	"flag"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/demo"
+	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/pgtest"
+	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/morning"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+
+var update = flag.Bool("update", false, "take docs/report.png again")
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// browse opens a page in headless Chromium.
+func browse(t *testing.T, page []byte) context.Context {
+	path := filepath.Join(t.TempDir(), "report.html")
+	if err := os.WriteFile(path, page, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	options := append([]chromedp.ExecAllocatorOption{chromedp.Flag("disable-component-update", true)}, chromedp.DefaultExecAllocatorOptions[:]...)
+	if os.Geteuid() == 0 {
+		options = append(options, chromedp.NoSandbox)
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(t.Context()), 3*time.Minute)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewContext(ctx)
+	t.Cleanup(cancel)
+	if err := chromedp.Do(ctx, chromedp.Navigate("file://"+path)); err != nil {
+		t.Fatalf("this test needs Chromium or Chrome: %v", err)
+	}
+	return ctx
+}
+
+func expect(ctx context.Context, t *testing.T, script, want string) {
+	t.Helper()
+	if got, err := chromedp.Run(ctx, chromedp.Evaluate[string]("String("+script+")")); err != nil || got != want {
+		t.Errorf("%s:\n got %q, %v\nwant %q", script, got, err, want)
+	}
+}
+
+func expectToFit(ctx context.Context, t *testing.T) {
+	t.Helper()
+	for _, width := range []int64{360, 1180} {
+		if err := chromedp.Do(ctx, chromedp.EmulateViewport(width, 1290)); err != nil {
+			t.Fatal(err)
+		}
+		expect(ctx, t, `[document.documentElement, ...document.querySelectorAll("section")].filter(e => e.scrollWidth > e.clientWidth).length`, "0")
+	}
+}
+
+func TestTheReportInABrowser(t *testing.T) {
+	db := pgtest.New(t)
+	j := job.Job{DB: db.DB, Workers: 2}
+	var page bytes.Buffer
+	if err := demo.Run(t.Context(), j, io.Discard, &page); err != nil {
+		t.Fatal(err)
+	}
+	ctx := browse(t, page.Bytes())
+	expectToFit(ctx, t)
+	if *update {
+		if err := os.WriteFile("../../../docs/report.png", must(chromedp.Run(ctx, chromedp.CaptureScreenshot())), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	last := "date = '" + demo.Nights[len(demo.Nights)-1].String() + "'"
+	shown := func(sql string) string { return strings.ReplaceAll(report.Grouped(db.Text(sql)), "-", "\u2212") }
+	expect(ctx, t, `document.querySelector("section h2").firstChild.data`, "What needs attention")
+	expect(ctx, t, `[...document.querySelectorAll(".tiles dd")].map(e => e.innerText.replace("+", "")).join(" ")`, strings.Join([]string{
+		shown("SELECT round(sum(mtm_report)) FROM marks WHERE " + last), shown("SELECT round(sum(pnl_report)) FROM pnl WHERE " + last),
+		shown("SELECT round(sum(cs01_report)) FROM marks WHERE " + last), shown("SELECT count(*) FROM marks WHERE " + last),
+	}, " "))
+	const amounts = `[...document.querySelectorAll(".bars")[0].querySelectorAll(".amount")].map(e => +e.innerText.replace("\u2212", "-").replaceAll(",", ""))`
+	expect(ctx, t, `(a => Math.abs(a.pop() - a.reduce((x, y) => x + y)) < 5)(`+amounts+`)`, "true")
+	expect(ctx, t, `[...document.querySelectorAll(".curves polyline")].filter(e => e.getTotalLength() > 50).length`, "24")
+	expect(ctx, t, `performance.getEntriesByType("resource").length + document.querySelectorAll("script, link, [src], [href]").length`, "0")
+
+	// Hostile names, no reporting currency, and no mark for one trade and for the four on the index, whose quote predates the auction.
+	hostile := `<script>document.title='x'</script><img src=x>` + strings.Repeat("W", 60)
+	db.Exec("UPDATE trades SET book = $1, counterparty = $1 WHERE trade_id < 'CDS0100'", hostile)
+	db.Exec("UPDATE trades SET entity = $1 WHERE trade_id = 'CDS0001'", hostile)
+	db.Exec("UPDATE trades SET book = trade_id WHERE trade_id > 'CDS0200'")
+	outcome := must(j.Run(t.Context(), job.Request{Date: dates.MustParse("2026-06-23"), Settings: job.DefaultSettings()}))
+	page.Reset()
+	if err := morning.Write(t.Context(), db.DB, outcome.Run, &page); err != nil || page.Len() > 100_000 {
+		t.Fatal(err, page.Len())
+	}
+	ctx = browse(t, page.Bytes())
+	expectToFit(ctx, t)
+	expect(ctx, t, `document.querySelectorAll("script, img").length + " " + document.body.innerText.includes("<script>")`, "0 true")
+	expect(ctx, t, `[...document.querySelectorAll(".currency")].map(e => e.innerText)`, "In USD,In EUR")
+	expect(ctx, t, `document.querySelector(".attention li").innerText.includes("5 live trades without a mark")`, "true")
+}
