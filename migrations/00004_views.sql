@@ -154,20 +154,20 @@ $$);
 
 -- Summing each curve's arrays by position first is several times quicker than unnesting every trade's.
 CREATE VIEW all_cs01_ladder AS
-SELECT t.date, t.run_id, r.model, book, c.currency, rung.tenor, min(round((node_date - t.date) / 365.25, 2)) AS years, sum(cs01) AS cs01,
+SELECT t.date, t.run_id, r.model, c.currency, rung.tenor, min(round((node_date - t.date) / 365.25, 2)) AS years, sum(cs01) AS cs01,
     r.settings ->> 'report_currency' AS report_currency, fx_rate, official
 FROM (
-    SELECT date, run_id, book, curve_no, min(fx_rate) AS fx_rate, ARRAY[
+    SELECT date, run_id, curve_no, min(fx_rate) AS fx_rate, ARRAY[
         sum(b[1]), sum(b[2]), sum(b[3]), sum(b[4]), sum(b[5]), sum(b[6]), sum(b[7]), sum(b[8]), sum(b[9]), sum(b[10]), sum(b[11]), sum(b[12])] AS sums
-    FROM trade_results, LATERAL (SELECT cs01_buckets AS b) short WHERE cardinality(b) <= 12 GROUP BY 1, 2, 3, 4
+    FROM trade_results, LATERAL (SELECT cs01_buckets AS b) short WHERE cardinality(b) <= 12 GROUP BY 1, 2, 3
     UNION ALL
-    SELECT date, run_id, book, curve_no, fx_rate, cs01_buckets FROM trade_results WHERE cardinality(cs01_buckets) > 12
+    SELECT date, run_id, curve_no, fx_rate, cs01_buckets FROM trade_results WHERE cardinality(cs01_buckets) > 12
 ) t
 JOIN run_records r USING (date, run_id) JOIN curve_results c USING (run_id, curve_no),
     unnest(c.node_dates, c.tenors, sums[:cardinality(c.node_dates)]) AS node (node_date, tenor, cs01),
     LATERAL (SELECT coalesce(node.tenor, CASE WHEN node_date - t.date < 274 THEN '6M' ELSE round((node_date - t.date) / 365.25) || 'Y' END) AS tenor) rung
-GROUP BY t.date, t.run_id, r.model, book, c.currency, rung.tenor, 9, fx_rate, official;
-CALL publish_view('cs01_ladder', 'One row per book, currency and tenor: cs01_buckets, summed.', $$
+GROUP BY t.date, t.run_id, r.model, c.currency, rung.tenor, 8, fx_rate, official;
+CALL publish_view('cs01_ladder', 'One row per currency and tenor: cs01_buckets, summed.', $$
     tenor: The tenor. A node that has none goes to the nearest whole year, or to 6M if it is under nine months away.
     years: The time to its earliest node, for sorting.
     cs01: The sum of its buckets.

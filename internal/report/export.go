@@ -23,7 +23,7 @@ var viewOrder = map[string]string{
 	"official_runs":   "date",
 	"marks":           "trade_id",
 	"cs01_buckets":    "trade_id, node_date",
-	"cs01_ladder":     "book, currency, years",
+	"cs01_ladder":     "currency, years",
 	"credit_curves":   "curve_no, node_date",
 	"discount_curves": "curve, node_date",
 	"price_checks":    "entity, seniority, currency, doc_clause, NOT used, curve_source",

@@ -97,7 +97,7 @@ func TestTheReportInABrowser(t *testing.T) {
 	expect(ctx, t, `[...document.querySelectorAll(".curves polyline")].filter(e => e.getTotalLength() > 50).length`, "24")
 	expect(ctx, t, `performance.getEntriesByType("resource").length + document.querySelectorAll("script, link, [src], [href]").length`, "0")
 
-	// Hostile names, no reporting currency, and no mark for one trade and for the four on the index, whose quote predates the auction.
+	// Hostile names, no reporting currency, and no mark for one trade, nor for the three that need peers with fresh quotes.
 	hostile := `<script>document.title='x'</script><img src=x>` + strings.Repeat("W", 60)
 	db.Exec("UPDATE trades SET book = $1, counterparty = $1 WHERE trade_id < 'CDS0100'", hostile)
 	db.Exec("UPDATE trades SET entity = $1 WHERE trade_id = 'CDS0001'", hostile)
@@ -111,5 +111,5 @@ func TestTheReportInABrowser(t *testing.T) {
 	expectToFit(ctx, t)
 	expect(ctx, t, `document.querySelectorAll("script, img").length + " " + document.body.innerText.includes("<script>")`, "0 true")
 	expect(ctx, t, `[...document.querySelectorAll(".currency")].map(e => e.innerText)`, "In USD,In EUR")
-	expect(ctx, t, `document.querySelector(".attention li").innerText.includes("5 live trades without a mark")`, "true")
+	expect(ctx, t, `document.querySelector(".attention li").innerText.match(/\d+ live trades? without a mark/)`, "4 live trades without a mark")
 }

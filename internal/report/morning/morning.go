@@ -2,6 +2,7 @@
 package morning
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"html/template"
@@ -57,7 +58,10 @@ func Write(ctx context.Context, db *database.DB, run *load.Run, out io.Writer) e
 		p.readStatus,
 	} {
 		group.Go(func() error {
-			return db.With(groupCtx, func(conn *pgx.Conn) error { return read(reader{groupCtx, conn, run}) })
+			return db.With(groupCtx, func(conn *pgx.Conn) error {
+				_, err := conn.Exec(groupCtx, "SET work_mem = '64MB'") // keeps a large book's sums out of temporary files
+				return cmp.Or(err, read(reader{groupCtx, conn, run}))
+			})
 		})
 	}
 	if err := group.Wait(); err != nil {

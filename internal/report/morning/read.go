@@ -12,9 +12,10 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/value"
 )
 
-// reader queries one run's views. Its SQL says @run for the run's rows.
+// reader queries one run's results. Its SQL says @run for the run's rows.
 type reader struct {
 	ctx  context.Context
 	conn *pgx.Conn
@@ -62,20 +63,20 @@ func (t total) Driver() string {
 	return partLabels[largest]
 }
 
-// totals sums in each trade's own currency, exactly, and converts the sums: a run has one rate for a currency.
+// totals reads the stored cents in one pass, which for a large book is several times quicker than the views' decimals.
 func (r reader) totals() ([]total, error) {
-	const sets = "GROUPING SETS ((book), (counterparty), (entity))"
-	const by = "CASE WHEN book IS NOT NULL THEN 'book' WHEN entity IS NOT NULL THEN 'entity' ELSE 'counterparty' END AS by, coalesce(book, counterparty, entity) AS name"
+	var parts []string
+	for part := range value.Parts {
+		parts = append(parts, fmt.Sprintf("coalesce(sum(%s_cents::float8), 0) * coalesce(fx_rate, 1) / 100", part))
+	}
 	rows, err := collect[total](r, `
-		SELECT `+shownIn+`, `+by+`, count(*), sum(coalesce(mtm_report, mtm))::float8, coalesce(sum(cs01), 0) * coalesce(fx_rate, 1), 0::float8,
-			array_fill(0::float8, ARRAY[10])
-		FROM all_marks WHERE @run GROUP BY currency, report_currency, fx_rate, `+sets+`
-		UNION ALL
-		SELECT `+shownIn+`, `+by+`, 0, 0, 0, sum(coalesce(pnl_report, pnl))::float8, ARRAY(
-			SELECT part * coalesce(fx_rate, 1) FROM unnest(ARRAY[sum(new_trade), sum(amendment), sum(time), sum(rates), sum(spread), sum(recovery),
-				sum(credit_event), sum(override), sum(model_change)]::float8[]) part) || coalesce(sum(fx), 0)::float8
-		FROM all_pnl WHERE @run GROUP BY currency, report_currency, fx_rate, `+sets+`
-		ORDER BY 1, 2, 3`)
+		SELECT CASE WHEN fx_rate IS NULL THEN currency ELSE (SELECT settings ->> 'report_currency' FROM runs WHERE @run) END,
+			CASE WHEN book IS NOT NULL THEN 'book' WHEN entity IS NOT NULL THEN 'entity' ELSE 'counterparty' END, coalesce(book, counterparty, entity),
+			count(status), coalesce(sum(coalesce(mtm_report_cents, mtm_cents)::float8), 0) / 100, coalesce(sum(cs01), 0) * coalesce(fx_rate, 1),
+			coalesce(sum(coalesce(pnl_report_cents, coalesce(mtm_cents, 0) - coalesce(previous_mtm_cents, 0) + cash_cents)::float8), 0) / 100,
+			ARRAY[`+strings.Join(parts, ", ")+`, coalesce(sum(fx_cents::float8), 0) / 100]
+		FROM trade_results WHERE @run AND (status IS NOT NULL OR cash_cents IS NOT NULL)
+		GROUP BY currency, fx_rate, GROUPING SETS ((book), (counterparty), (entity)) ORDER BY 1, 2, 3`)
 	var merged []total
 	for _, row := range rows {
 		if last := len(merged) - 1; last >= 0 && merged[last].Currency == row.Currency && merged[last].By == row.By && merged[last].Name == row.Name {
