@@ -32,6 +32,7 @@ type reconcileCommand struct {
 	View         recon.View `enum:"theirs,ours" default:"theirs" help:"Whose signs and sides it has: theirs or ours."`
 	Tolerance    float64    `default:"100" help:"A difference up to this amount, in the trade's currency, is no break."`
 	ToleranceBP  float64    `name:"tolerance-bp" default:"0.5" help:"Nor is one up to this many times the trade's CS01."`
+	readingFlags
 	textOrJSON
 }
 
@@ -39,12 +40,16 @@ func (c *reconcileCommand) Run(ctx context.Context, env *environment) error {
 	if err := cmp.Or(within("tolerance", &c.Tolerance, 0, math.MaxFloat64), within("tolerance-bp", &c.ToleranceBP, 0, 1e6)); err != nil {
 		return err
 	}
+	options, err := c.options(nil)
+	if err != nil {
+		return err
+	}
 	file, err := ingest.Open(c.File, env.stdin)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	lines, result, err := ingest.ReadStatement(file, ingest.Options{})
+	lines, result, err := ingest.ReadStatement(file, options)
 	if env.reportImport(result); err != nil {
 		return err
 	}

@@ -1,25 +1,91 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/inert"
 	"github.com/eodmtm/eodmtm/internal/ingest"
+	"github.com/eodmtm/eodmtm/internal/ingest/spelling"
 )
 
+// readingFlags say how to read a table whose own header and cells leave something open.
+type readingFlags struct {
+	Map       []string       `group:"Reading" sep:"none" placeholder:"HEADER=COLUMN" help:"Read a header as a column, such as Spread=spread_pct; HEADER= leaves it out. Repeatable."`
+	Set       []string       `group:"Reading" sep:"none" placeholder:"COLUMN=VALUE" help:"Fill a column that is missing or blank. Repeatable."`
+	DateOrder spelling.Order `group:"Reading" enum:",dmy,mdy,ymd" default:"" placeholder:"ORDER" help:"dmy, mdy or ymd, for dates such as 01/02/2026."`
+	Decimal   string         `group:"Reading" enum:",point,comma" default:"" placeholder:"MARK" help:"point or comma, for numbers such as 1,234."`
+	Sheet     string         `group:"Reading" placeholder:"NAME" help:"Read this sheet of a workbook alone."`
+	Layout    string         `group:"Reading" placeholder:"NAME" help:"Take flags from the config file's [layout.NAME]."`
+}
+
+func (f readingFlags) options(kind *ingest.Kind) (ingest.Options, error) {
+	options := ingest.Options{
+		Kind: kind, Map: f.Map, Set: f.Set, DateOrder: f.DateOrder, Sheet: f.Sheet,
+		Decimal: map[string]spelling.Mark{"point": spelling.Point, "comma": spelling.Comma}[f.Decimal],
+	}
+	if err := options.Check(); err != nil {
+		return options, usagef("%v", err)
+	}
+	return options, nil
+}
+
 type importCommand struct {
-	Files []string `arg:"" name:"file" help:"The files to read; - is standard input."`
-	Kind  string   `placeholder:"KIND" help:"What the files hold, if their headers leave it open: ${kinds}."`
+	Files       []string `arg:"" name:"file" help:"The files to read; - is standard input."`
+	Kind        string   `placeholder:"KIND" help:"What the files hold, if their headers leave it open: ${kinds}."`
+	DryRun      bool     `help:"Show what would be added and changed, and store nothing."`
+	SkipBadRows bool     `help:"Store the good rows, write the others to FILE.rejected.csv, and exit with 3."`
+	RejectsDir  string   `placeholder:"FOLDER" help:"Write those files here instead of beside the input."`
+	Party       string   `group:"Reading" placeholder:"ID" help:"Which party of an FpML confirmation we are."`
+	readingFlags
+}
+
+var unsafeInFileName = strings.NewReplacer("/", "_", "[", ".", "]", "", " ", "_")
+
+// rejectsPath names the file for a table's bad rows. A table's name is its file's, with any sheet or entry in brackets.
+func (c *importCommand) rejectsPath(table string) string {
+	folder, name := ".", table
+	for _, path := range c.Files {
+		if table == path || strings.HasPrefix(table, path+"[") {
+			folder, name = filepath.Dir(path), filepath.Base(path)+table[len(path):]
+		}
+	}
+	return filepath.Join(cmp.Or(c.RejectsDir, folder), unsafeInFileName.Replace(name)+".rejected.csv")
 }
 
 func (c *importCommand) Run(ctx context.Context, env *environment) error {
-	options := ingest.Options{Kind: ingest.KindNamed(c.Kind), Progress: env.progress}
-	if c.Kind != "" && options.Kind == nil {
+	if c.Kind != "" && ingest.KindNamed(c.Kind) == nil {
 		return usagef("--kind %s is not a kind of input; use %s", c.Kind, strings.Join(ingest.KindNames(), ", "))
+	}
+	options, err := c.options(ingest.KindNamed(c.Kind))
+	if err != nil {
+		return err
+	}
+	options.Party, options.DryRun, options.Progress = c.Party, c.DryRun, env.progress
+	var rejectFiles []string
+	if c.SkipBadRows {
+		options.Rejects = func(table string, write func(io.Writer) error) error {
+			path := c.rejectsPath(table)
+			if slices.Contains(rejectFiles, path) { // a file that fills two kinds, or two files of one name
+				path = strings.TrimSuffix(path, "csv") + strconv.Itoa(len(rejectFiles)+1) + ".csv"
+			}
+			rejectFiles = append(rejectFiles, path)
+			return env.writeOutput(path, write)
+		}
+	}
+	open := database.OpenOrCreate
+	if c.DryRun {
+		open = database.Open
 	}
 	var files []*ingest.File
 	for _, path := range c.Files {
@@ -30,19 +96,27 @@ func (c *importCommand) Run(ctx context.Context, env *environment) error {
 		defer file.Close()
 		files = append(files, file)
 	}
-	return env.withDB(ctx, database.OpenOrCreate, func(db *database.DB) error {
+	return env.withDB(ctx, open, func(db *database.DB) error {
 		return db.With(ctx, func(conn *pgx.Conn) error {
 			// A first import sets the schema up. An upgrade is left to migrate, since older programs may still be using it.
 			err := database.CheckSchema(ctx, conn, writing)
-			if errors.Is(err, database.ErrNoSchema) {
+			if errors.Is(err, database.ErrNoSchema) && !c.DryRun {
 				err = migrate(ctx, env, db)
 			}
 			if err != nil {
 				return err
 			}
 			result, err := ingest.Import(ctx, conn, files, options)
-			env.reportImport(result)
-			return err
+			switch env.reportImport(result); {
+			case err != nil:
+				return err
+			case c.DryRun:
+				env.printf("This was a dry run: nothing was stored.\n")
+			}
+			if result.Problems.Count > 0 {
+				return attentionf("%d problems in rows that are left out: see %s", result.Problems.Count, cmp.Or(strings.Join(rejectFiles, ", "), "above"))
+			}
+			return nil
 		})
 	})
 }
@@ -55,6 +129,16 @@ func (env *environment) reportImport(result ingest.Result) {
 		env.log.Error().Msg(problem.Error())
 	}
 	for _, stored := range result.Stored {
-		env.printf("%s: %s: %d added, %d changed, %d unchanged\n", stored.File, stored.Kind.Name, stored.Added, stored.Changed, stored.Unchanged)
+		line := fmt.Sprintf("%s: %s: %d added, %d changed, %d unchanged", stored.File, stored.Kind.Name, stored.Added, stored.Changed, stored.Unchanged)
+		if stored.Rejected > 0 {
+			line += fmt.Sprintf(", %d lines rejected", stored.Rejected)
+		}
+		if stored.Format != ingest.PlainFormat {
+			line += " (" + stored.Format + ")"
+		}
+		env.printf("%s\n", inert.Terminal(line))
+		for _, example := range stored.Examples {
+			env.printf("  %s\n", inert.Terminal(example))
+		}
 	}
 }

@@ -1,10 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -120,34 +120,50 @@ func (c *configFile) Resolve(ctx *kong.Context, _ *kong.Path, flag *kong.Flag) (
 	switch value := c.values[flag.Name].(type) {
 	case nil, []any:
 		return value, nil
+	case map[string]any: // map and set are tables of pairs
+		var pairs []any
+		for _, key := range slices.Sorted(maps.Keys(value)) {
+			pairs = append(pairs, fmt.Sprintf("%s=%v", key, value[key]))
+		}
+		return pairs, nil
 	default:
 		return fmt.Sprint(value), nil
 	}
 }
 
-func (c *configFile) load(ctx *kong.Context) error {
-	path := os.Getenv("EODMTM_CONFIG")
+// given returns a flag's value from the command line or the environment.
+func given(ctx *kong.Context, flag string) string {
 	for _, step := range ctx.Path {
-		if step.Flag != nil && step.Flag.Name == "config" {
+		if step.Flag != nil && step.Flag.Name == flag {
 			typed, _ := ctx.FlagValue(step.Flag).(string)
-			path = cmp.Or(typed, path)
+			return typed
 		}
 	}
-	if path == "" {
-		return nil
-	}
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return fmt.Errorf("the config file: %w", err)
-	}
+	return os.Getenv("EODMTM_" + strings.ToUpper(flag))
+}
+
+func (c *configFile) load(ctx *kong.Context) error {
+	path, layout := given(ctx, "config"), given(ctx, "layout")
 	var file map[string]any
-	if err := toml.Unmarshal(text, &file); err != nil {
-		if decodeErr, ok := errors.AsType[*toml.DecodeError](err); ok {
-			line, _ := decodeErr.Position()
-			path += fmt.Sprintf(", line %d", line)
+	if path != "" {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			return fmt.Errorf("the config file: %w", err)
 		}
-		return fmt.Errorf(`%s: %w; write lines such as model = "isda", with text in quotes`, path, err)
+		if err := toml.Unmarshal(text, &file); err != nil {
+			if decodeErr, ok := errors.AsType[*toml.DecodeError](err); ok {
+				line, _ := decodeErr.Position()
+				path += fmt.Sprintf(", line %d", line)
+			}
+			return fmt.Errorf(`%s: %w; write lines such as model = "isda", with text in quotes`, path, err)
+		}
 	}
+	layouts, _ := file["layout"].(map[string]any)
+	chosen, found := layouts[layout].(map[string]any)
+	if layout != "" && !found {
+		return fmt.Errorf("--layout %s: the file that --config names has no [layout.%[1]s]", layout)
+	}
+	delete(file, "layout")
 	known := make(map[string]bool)
 	_ = kong.Visit(ctx.Model, func(node kong.Visitable, next kong.Next) error { // the visitor never fails
 		if flag, ok := node.(*kong.Flag); ok {
@@ -156,12 +172,14 @@ func (c *configFile) load(ctx *kong.Context) error {
 		return next(nil)
 	})
 	c.values = make(map[string]any)
-	for key, value := range file {
-		name := strings.ReplaceAll(key, "_", "-")
-		if !known[name] {
-			return fmt.Errorf("%s: %q is not a setting; use the name of a flag, without its dashes", path, key)
+	for _, settings := range []map[string]any{file, chosen} {
+		for key, value := range settings {
+			name := strings.ReplaceAll(key, "_", "-")
+			if !known[name] {
+				return fmt.Errorf("%s: %q is not a setting; use the name of a flag, without its dashes", path, key)
+			}
+			c.values[name] = value
 		}
-		c.values[name] = value
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
 
@@ -17,7 +18,7 @@ type File struct {
 	Name   string
 	SHA256 string
 
-	content *io.SectionReader
+	content tabular.Content
 	backing *os.File
 }
 
@@ -69,17 +70,15 @@ func spool(name string, stream io.Reader) (*File, error) {
 }
 
 func newFile(name string, content io.ReaderAt, size int64, backing *os.File) (*File, error) {
-	file := &File{Name: strings.ToValidUTF8(name, "?"), content: io.NewSectionReader(content, 0, size), backing: backing}
+	file := &File{Name: strings.ToValidUTF8(name, "?"), content: tabular.Plain(content, size), backing: backing}
 	hash := sha256.New()
-	if _, err := io.Copy(hash, file.reader()); err != nil {
+	if _, err := io.Copy(hash, io.NewSectionReader(content, 0, size)); err != nil {
 		file.Close()
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	file.SHA256 = fmt.Sprintf("%x", hash.Sum(nil))
 	return file, nil
 }
-
-func (f *File) reader() *io.SectionReader { return io.NewSectionReader(f.content, 0, f.content.Size()) }
 
 // Close frees the file.
 func (f *File) Close() {

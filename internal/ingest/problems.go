@@ -66,18 +66,62 @@ func (p *Problems) asError() error {
 	if p.Count == 0 {
 		return nil
 	}
-	return fmt.Errorf("%d problems in the input, so %w; correct them and try again", p.Count, ErrBadInput)
+	count := fmt.Sprintf("%d problems in the input", p.Count)
+	if p.Count == 1 {
+		count = "1 problem in the input"
+	} else if p.Count > len(p.First) {
+		count += fmt.Sprintf(", of which the first %d are shown", len(p.First))
+	}
+	return fmt.Errorf("%s, so %w", count, ErrBadInput)
 }
 
 const causeBlank = "blank, and a value is required"
 
-// fileProblems is the half of a Receiver that keeps problems.
-type fileProblems struct {
+// findings is the half of a Receiver that keeps what is said of a table's lines.
+type findings struct {
 	file     string
 	problems Problems
+	// badLines holds each bad line's first cause, if bad lines are to be set aside.
+	badLines map[int]string
+	warnings []warning
+}
+
+// warning is the first of the lines that have one cause.
+type warning struct {
+	Problem
+	lines int
 }
 
 // Reject implements Receiver.
-func (f *fileProblems) Reject(line int, column, value, cause string) {
-	f.problems.add(Problem{f.file, line, column, value, cause})
+func (f *findings) Reject(line int, column, value, cause string) {
+	problem := Problem{f.file, line, column, value, cause}
+	if last := len(f.problems.First) - 1; last >= 0 && f.problems.First[last] == problem {
+		return // each tenor of a wide row has the row's own faults
+	}
+	f.problems.add(problem)
+	if _, known := f.badLines[line]; f.badLines != nil && !known {
+		f.badLines[line] = strings.TrimPrefix(column+": "+cause, ": ")
+	}
+}
+
+// Warn implements Receiver.
+func (f *findings) Warn(line int, column, value, cause string) {
+	i := slices.IndexFunc(f.warnings, func(w warning) bool { return w.Cause == cause && w.Column == column })
+	if i >= 0 {
+		f.warnings[i].lines++
+	} else if len(f.warnings) < ProblemsShown {
+		f.warnings = append(f.warnings, warning{Problem{f.file, line, column, value, cause}, 1})
+	} else {
+		f.warnings = append(f.warnings[:ProblemsShown], warning{Problem{File: f.file, Cause: "there are more warnings than are shown"}, 1})
+	}
+}
+
+func (f *findings) listWarnings() (warnings []Problem) {
+	for _, w := range f.warnings {
+		if w.lines > 1 {
+			w.Cause += fmt.Sprintf(" (%d in all)", w.lines)
+		}
+		warnings = append(warnings, w.Problem)
+	}
+	return warnings
 }

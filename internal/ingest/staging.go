@@ -3,6 +3,8 @@ package ingest
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -12,36 +14,69 @@ import (
 type staging struct {
 	tx   pgx.Tx
 	kind *Kind
-	sink *Sink
+	*findings
 }
 
-func storeStaged(ctx context.Context, tx pgx.Tx, file string, table Table) (tally Tally, problems Problems, err error) {
-	s := staging{tx: tx, kind: table.Kind}
-	_, err = tx.Exec(ctx, fmt.Sprintf("CREATE TEMP TABLE staged AS SELECT 0 AS line, %s FROM %s WITH NO DATA", s.kind.columnList(""), s.kind.Name))
+func (s staging) store(ctx context.Context, table Table, withExamples bool) (tally Tally, err error) {
+	_, err = s.tx.Exec(ctx, fmt.Sprintf("CREATE TEMP TABLE staged AS SELECT 0 AS line, %s FROM %s WITH NO DATA", s.kind.columnList(""), s.kind.Name))
 	if err != nil {
-		return tally, problems, err
+		return tally, err
 	}
-	var staged int64
-	if s.sink, staged, err = copyInto(ctx, tx, "staged", file, table, true); err != nil {
-		return tally, problems, err
+	if _, err = copyInto(ctx, s.tx, "staged", table, s.findings, true); err != nil {
+		return tally, err
 	}
-	if _, err := tx.Exec(ctx, fmt.Sprintf("ANALYZE staged (%s)", strings.Join(s.kind.Key, ", "))); err != nil {
-		return tally, problems, err
-	}
-	if err := s.checkRules(ctx); err != nil {
-		return tally, problems, err
-	}
-	if err := s.checkDuplicates(ctx); err != nil {
-		return tally, problems, err
-	}
-	if s.sink.problems.Count == 0 {
-		if tally, err = s.merge(ctx); err != nil {
-			return tally, problems, err
+	for _, step := range []func(context.Context) error{
+		func(ctx context.Context) error { return s.prepare(ctx, table.storing) }, s.checkRules, s.dropBadLines, s.checkDuplicates, s.dropBadLines,
+	} {
+		if err := step(ctx); err != nil {
+			return tally, err
 		}
-		tally.Unchanged = staged - tally.Added - tally.Changed
 	}
-	_, err = tx.Exec(ctx, "DROP TABLE staged")
-	return tally, s.sink.problems, err
+	if s.problems.Count == 0 || s.badLines != nil {
+		if tally, err = s.merge(ctx, withExamples); err != nil {
+			return tally, err
+		}
+		tally.Rejected = int64(len(s.badLines))
+	}
+	_, err = s.tx.Exec(ctx, "DROP TABLE staged")
+	return tally, err
+}
+
+// sameKey joins staged to known. The columns that cannot be null are compared with =, which lets the join be hashed.
+func (s staging) sameKey() string {
+	var conditions []string
+	for _, name := range s.kind.Key {
+		operator := "IS NOT DISTINCT FROM"
+		if column := s.kind.Columns[s.kind.position(name)]; column.Required || column.Default != "" {
+			operator = "="
+		}
+		conditions = append(conditions, fmt.Sprintf("known.%[1]s %[2]s staged.%[1]s", name, operator))
+	}
+	return strings.Join(conditions, " AND ")
+}
+
+func (s staging) prepare(ctx context.Context, how storing) error {
+	statement := fmt.Sprintf("ANALYZE staged (%s);", strings.Join(s.kind.Key, ", "))
+	switch how {
+	case addingOnly:
+		statement += fmt.Sprintf("DELETE FROM staged USING %s known WHERE %s", s.kind.Name, s.sameKey())
+	case fillingIn:
+		var fills []string
+		for _, column := range s.kind.Columns {
+			fills = append(fills, fmt.Sprintf("%[1]s = coalesce(staged.%[1]s, known.%[1]s)", column.Name))
+		}
+		statement += fmt.Sprintf("UPDATE staged SET %s FROM %s known WHERE %s", strings.Join(fills, ", "), s.kind.Name, s.sameKey())
+	}
+	_, err := s.tx.Exec(ctx, statement)
+	return err
+}
+
+// dropBadLines takes out every row of a line that is to be set aside, since the whole line will be imported again.
+func (s staging) dropBadLines(ctx context.Context) (err error) {
+	if len(s.badLines) > 0 {
+		_, err = s.tx.Exec(ctx, "DELETE FROM staged WHERE line IN (SELECT unnest($1::int[]))", slices.Collect(maps.Keys(s.badLines)))
+	}
+	return err
 }
 
 // rule is a constraint of an input table, as a condition on a staged row.
@@ -78,11 +113,11 @@ func (s staging) checkRules(ctx context.Context) error {
 	}
 	rows, _ = s.tx.Query(ctx, fmt.Sprintf(`
 		SELECT line, number, value FROM staged, unnest(ARRAY[%s]) WITH ORDINALITY AS broken (value, number)
-		WHERE (%s) AND value IS NOT NULL`, strings.Join(values, ", "), strings.Join(broken, " OR ")))
+		WHERE (%s) AND value IS NOT NULL ORDER BY line, number`, strings.Join(values, ", "), strings.Join(broken, " OR ")))
 	var line, number int
 	var value string
 	_, err = pgx.ForEachRow(rows, []any{&line, &number, &value}, func() error {
-		s.sink.Reject(line, strings.Join(rules[number-1].Columns, ", "), value, rules[number-1].Remedy)
+		s.Reject(line, strings.Join(rules[number-1].Columns, ", "), value, rules[number-1].Remedy)
 		return nil
 	})
 	return err
@@ -95,44 +130,58 @@ func (s staging) checkDuplicates(ctx context.Context) error {
 	if err := s.tx.QueryRow(ctx, fmt.Sprintf("SELECT count(*) > 0 FROM (SELECT FROM staged GROUP BY %s HAVING count(*) > 1) repeated", key)).Scan(&repeats); err != nil || !repeats {
 		return err
 	}
-	_, err := s.tx.Exec(ctx, fmt.Sprintf(`
-		DELETE FROM staged WHERE ctid = ANY (ARRAY(
-			SELECT ctid FROM (SELECT ctid, row_number() OVER (PARTITION BY %s ORDER BY line) AS copy FROM staged) copies WHERE copy > 1))`,
-		s.kind.columnList("")))
+	rows, _ := s.tx.Query(ctx, fmt.Sprintf(`
+		SELECT line, other_line, key FROM (
+			SELECT line, concat_ws(' ', %[1]s) AS key,
+				CASE WHEN ROW(%[2]s)::text <> first_value(ROW(%[2]s)::text) OVER same THEN first_value(line) OVER same END AS other_line
+			FROM staged WINDOW same AS (PARTITION BY %[1]s ORDER BY line)) versions
+		WHERE other_line IS NOT NULL ORDER BY line`, key, s.kind.columnList("")))
+	var line, firstLine int
+	var value string
+	_, err := pgx.ForEachRow(rows, []any{&line, &firstLine, &value}, func() error {
+		s.Reject(line, key, value, fmt.Sprintf("line %d has the same key as line %d but other values; keep one of them", line, firstLine))
+		if s.badLines != nil { // nothing says which of the two is right
+			s.badLines[firstLine] = s.badLines[line]
+		}
+		return nil
+	})
 	if err != nil {
 		return err
 	}
-	rows, _ := s.tx.Query(ctx, fmt.Sprintf(`
-		SELECT line, first_line, key FROM (
-			SELECT line, first_value(line) OVER same AS first_line, row_number() OVER same AS version, concat_ws(' ', %[1]s) AS key
-			FROM staged WINDOW same AS (PARTITION BY %[1]s ORDER BY line)) versions
-		WHERE version > 1`, key))
-	var line, firstLine int
-	var value string
-	_, err = pgx.ForEachRow(rows, []any{&line, &firstLine, &value}, func() error {
-		s.sink.Reject(line, key, value, fmt.Sprintf("line %d has the same key as line %d but other values; keep one of them", line, firstLine))
-		return nil
-	})
+	_, err = s.tx.Exec(ctx, fmt.Sprintf(`
+		DELETE FROM staged WHERE ctid = ANY (ARRAY(
+			SELECT ctid FROM (SELECT ctid, row_number() OVER (PARTITION BY %s ORDER BY line) AS copy FROM staged) copies WHERE copy > 1))`, key))
 	return err
 }
 
 // merge leaves unchanged rows out before the upsert, which would otherwise lock and log every one of them.
-func (s staging) merge(ctx context.Context) (tally Tally, err error) {
-	conditions := []string{fmt.Sprintf("ROW(%s) IS NOT DISTINCT FROM ROW(%s)", s.kind.columnList("known."), s.kind.columnList("staged."))}
-	for _, name := range s.kind.Key {
-		if column := s.kind.Columns[s.kind.position(name)]; column.Required || column.Default != "" {
-			conditions = append(conditions, fmt.Sprintf("known.%[1]s = staged.%[1]s", name))
+func (s staging) merge(ctx context.Context, withExamples bool) (tally Tally, err error) {
+	key := strings.Join(s.kind.Key, ", ")
+	differing := fmt.Sprintf("staged LEFT JOIN %s known ON %s WHERE ROW(%s) IS DISTINCT FROM ROW(%s)",
+		s.kind.Name, s.sameKey(), s.kind.columnList("known."), s.kind.columnList("staged."))
+	if withExamples {
+		const shown = 10
+		err = s.tx.QueryRow(ctx, fmt.Sprintf(`
+			SELECT ARRAY(
+				SELECT format('line %%s, %%s: %%s', line, concat_ws(' ', staged.%s), CASE WHEN known.revision IS NULL THEN 'new' ELSE (
+					SELECT string_agg(format('%%s %%s -> %%s', name, coalesce(to_jsonb(known) ->> name, 'blank'), coalesce(new, 'blank')), ', ')
+					FROM jsonb_each_text(to_jsonb(staged) - 'line') c (name, new) WHERE new IS DISTINCT FROM to_jsonb(known) ->> name) END)
+				FROM %s ORDER BY known.revision IS NULL, line LIMIT %d)`, strings.Join(s.kind.Key, ", staged."), differing, shown)).Scan(&tally.Examples)
+		if err != nil {
+			return tally, err
 		}
 	}
+	var staged, overlaps int64
 	err = s.tx.QueryRow(ctx, fmt.Sprintf(`
-		WITH written AS (
-			INSERT INTO %[1]s (%[2]s)
-			SELECT %[2]s FROM staged WHERE NOT EXISTS (SELECT FROM %[1]s known WHERE %[3]s)
+		WITH differing AS (SELECT staged.*, known.revision FROM %[3]s), written AS (
+			INSERT INTO %[1]s (%[2]s) SELECT %[2]s FROM differing
 			ORDER BY %[4]s -- one order of locking, so that two imports cannot deadlock
-			ON CONFLICT (%[4]s) DO UPDATE SET (%[2]s) = ROW(%[5]s)
-			RETURNING xmax = 0 AS added)
-		SELECT count(*) FILTER (WHERE added), count(*) FILTER (WHERE NOT added) FROM written`,
-		s.kind.Name, s.kind.columnList(""), strings.Join(conditions, " AND "), strings.Join(s.kind.Key, ", "), s.kind.columnList("excluded.")),
-	).Scan(&tally.Added, &tally.Changed)
+			ON CONFLICT (%[4]s) DO UPDATE SET (%[2]s) = ROW(%[5]s))
+		SELECT (SELECT count(*) FROM staged), count(*) - count(revision), count(revision), count(*) FILTER (WHERE revision = current_revision()) FROM differing`,
+		s.kind.Name, s.kind.columnList(""), differing, key, s.kind.columnList("excluded.")),
+	).Scan(&staged, &tally.Added, &tally.Changed, &overlaps)
+	if tally.Unchanged = staged - tally.Added - tally.Changed; overlaps > 0 && s.kind != Entities {
+		s.Warn(0, key, "", fmt.Sprintf("%d of its rows replace rows with the same key from an earlier file of this import", overlaps))
+	}
 	return tally, err
 }

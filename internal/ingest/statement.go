@@ -1,11 +1,11 @@
 package ingest
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/ingest/spelling"
 )
 
 // statementKind is a counterparty's statement. It is read like an input, but is not one.
@@ -18,22 +18,18 @@ var statementKind = &Kind{Name: "statement", Columns: []Column{
 // ReadStatement reads a statement. With any problem, the error is ErrBadInput.
 func ReadStatement(file *File, options Options) (lines []book.StatementLine, result Result, err error) {
 	options.Kind = statementKind
-	table, warnings, err := readNative(file, options)
-	receiver := &statementReceiver{fileProblems: fileProblems{file: file.Name}}
-	if err == nil {
-		err = table.Scan(receiver)
+	tables, err := result.recognise(file, options)
+	for _, table := range tables {
+		receiver := &statementReceiver{findings: findings{file: table.Name}}
+		err = cmp.Or(err, result.keep(table.Scan(receiver)))
+		result.Problems.append(receiver.problems)
+		lines, result.Warnings = append(lines, receiver.lines...), append(result.Warnings, receiver.listWarnings()...)
 	}
-	if problem, ok := errors.AsType[Problem](err); ok {
-		receiver.problems.add(problem)
-	} else if err != nil {
-		return nil, result, err
-	}
-	result = Result{Problems: receiver.problems, Warnings: warnings}
-	return receiver.lines, result, result.Problems.asError()
+	return lines, result, cmp.Or(err, result.Problems.asError())
 }
 
 type statementReceiver struct {
-	fileProblems
+	findings
 	lines []book.StatementLine
 }
 
@@ -71,11 +67,9 @@ func parseCell[T comparable](r *statementReceiver, line int, cells []string, col
 }
 
 func parseSide(cell string) (book.Side, error) {
-	word, err := Word.canonical(cell)
-	for _, side := range []book.Side{book.Buy, book.Sell} {
-		if err == nil && word == side.String() {
-			return side, nil
-		}
+	side, err := spelling.Side(cell)
+	if side == book.Buy.String() {
+		return book.Buy, err
 	}
-	return 0, fmt.Errorf("write buy or sell, meaning protection")
+	return book.Sell, err
 }

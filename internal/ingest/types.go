@@ -9,6 +9,7 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/ingest/spelling"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
 
@@ -31,7 +32,8 @@ const (
 	Calendar
 )
 
-var errNotNumber = errors.New("not a number; write one such as 1234.5")
+// check reports whether a cell in the native spelling is of the type.
+func (t Type) check(cell string) error { return t.encode(new(pgwire.Rows), cell) }
 
 // encode writes a cell that is in the native spelling and not blank. After an error the row is unusable.
 func (t Type) encode(row *pgwire.Rows, cell string) error {
@@ -98,7 +100,7 @@ func spelled[T interface{ String() string }](value T, err error) (string, error)
 func parseNumber(cell string) (float64, error) {
 	number, err := strconv.ParseFloat(cell, 64)
 	if err != nil || math.IsNaN(number) || math.IsInf(number, 0) || strings.ContainsAny(cell, "xX_") {
-		return 0, errNotNumber
+		return 0, spelling.ErrNotNumber
 	}
 	return number, nil
 }

@@ -1,0 +1,167 @@
+// Package tabular gets rows of text out of files, whatever their packing, encoding or separator. It knows nothing of what they mean.
+package tabular
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+)
+
+// The limits, far above real use, keep a broken or hostile file from taking the machine's memory or time.
+const (
+	MaxLineBytes  = 1 << 20
+	MaxCellBytes  = 32 << 10
+	MaxColumns    = 1024
+	MaxXMLDepth   = 64
+	MaxXMLBytes   = 32 << 20 // of a document that is read whole
+	MaxZipEntries = 1000
+
+	// A packed file may unpack to the larger of these, and never beyond MaxUnpackedBytes.
+	alwaysUnpackedBytes = 32 << 20
+	MaxUnpackRatio      = 200
+	MaxUnpackedBytes    = 16 << 30
+)
+
+// Error is a fault in a file. Line is zero if it is nowhere in particular.
+type Error struct {
+	Line  int
+	Cause string
+}
+
+func (e *Error) Error() string { return e.Cause }
+
+func errorf(line int, format string, args ...any) error {
+	return &Error{line, fmt.Sprintf(format, args...)}
+}
+
+// Content is bytes that can be read any number of times.
+type Content struct {
+	// Size is that of the stored bytes, which may be packed.
+	Size int64
+	// Open calls progress, if not nil, with the stored bytes that each read has used.
+	Open func(progress func(int64)) (io.Reader, error)
+	// plain is nil for packed content.
+	plain *io.SectionReader
+}
+
+// Plain returns stored bytes as they are.
+func Plain(stored io.ReaderAt, size int64) Content {
+	return Content{Size: size, plain: io.NewSectionReader(stored, 0, size), Open: func(progress func(int64)) (io.Reader, error) {
+		return &countingReader{io.NewSectionReader(stored, 0, size), progress}, nil
+	}}
+}
+
+type countingReader struct {
+	io.Reader
+	progress func(int64)
+}
+
+func (c *countingReader) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	if c.progress != nil {
+		c.progress(int64(n))
+	}
+	return n, err
+}
+
+// Head returns up to the first n bytes.
+func (c Content) Head(n int64) ([]byte, error) {
+	reader, err := c.Open(nil)
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(io.LimitReader(reader, n))
+}
+
+// whole reads a document that must be held in memory.
+func (c Content) whole() ([]byte, error) {
+	all, err := c.Head(MaxXMLBytes + 1)
+	if len(all) > MaxXMLBytes {
+		return nil, errorf(0, "it is over the limit of %d MiB for a document of this kind; split it", MaxXMLBytes>>20)
+	}
+	return all, err
+}
+
+// Gunzipped returns what gzip content holds, and any other content as it is.
+func (c Content) Gunzipped() (Content, error) {
+	if head, err := c.Head(2); err != nil || !bytes.Equal(head, []byte{0x1f, 0x8b}) {
+		return c, err
+	}
+	return Content{Size: c.Size, Open: func(progress func(int64)) (io.Reader, error) {
+		packed, err := c.Open(progress)
+		if err != nil {
+			return nil, err
+		}
+		reader, err := gzip.NewReader(packed)
+		if err != nil {
+			return nil, damaged(err)
+		}
+		return &unpackingReader{reader, unpackLimit(c.Size)}, nil
+	}}, nil
+}
+
+func unpackLimit(packedBytes int64) int64 {
+	return min(MaxUnpackedBytes, max(alwaysUnpackedBytes, MaxUnpackRatio*packedBytes))
+}
+
+var errTooMuchUnpacked = errorf(0, "it unpacks to over the limit of %d times its size or %d GiB; if it is sound, unpack it first", MaxUnpackRatio, MaxUnpackedBytes>>30)
+
+func damaged(err error) error {
+	if _, ours := errors.AsType[*Error](err); ours {
+		return err
+	}
+	return errorf(0, "it is damaged or cut short (%v); fetch it again", err)
+}
+
+type unpackingReader struct {
+	io.Reader
+	left int64
+}
+
+func (u *unpackingReader) Read(p []byte) (int, error) {
+	n, err := u.Reader.Read(p)
+	if u.left -= int64(n); u.left < 0 {
+		return 0, errTooMuchUnpacked
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = damaged(err)
+	}
+	return n, err
+}
+
+// Record is one row. It is good until the visit returns.
+type Record struct {
+	Line  int
+	Cells []string
+	// Numeric marks a spreadsheet's number cells, whose text has a decimal point and no separators. It is nil for text files.
+	Numeric []bool
+	// Fault says why the row could not be read, if so.
+	Fault string
+}
+
+// Sheet is a table: a spreadsheet's sheet, or a text file read with one separator.
+type Sheet struct {
+	Name      string
+	Separator rune // zero in a spreadsheet
+	Hidden    bool
+	// Size is the total of what Scan reports to progress.
+	Size int64
+	Scan func(progress func(int64), visit func(*Record) error) error
+}
+
+// ErrStop, returned by a visit, ends a Scan early; Scan returns it.
+var ErrStop = errors.New("stop")
+
+func checkLimits(record *Record) error {
+	if len(record.Cells) > MaxColumns {
+		return errorf(record.Line, "the row has over the limit of %d columns", MaxColumns)
+	}
+	for i, cell := range record.Cells {
+		if len(cell) > MaxCellBytes {
+			return errorf(record.Line, "cell %d is over the limit of %d KiB; look for a quote that is not closed", i+1, MaxCellBytes>>10)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,196 @@
+package tabular
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/xml"
+	"errors"
+	"io"
+	"strings"
+
+	"golang.org/x/text/encoding/htmlindex"
+)
+
+// Element is an XML element, without its namespace. The methods of a nil Element find nothing, so lookups can be chained.
+type Element struct {
+	Name       string
+	Line       int
+	Attributes []xml.Attr
+	Children   []*Element
+	text       []byte
+}
+
+// IsXML reports whether UTF-8 content starts like an XML document.
+func (c Content) IsXML() bool {
+	head, _ := c.Head(512) // an error comes again when the content is read
+	return bytes.HasPrefix(bytes.TrimSpace(bytes.TrimPrefix(head, utf8Mark)), []byte("<"))
+}
+
+// tokens reads XML within the limits. The decoder expands no entity that a document defines, and fetches nothing.
+type tokens struct {
+	decoder *xml.Decoder
+	source  *recordReader
+	depth   int
+}
+
+func newTokens(reader io.Reader) *tokens {
+	t := &tokens{source: &recordReader{Reader: reader}}
+	t.decoder = xml.NewDecoder(t.source)
+	t.decoder.CharsetReader = func(label string, input io.Reader) (io.Reader, error) {
+		if label = strings.ToLower(label); strings.HasPrefix(label, "utf") { // Unicode has decoded it already
+			return input, nil
+		}
+		from, err := htmlindex.Get(label)
+		if err != nil {
+			return nil, err
+		}
+		return from.NewDecoder().Reader(input), nil
+	}
+	return t
+}
+
+func (t *tokens) line() int {
+	line, _ := t.decoder.InputPos()
+	return line
+}
+
+// next returns nil at the end of the document.
+func (t *tokens) next() (xml.Token, error) {
+	t.source.lastDone = t.source.read
+	token, err := t.decoder.Token()
+	switch token.(type) {
+	case xml.StartElement:
+		if t.depth++; t.depth > MaxXMLDepth {
+			return nil, errorf(t.line(), "its XML is nested over the limit of %d deep", MaxXMLDepth)
+		}
+	case xml.EndElement:
+		t.depth--
+	}
+	ours, isOurs := errors.AsType[*Error](err)
+	switch {
+	case err == nil || errors.Is(err, io.EOF):
+		return token, nil
+	case isOurs:
+		return nil, ours
+	case errors.Is(err, errRunaway):
+		return nil, errorf(t.line(), "a piece of its XML is over the limit of %d MiB", MaxLineBytes>>20)
+	}
+	return nil, errorf(t.line(), "%v; fetch the file again", err)
+}
+
+// maxElements bounds the memory of one tree.
+const maxElements = 1 << 19
+
+// element reads the rest of an element whose start has just been read.
+func (t *tokens) element(start xml.StartElement) (*Element, error) {
+	root := &Element{Name: start.Name.Local, Line: t.line(), Attributes: start.Attr}
+	for open, count, textBytes := []*Element{root}, 0, 0; len(open) > 0; {
+		token, err := t.next()
+		switch current := open[len(open)-1]; token := token.(type) {
+		case nil:
+			return nil, cmp.Or(err, errorf(t.line(), "its XML is cut short; fetch the file again"))
+		case xml.StartElement:
+			child := &Element{Name: token.Name.Local, Line: t.line(), Attributes: token.Attr}
+			current.Children, open, count = append(current.Children, child), append(open, child), count+1+len(token.Attr)
+		case xml.EndElement:
+			open = open[:len(open)-1]
+		case xml.CharData:
+			if len(current.Children) == 0 {
+				current.text, textBytes = append(current.text, token...), textBytes+len(token)
+			}
+			if len(current.text) > MaxCellBytes {
+				return nil, errorf(t.line(), "the text of <%s> is over the limit of %d KiB", current.Name, MaxCellBytes>>10)
+			}
+		}
+		if count > maxElements || textBytes > MaxXMLBytes {
+			return nil, errorf(t.line(), "<%s> holds over the limit of %d elements and attributes or %d MiB; split the file", root.Name, maxElements, MaxXMLBytes>>20)
+		}
+	}
+	return root, nil
+}
+
+// each calls visit with every outermost element of a name, or with the root if the name is blank, holding one in memory at a time.
+func (t *tokens) each(name string, visit func(*Element) error) error {
+	for {
+		token, err := t.next()
+		if token == nil {
+			return err
+		}
+		if start, ok := token.(xml.StartElement); ok && (name == "" || start.Name.Local == name) {
+			element, err := t.element(start)
+			if err == nil {
+				err = visit(element)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// XML reads a whole document.
+func XML(c Content) (root *Element, err error) {
+	text, err := c.whole()
+	if err != nil {
+		return nil, err
+	}
+	err = newTokens(bytes.NewReader(bytes.TrimPrefix(text, utf8Mark))).each("", func(element *Element) error {
+		if root != nil {
+			return errorf(element.Line, "a second XML document begins here; save each in a file of its own")
+		}
+		root = element
+		return nil
+	})
+	if err == nil && root == nil {
+		err = errorf(0, "it holds no XML element")
+	}
+	return root, err
+}
+
+// Child follows a path of names separated by "/", taking the first child of each name.
+func (e *Element) Child(path string) *Element {
+	for name := range strings.SplitSeq(path, "/") {
+		var found *Element
+		for i := 0; e != nil && found == nil && i < len(e.Children); i++ {
+			if e.Children[i].Name == name {
+				found = e.Children[i]
+			}
+		}
+		e = found
+	}
+	return e
+}
+
+// All returns the outermost elements of a name, e itself included.
+func (e *Element) All(name string) (found []*Element) {
+	if e == nil {
+		return nil
+	}
+	if e.Name == name {
+		return []*Element{e}
+	}
+	for _, child := range e.Children {
+		found = append(found, child.All(name)...)
+	}
+	return found
+}
+
+// Text returns the element's own text, trimmed.
+func (e *Element) Text() string { return strings.TrimSpace(e.rawText()) }
+
+func (e *Element) rawText() string {
+	if e == nil {
+		return ""
+	}
+	return string(e.text)
+}
+
+// Attribute returns an attribute's value, or nothing.
+func (e *Element) Attribute(name string) string {
+	for i := 0; e != nil && i < len(e.Attributes); i++ {
+		if e.Attributes[i].Name.Local == name {
+			return e.Attributes[i].Value
+		}
+	}
+	return ""
+}
