@@ -93,7 +93,8 @@ CREATE INDEX ON exception_results (run_id);
 CREATE TABLE price_check_results (
     run_id bigint NOT NULL, entity text NOT NULL, seniority text NOT NULL, currency text NOT NULL, doc_clause text,
     curve_source text NOT NULL, used boolean NOT NULL, quote_date date NOT NULL, origin text NOT NULL, maturity_date date NOT NULL,
-    spread_5y_bp float8, basis_bp float8, previous_spread_bp float8, yield_spread_bp float8, eq12_spread_bp float8
+    spread_5y_bp float8, basis_bp float8, previous_spread_bp float8, yield_spread_bp float8, eq12_spread_bp float8,
+    firm_only_spread_bp float8
 );
 CREATE INDEX ON price_check_results (run_id);
 
@@ -108,6 +109,25 @@ CREATE TABLE index_share_results (
     payout float8 -- null once the member has defaulted
 );
 CREATE INDEX ON index_share_results (run_id);
+
+CREATE TABLE equity_signal_results (
+    run_id bigint NOT NULL, entity text COLLATE "C" NOT NULL, is_financial boolean NOT NULL, status text NOT NULL, reason text,
+    n_obs integer NOT NULL, price_date date, period_end date, published_date date, delta_status text,
+    mu float8, sigma float8, delta float8, asset_value float8, default_point float8, loglik float8, dtd float8, dtd_star float8,
+    firm_return float8, short_history boolean NOT NULL, index_return float8, bill_rate_pct float8, fin_dtd float8,
+    intensity float8, firm_intensity float8, premium_status text, peers integer NOT NULL, premium_factor float8, premium_power float8,
+    hazard float8, market_hazard float8, early_warning boolean NOT NULL,
+    PRIMARY KEY (run_id, entity)
+);
+
+CREATE TABLE equity_fits (
+    fit_id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, name text NOT NULL, shocks text NOT NULL CHECK (shocks IN ('firm', 'common', 'full')),
+    terms text[] NOT NULL, estimates float8[] NOT NULL, std_errors float8[] NOT NULL, loglik float8 NOT NULL,
+    panel_rows bigint NOT NULL, panel_defaults bigint NOT NULL, panel_sha256 text NOT NULL, months_sha256 text NOT NULL,
+    fitted_at timestamptz NOT NULL DEFAULT transaction_timestamp(), fitted_by text NOT NULL DEFAULT session_user,
+    CHECK (cardinality(estimates) = CASE shocks WHEN 'firm' THEN 5 WHEN 'common' THEN 9 ELSE 12 END)
+);
+CALL forbid('UPDATE OR DELETE OR TRUNCATE', 'equity_fits', 'fits stay on record; use eodmtm equity fit --replace');
 
 -- +goose StatementBegin
 -- A running job holds an advisory lock on its run's number, so a run whose job has died can be told from one at work.
@@ -222,6 +242,7 @@ CALL protect_results('exception_results');
 CALL protect_results('price_check_results');
 CALL protect_results('proxy_factor_results');
 CALL protect_results('index_share_results');
+CALL protect_results('equity_signal_results');
 
 -- These run with the schema owner's rights.
 REVOKE EXECUTE ON FUNCTION start_run, fail_run, open_results, publish_run, guard_results, open_revision, keep_old_versions FROM PUBLIC;

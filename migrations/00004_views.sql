@@ -208,7 +208,7 @@ $$);
 
 CREATE VIEW all_price_checks AS
 SELECT r.date, run_id, r.model, entity, seniority, currency, doc_clause, curve_source, used, quote_date, origin, maturity_date,
-    spread_5y_bp, basis_bp, previous_spread_bp, yield_spread_bp, eq12_spread_bp, official
+    spread_5y_bp, basis_bp, previous_spread_bp, yield_spread_bp, eq12_spread_bp, firm_only_spread_bp, official
 FROM price_check_results JOIN run_records r USING (run_id);
 CALL publish_view('price_checks', 'One row per credit curve in use and source that has data for it.', $$
     curve_source: The source: cds, stale, intrinsic, bond, proxy or equity.
@@ -220,6 +220,70 @@ CALL publish_view('price_checks', 'One row per credit curve in use and source th
     previous_spread_bp: For the CDS quotes or bonds in use, the spread that their last earlier quotes give today.
     yield_spread_bp: For bonds, their yield at that maturity less the risk-free yield of the same flows.
     eq12_spread_bp: For bonds, Hull and White's equation 12 estimate of the CDS spread from yield_spread_bp.
+    firm_only_spread_bp: For equity under coefficients with a common shock, the spread from the firm's own shock alone, at the same premium.
+$$);
+
+CREATE VIEW all_equity_signals AS
+SELECT r.date, run_id, r.model, entity, s.status, reason, is_financial, n_obs, price_date, period_end, published_date,
+    delta_status, mu, sigma, delta, asset_value, default_point, loglik, dtd, dtd_star, firm_return, short_history, index_return, bill_rate_pct, fin_dtd,
+    r.settings #>> '{equity,coefficients,name}' AS coefficients,
+    is_financial AND r.settings #>> '{equity,coefficients,name}' LIKE 'shipped%' AS outside_sample,
+    intensity, firm_intensity, premium_status, peers, premium_factor, premium_power, hazard, market_hazard, early_warning, official
+FROM equity_signal_results s JOIN run_records r USING (run_id);
+CALL publish_view('equity_signals', 'One row per name with equity data. Rates, returns and volatilities are fractions per year.', $$
+    entity: The name.
+    status: ok, or why there is no intensity: too_few_observations, stale_price, stale_balance_sheet, sigma_at_bound, no_macro, too_few_financials or internal_error.
+    reason: For a refusal, its cause and remedy.
+    is_financial: Whether delta was fitted, and assets scaled by their book value.
+    n_obs: The days of the last year with a price, a row in macro and a balance sheet published before.
+    price_date: The last of those days.
+    period_end: The period of the balance sheet in force on that day.
+    published_date: When that sheet was published.
+    delta_status: fixed (not a financial firm), estimated, at_bound, flat (prices cannot tell) or no_other_liabilities. A change moves the mark.
+    mu: The drift of the assets.
+    sigma: The volatility of the assets.
+    delta: The share of other liabilities in the default point.
+    asset_value: The implied market value of the assets.
+    default_point: Short-term debt, half of long-term debt, and delta times other liabilities.
+    loglik: The log-likelihood of the fit. Those of financial and other firms are on different scales.
+    dtd: The distance to default with the estimated drift, which is noisy. Null without debt.
+    dtd_star: The distance to default without the drift, which the intensity uses. Null without debt.
+    firm_return: The one-year change in market capitalisation; 0 with short_history.
+    short_history: Whether the price of a year ago is missing.
+    index_return: The stock index's one-year return.
+    bill_rate_pct: The latest bill rate, in percent.
+    fin_dtd: The mean dtd_star of the 100 largest financial firms, if there are enough.
+    coefficients: The set of coefficients that the run used.
+    outside_sample: Whether this is a financial firm under the shipped coefficients, which were fitted on industrial firms.
+    intensity: The real-world default rate.
+    firm_intensity: The same from the firm's own shock alone.
+    premium_status: ok, extrapolated (beyond the peers' intensities), configured or no_premium.
+    peers: How many other names have both an intensity and fresh quotes.
+    premium_factor: hazard is this times intensity to the power premium_power.
+    premium_power: 1, or less when the peers show that the premium shrinks as intensity grows.
+    hazard: The equity-implied hazard rate for pricing.
+    market_hazard: The average five-year hazard rate of the name's own fresh quotes.
+    early_warning: Whether hazard is far above market_hazard.
+$$);
+
+CREATE VIEW equity_coefficients AS
+SELECT name, shocks, place, term, estimate, std_error, loglik, panel_rows, panel_defaults, panel_sha256, months_sha256, fitted_at, fitted_by
+FROM (SELECT DISTINCT ON (name) * FROM equity_fits ORDER BY name, fit_id DESC) latest,
+    unnest(terms, estimates, std_errors) WITH ORDINALITY AS t (term, estimate, std_error, place);
+CALL describe('equity_coefficients', 'One row per coefficient of each set that eodmtm equity fit has stored.', $$
+    name: The set.
+    shocks: firm, common or full.
+    place: The coefficient's place in a run's settings.
+    term: The coefficient.
+    estimate: Its maximum-likelihood estimate.
+    std_error: Its standard error.
+    loglik: The panel's log-likelihood under the set.
+    panel_rows: The firm-months in the panel.
+    panel_defaults: The defaults among them.
+    panel_sha256: The hash of the panel's file.
+    months_sha256: The hash of the months' file.
+    fitted_at: When the set was stored.
+    fitted_by: The login that stored it.
 $$);
 
 CREATE VIEW all_proxy_factors AS

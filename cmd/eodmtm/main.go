@@ -42,6 +42,7 @@ type commandLine struct {
 	Signoff   signoffCommand   `cmd:"" group:"Operations" help:"Lock a date's results."`
 	Diff      diffCommand      `cmd:"" group:"Operations" help:"Show what moved between two runs, and which inputs changed."`
 	Replay    replayCommand    `cmd:"" group:"Operations" help:"Compute a run again, and report any bit that differs."`
+	Equity    equityCommand    `cmd:"" group:"Upkeep" help:"Fit or list the equity model's coefficients."`
 	Version   versionCommand   `cmd:"" group:"Upkeep" help:"Print the program's version."`
 }
 

@@ -66,12 +66,17 @@ type runCommand struct {
 	MaxBasisBP       float64 `name:"max-basis-bp" group:"Price checks (0 turns one off)" default:"50" help:"Warn if bonds or index members differ from the spread used by more than this, and by more than a fifth."`
 	MaxMovePct       float64 `group:"Price checks (0 turns one off)" default:"25" help:"Warn if a spread moves overnight by more than this share of itself, and by more than 10 bp."`
 	MaxUnchangedDays int     `group:"Price checks (0 turns one off)" default:"5" help:"Warn if a curve's quotes are the same on this many dates in a row."`
+
+	Equity equityFlags `embed:"" prefix:"equity-" group:"Equity model"`
 	workerFlag
 }
 
 func (c *runCommand) request() (request job.Request, err error) {
 	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: job.DefaultSettings()}
 	if request.Settings.Settings, err = c.settings(); err != nil {
+		return request, err
+	}
+	if request.Settings.Equity, err = c.Equity.settings(); err != nil {
 		return request, err
 	}
 	if c.Restate != nil {
@@ -112,6 +117,9 @@ func (c *runCommand) Run(ctx context.Context, env *environment) error {
 		j.DB = db
 		nights, err := j.Dates(ctx, request.Date, max(c.To, request.Date))
 		if err != nil {
+			return err
+		}
+		if request.Settings.Equity.Coefficients, err = c.Equity.coefficients(ctx, db); err != nil {
 			return err
 		}
 		var attention error

@@ -86,7 +86,7 @@ func whyNoMark(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID strin
 }
 
 func explainMark(ctx context.Context, conn *pgx.Conn, b *report.Builder, run *load.Run, trade *book.Trade, stored *value.Mark) error {
-	market, _, err := job.MarketOf(ctx, conn, run)
+	market, err := job.MarketOf(ctx, conn, run)
 	if err != nil {
 		return err
 	}
@@ -138,6 +138,13 @@ func explainCurve(b *report.Builder, basis report.Figures, curve *curves.Curve, 
 		report.Number("settlement_discount_factor", p.SettlementDiscount(), 8), report.Text("accrual_start", start.String()),
 		report.Number("accrued_days", float64(max(0, schedule.StepIn-start)), 0)))
 	b.Grid("quotes", "Quotes: "+curve.Origin, quoteRows(curve.Recipe))
+	if curve.Source == curves.FromEquity {
+		for _, signal := range b.Rows(`SELECT price_date, period_end, n_obs, asset_value, default_point, sigma, delta, delta_status, dtd_star, firm_return, index_return,
+			bill_rate_pct, fin_dtd, coefficients, intensity, peers, premium_factor, premium_power, hazard
+			FROM all_equity_signals WHERE (run_id, entity) = (SELECT run_id, entity FROM all_marks WHERE ` + thisTrade + `)`) {
+			b.List("equity", "Marked on "+curve.Origin, signal)
+		}
+	}
 
 	var rates, points, periods []report.Figures
 	for _, quote := range slices.SortedStableFunc(slices.Values(p.Rates.Quotes), func(a, b book.RateQuote) int {

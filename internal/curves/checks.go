@@ -38,6 +38,8 @@ type PriceCheck struct {
 	Basis float64
 	// Previous is the spread from the source's last quotes before these.
 	Previous float64
+	// FirmOnly is an equity-implied spread without the common and group shocks.
+	FirmOnly float64
 	YieldSpreads
 }
 
@@ -62,7 +64,7 @@ func (m *Market) Check(key book.CurveKey, used *Curve, limits Limits) (checks []
 		}
 		check := PriceCheck{
 			Key: used.Key, Source: source.name, Origin: curve.Origin, QuoteDate: curve.QuoteDate, Used: curve == used, FromPeers: curve.FromPeers, Maturity: maturity,
-			Spread: usedSpread, Previous: math.NaN(), YieldSpreads: YieldSpreads{math.NaN(), math.NaN()},
+			Spread: usedSpread, Previous: math.NaN(), FirmOnly: m.firmOnlySpread(curve, maturity), YieldSpreads: YieldSpreads{math.NaN(), math.NaN()},
 		}
 		if bonds, ok := curve.Recipe.Prices.(BondPrices); ok && source.name == FromBonds {
 			check.YieldSpreads = bonds.YieldSpreads(curve.Credit, maturity)

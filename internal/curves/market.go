@@ -11,6 +11,7 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/equity"
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
@@ -24,6 +25,7 @@ const (
 	FromMembers Source = "intrinsic"
 	FromBonds   Source = "bond"
 	FromProxy   Source = "proxy"
+	FromEquity  Source = "equity"
 )
 
 type source struct {
@@ -41,6 +43,7 @@ func sources() []source {
 		{FromMembers, true, (*Market).fromMembers},
 		{FromBonds, true, (*Market).fromBonds},
 		{FromProxy, false, (*Market).fromProxy},
+		{FromEquity, false, (*Market).fromEquity},
 	}
 }
 
@@ -80,6 +83,8 @@ type Market struct {
 	Today    dates.Date
 	Settings Settings
 	Inputs   *book.Inputs
+	// Signals, in order of name, are to be set before any curve is asked for.
+	Signals []equity.Signal
 
 	quotes   map[string][]cdsSet
 	bonds    map[string][]bondSet
@@ -95,6 +100,8 @@ type Market struct {
 	conversions            memo[[2]book.Currency, Conversion]
 	peers                  func() []peer
 	crossSections          func() []*CrossSection
+	equityPeers            func() []equity.Peer
+	outlooks               memo[string, Outlook]
 }
 
 type datedKey struct {
@@ -125,6 +132,7 @@ func NewMarket(inputs *book.Inputs, settings Settings) (*Market, error) {
 	m.factors = groupBy(inputs.IndexFactors, func(factor book.IndexFactor) string { return factor.Index })
 	m.events = groupEvents(inputs.CreditEvents)
 	m.peers, m.crossSections = sync.OnceValue(m.findPeers), sync.OnceValue(m.fitCrossSections)
+	m.equityPeers = sync.OnceValue(m.findEquityPeers)
 	return m, m.checkDiscountSetting()
 }
 
@@ -132,7 +140,9 @@ func NewMarket(inputs *book.Inputs, settings Settings) (*Market, error) {
 func (m *Market) Under(model legs.Model) (*Market, error) {
 	settings := m.Settings
 	settings.Model = model
-	return NewMarket(m.Inputs, settings)
+	other, err := NewMarket(m.Inputs, settings)
+	other.Signals = m.Signals
+	return other, err
 }
 
 func compareTerms(a, b book.Term, today dates.Date) int {

@@ -26,14 +26,19 @@ type peer struct {
 // findPeers takes one curve for each name and tier, so that a name quoted in many currencies does not weigh more.
 func (m *Market) findPeers() (peers []peer) {
 	for _, entity := range slices.Sorted(maps.Keys(m.quotes)) {
-		var tier book.Seniority
-		for _, set := range m.quotes[entity] {
-			if set.date != m.Today || set.key.Seniority == tier || !hasPrices(set) || m.IsIndex(entity) || m.isInDefault(set.key) {
-				continue
-			}
-			if p, ok := m.peerFrom(set); ok {
-				peers, tier = append(peers, p), set.key.Seniority
-			}
+		peers = append(peers, m.peersOf(entity)...)
+	}
+	return peers
+}
+
+func (m *Market) peersOf(entity string) (peers []peer) {
+	var tier book.Seniority
+	for _, set := range m.quotes[entity] {
+		if set.date != m.Today || set.key.Seniority == tier || !hasPrices(set) || m.IsIndex(entity) || m.isInDefault(set.key) {
+			continue
+		}
+		if p, ok := m.peerFrom(set); ok {
+			peers, tier = append(peers, p), set.key.Seniority
 		}
 	}
 	return peers

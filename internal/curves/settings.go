@@ -3,6 +3,7 @@ package curves
 import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/equity"
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
@@ -33,13 +34,14 @@ type Settings struct {
 	Claim          Claim            `json:"claim"`
 	StaleDays      int              `json:"stale_days"`
 	// RecoveryPct, if set, replaces every quoted recovery rate.
-	RecoveryPct *float64 `json:"recovery_pct"`
-	BorrowShape bool     `json:"borrow_shape"`
+	RecoveryPct *float64        `json:"recovery_pct"`
+	BorrowShape bool            `json:"borrow_shape"`
+	Equity      equity.Settings `json:"equity"`
 }
 
 // DefaultSettings returns the settings of a run without flags.
 func DefaultSettings() Settings {
-	return Settings{Model: legs.ISDA, NegativeHazard: Refuse, Claim: FaceAccrued, StaleDays: 5}
+	return Settings{Model: legs.ISDA, NegativeHazard: Refuse, Claim: FaceAccrued, StaleDays: 5, Equity: equity.DefaultSettings()}
 }
 
 // OldestUsable returns the earliest date whose quotes may stand in on today.

@@ -40,13 +40,16 @@ type generator struct {
 }
 
 var headers = map[*ingest.Kind]string{
-	ingest.Rates:        "date,curve,instrument,tenor,rate_pct",
-	ingest.Entities:     "entity,name,sector,region,rating,is_financial,proxy_entity",
-	ingest.CDSQuotes:    "date,entity,currency,tenor,maturity_date,quote_type,spread_bp,upfront_pct,price,coupon_bp,recovery_pct",
-	ingest.BondQuotes:   "date,entity,currency,bond_id,maturity_date,kind,coupon_pct,margin_bp,price,yield_pct,asset_swap_bp",
-	ingest.IndexMembers: "index,entity,weight_pct",
-	ingest.CreditEvents: "entity,determination_date,announced_date,auction_date,final_price,settlement_date",
-	ingest.FXRates:      "date,base,currency,rate",
+	ingest.Rates:         "date,curve,instrument,tenor,rate_pct",
+	ingest.Entities:      "entity,name,sector,region,rating,is_financial,proxy_entity",
+	ingest.CDSQuotes:     "date,entity,currency,tenor,maturity_date,quote_type,spread_bp,upfront_pct,price,coupon_bp,recovery_pct",
+	ingest.BondQuotes:    "date,entity,currency,bond_id,maturity_date,kind,coupon_pct,margin_bp,price,yield_pct,asset_swap_bp",
+	ingest.IndexMembers:  "index,entity,weight_pct",
+	ingest.CreditEvents:  "entity,determination_date,announced_date,auction_date,final_price,settlement_date",
+	ingest.EquityPrices:  "date,entity,market_cap",
+	ingest.BalanceSheets: "entity,period_end,published_date,short_term_debt,long_term_debt,other_liabilities,total_assets",
+	ingest.Macro:         "date,index_level,bill_rate_pct",
+	ingest.FXRates:       "date,base,currency,rate",
 	ingest.Trades: "trade_id,book,counterparty,entity,seniority,currency,side,notional,coupon_bp,trade_date,maturity_date," +
 		"upfront_amount,termination_date,termination_amount",
 }
@@ -67,6 +70,7 @@ func Files() (files []*ingest.File) {
 	g.addUnquotedNames()
 	g.addIndex(g.addDefault())
 	g.addTrading()
+	g.addShares()
 	for _, kind := range ingest.Kinds {
 		if s := g.sheets[kind]; s != nil {
 			files = append(files, ingest.FromBytes("demo/"+kind.Name+".csv", s.Bytes()))
@@ -99,8 +103,9 @@ func (g *generator) addRates() {
 
 // name is an invented reference entity.
 type name struct {
-	id       string
-	currency book.Currency
+	id          string
+	currency    book.Currency
+	isFinancial bool
 	// spreadsBP holds its five-year spread on each night.
 	spreadsBP []float64
 }
@@ -131,9 +136,9 @@ var (
 // addEntity describes a name, and returns it with spreads that follow the market's daily moves.
 func (g *generator) addEntity(stem string, sector, rating category, currency book.Currency, proxy string) name {
 	marketMoves := [...]float64{0, 0.012, -0.008, 0.021, 0.004, 0.034}
-	n := name{id: strings.ToUpper(stem), currency: currency}
+	n := name{id: strings.ToUpper(stem), currency: currency, isFinancial: sector.name == "Financials"}
 	region := map[book.Currency]string{"USD": "N.Amer", "EUR": "Europe"}[currency]
-	g.sheet(ingest.Entities).add("%s,%s %s,%s,%s,%s,%t,%s", n.id, stem, sector.word, sector.name, region, rating.name, sector.name == "Financials", proxy)
+	g.sheet(ingest.Entities).add("%s,%s %s,%s,%s,%s,%t,%s", n.id, stem, sector.word, sector.name, region, rating.name, n.isFinancial, proxy)
 	spreadBP := rating.factor * sector.factor * math.Exp(0.15*g.random.NormFloat64())
 	for night := range Nights {
 		spreadBP *= math.Exp(marketMoves[night] + 0.015*g.random.NormFloat64())

@@ -41,7 +41,7 @@ func (g *generator) addIndex(defaulter name) {
 		g.sheet(ingest.CDSQuotes).add("%s,%s,USD,,%s,price,,,%.3f,100,40", date, indexName, maturity, price)
 	}
 	for i, side := range []book.Side{book.Sell, book.Buy, book.Sell, book.Sell} {
-		g.addTrade(name{indexName, "USD", []float64{100}}, book.SeniorUnsecured, side, 5e6*(2+i), Nights[0].AddWeekdays(-10*i-5), maturity, ",,")
+		g.addTrade(name{id: indexName, currency: "USD", spreadsBP: []float64{100}}, book.SeniorUnsecured, side, 5e6*(2+i), Nights[0].AddWeekdays(-10*i-5), maturity, ",,")
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/equity"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/report"
 	"github.com/eodmtm/eodmtm/internal/value"
@@ -23,6 +24,7 @@ type nightInputs struct {
 	scope  load.Scope
 	brief  value.Brief
 	survey load.Survey
+	equity book.EquityInputs
 	digest load.Digest
 }
 
@@ -46,8 +48,17 @@ func WindowOf(run *load.Run) (load.Window, error) {
 	return windowOf(run, settings), err
 }
 
-// MarketOf returns the market that a run saw, whatever has been corrected since.
-func MarketOf(ctx context.Context, conn *pgx.Conn, run *load.Run) (*curves.Market, load.Digest, error) {
+// MarketOf returns the market that a published run saw, whatever has been corrected since.
+func MarketOf(ctx context.Context, conn *pgx.Conn, run *load.Run) (*curves.Market, error) {
+	market, _, err := loadMarket(ctx, conn, run)
+	if err == nil {
+		market.Signals, err = load.StoredSignals(ctx, conn, run.ID)
+	}
+	return market, err
+}
+
+// loadMarket returns a run's market without its equity signals.
+func loadMarket(ctx context.Context, conn *pgx.Conn, run *load.Run) (*curves.Market, load.Digest, error) {
 	settings, err := SettingsOf(run)
 	if err != nil {
 		return nil, 0, err
@@ -74,29 +85,38 @@ func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInp
 		return nil, err
 	}
 	group, ctx := errgroup.WithContext(ctx)
+	var equityDigest load.Digest
 	group.Go(func() error {
 		return j.DB.With(ctx, func(conn *pgx.Conn) (err error) {
-			in.survey, err = load.SurveyTrades(ctx, conn, in.scope)
+			if in.survey, err = load.SurveyTrades(ctx, conn, in.scope); err == nil {
+				in.equity, equityDigest, err = load.Equity(ctx, conn, in.scope.Window)
+			}
 			return err
 		})
 	})
 	group.Go(func() (err error) {
-		in.brief.Market, in.digest, err = MarketOf(ctx, conn, run)
+		in.brief.Market, in.digest, err = loadMarket(ctx, conn, run)
 		for id, baseline := range in.scope.Baselines {
 			if err == nil {
-				in.brief.Baselines[id], _, err = MarketOf(ctx, conn, baseline)
+				in.brief.Baselines[id], err = MarketOf(ctx, conn, baseline)
 			}
 		}
 		return err
 	})
 	err = group.Wait()
-	in.brief.Keys, in.digest = in.survey.Keys, in.digest+in.survey.Digest
+	in.brief.Keys, in.digest = in.survey.Keys, in.digest+in.survey.Digest+equityDigest
 	return in, err
 }
 
 // compute builds the curves, streams the trades past them and hands every result to writer.
 func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer) error {
 	phase := j.Progress.Start("curves", 0)
+	market := in.brief.Market
+	signals, problems, err := equity.Signals(ctx, market.Today, in.equity, market.Inputs.Entities, market.Settings.Equity, j.Workers)
+	if err != nil {
+		return err
+	}
+	market.Signals, in.equity = signals, book.EquityInputs{}
 	night, err := value.Prepare(ctx, in.brief)
 	if err != nil {
 		return err
@@ -123,5 +143,7 @@ func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer
 	if err != nil {
 		return err
 	}
-	return writer.Finish(ctx, night.Usage())
+	usage := night.Usage()
+	usage.Problems = append(problems, usage.Problems...)
+	return writer.Finish(ctx, usage)
 }

@@ -48,7 +48,7 @@ func Reconcile(ctx context.Context, conn *pgx.Conn, statement Statement, setting
 		return outcome, err
 	}
 	j := judge{Settings: settings}
-	if j.market, _, err = job.MarketOf(ctx, conn, outcome.Run); err != nil {
+	if j.market, err = job.MarketOf(ctx, conn, outcome.Run); err != nil {
 		return outcome, err
 	}
 	lines := slices.Clone(statement.Lines)

@@ -28,6 +28,7 @@ var viewOrder = map[string]string{
 	"discount_curves": "curve, node_date",
 	"price_checks":    "entity, seniority, currency, doc_clause, NOT used, curve_source",
 	"proxy_factors":   "tenor, trait, category",
+	"equity_signals":  "entity",
 	"pnl":             "trade_id",
 	"cashflows":       "trade_id, pay_date, kind",
 	"name_risk":       "entity, currency",

@@ -54,7 +54,7 @@ func (w *Writer) encodeDiscount(row *pgwire.Rows, pricing *curves.Pricing) {
 }
 
 func (w *Writer) encodeCheck(row *pgwire.Rows, check curves.PriceCheck) {
-	row.Start(15)
+	row.Start(16)
 	row.Int64(int64(w.run.ID))
 	encodeKey(row, check.Key)
 	row.Text(string(check.Source))
@@ -62,7 +62,7 @@ func (w *Writer) encodeCheck(row *pgwire.Rows, check curves.PriceCheck) {
 	row.Date(check.QuoteDate)
 	row.Text(check.Origin)
 	row.Date(check.Maturity)
-	for _, spread := range [...]float64{check.Spread, check.Basis, check.Previous, check.Plain, check.Equation12} {
+	for _, spread := range [...]float64{check.Spread, check.Basis, check.Previous, check.Plain, check.Equation12, check.FirmOnly} {
 		row.Float(spread / book.BasisPoint)
 	}
 }

@@ -27,10 +27,11 @@ const (
 	checkResults     Table = "price_check_results"
 	factorResults    Table = "proxy_factor_results"
 	shareResults     Table = "index_share_results"
+	signalResults    Table = "equity_signal_results"
 )
 
 // Tables lists every table that holds results.
-var Tables = []Table{tradeResults, cashResults, curveResults, discountResults, exceptionResults, checkResults, factorResults, shareResults}
+var Tables = []Table{tradeResults, cashResults, curveResults, discountResults, exceptionResults, checkResults, factorResults, shareResults, signalResults}
 
 // Partition returns the table that holds a run's rows.
 func (t Table) Partition(run book.RunID) string {
@@ -127,6 +128,7 @@ func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 		spoolAll(w, checkResults, usage.Checks, w.encodeCheck),
 		spoolAll(w, factorResults, usage.CrossSections, w.encodeCrossSection),
 		spoolAll(w, shareResults, usage.Indices, w.encodeShares),
+		spoolAll(w, signalResults, usage.Outlooks, w.encodeOutlook),
 	)
 	for _, table := range Tables {
 		if spool, destination := w.spools[table], w.destination(table); err == nil && spool.Count > 0 {

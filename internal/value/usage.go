@@ -16,6 +16,7 @@ type Usage struct {
 	Checks    []curves.PriceCheck
 	// CrossSections are the regressions on peers, if a mark or a check rests on them.
 	CrossSections []*curves.CrossSection
+	Outlooks      []curves.Outlook
 	Problems      []*book.Exception
 }
 
@@ -33,6 +34,7 @@ type IndexShares struct {
 
 // Usage is to be called once every trade has been valued. A problem that names share appears once for each.
 func (night *Night) Usage() (usage Usage) {
+	usage.Outlooks, usage.Problems = night.Market.Outlooks()
 	currencies, listed := make(map[book.Currency]bool), make(map[int]bool)
 	for i := range night.names {
 		n := &night.names[i]

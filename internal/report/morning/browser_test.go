@@ -94,10 +94,11 @@ func TestTheReportInABrowser(t *testing.T) {
 	}, " "))
 	const amounts = `[...document.querySelectorAll(".bars")[0].querySelectorAll(".amount")].map(e => +e.innerText.replace("\u2212", "-").replaceAll(",", ""))`
 	expect(ctx, t, `(a => Math.abs(a.pop() - a.reduce((x, y) => x + y)) < 5)(`+amounts+`)`, "true")
-	expect(ctx, t, `[...document.querySelectorAll(".curves polyline")].filter(e => e.getTotalLength() > 50).length`, "24")
+	expect(ctx, t, `[...document.querySelectorAll(".curves polyline")].filter(e => e.getTotalLength() > 50).length`, "25")
+	expect(ctx, t, `document.body.innerText.match(/Early warnings from share prices.*unverified.\s+(\w+)/)[1]`, "ALDERNEY")
 	expect(ctx, t, `performance.getEntriesByType("resource").length + document.querySelectorAll("script, link, [src], [href]").length`, "0")
 
-	// Hostile names, no reporting currency, and no mark for one trade, nor for the three that need peers with fresh quotes.
+	// Hostile names, no reporting currency, and no mark for one trade, nor for the six that need peers with fresh quotes.
 	hostile := `<script>document.title='x'</script><img src=x>` + strings.Repeat("W", 60)
 	db.Exec("UPDATE trades SET book = $1, counterparty = $1 WHERE trade_id < 'CDS0100'", hostile)
 	db.Exec("UPDATE trades SET entity = $1 WHERE trade_id = 'CDS0001'", hostile)
@@ -111,5 +112,5 @@ func TestTheReportInABrowser(t *testing.T) {
 	expectToFit(ctx, t)
 	expect(ctx, t, `document.querySelectorAll("script, img").length + " " + document.body.innerText.includes("<script>")`, "0 true")
 	expect(ctx, t, `[...document.querySelectorAll(".currency")].map(e => e.innerText)`, "In USD,In EUR")
-	expect(ctx, t, `document.querySelector(".attention li").innerText.match(/\d+ live trades? without a mark/)`, "4 live trades without a mark")
+	expect(ctx, t, `document.querySelector(".attention li").innerText.match(/\d+ live trades? without a mark/)`, "7 live trades without a mark")
 }

@@ -33,6 +33,7 @@ type page struct {
 	Statements       []statementRow
 	Breaks           []breakRow
 	Curves           []curveCard
+	EquityWarnings   []equityWarning
 }
 
 // panel holds the figures in one currency: the reporting currency, or one that could not be converted to it.
@@ -55,6 +56,7 @@ func Write(ctx context.Context, db *database.DB, run *load.Run, out io.Writer) e
 		func(r reader) (err error) { totals, err = r.totals(); return err },
 		func(r reader) (err error) { ladder, err = r.ladder(); return err },
 		func(r reader) (err error) { defaults, err = r.defaults(); return err },
+		func(r reader) (err error) { p.EquityWarnings, err = r.equityWarnings(); return err },
 		p.readStatus,
 	} {
 		group.Go(func() error {
