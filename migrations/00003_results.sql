@@ -127,21 +127,29 @@ CREATE TABLE equity_fits (
     fitted_at timestamptz NOT NULL DEFAULT transaction_timestamp(), fitted_by text NOT NULL DEFAULT session_user,
     CHECK (cardinality(estimates) = CASE shocks WHEN 'firm' THEN 5 WHEN 'common' THEN 9 ELSE 12 END)
 );
+COMMENT ON TABLE equity_fits IS 'Every fit of the equity model. A name stands for its latest.';
 CALL forbid('UPDATE OR DELETE OR TRUNCATE', 'equity_fits', 'fits stay on record; use eodmtm equity fit --replace');
 
 -- +goose StatementBegin
 -- A running job holds an advisory lock on its run's number, so a run whose job has died can be told from one at work.
 CREATE FUNCTION run_lock_class() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 1701798994;
 
-CREATE FUNCTION is_at_work(run bigint) RETURNS boolean LANGUAGE sql
-RETURN EXISTS (
-    SELECT FROM pg_locks
-    WHERE locktype = 'advisory' AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
-      AND classid = run_lock_class() AND objid = run AND objsubid = 2);
+CREATE FUNCTION date_lock_class() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 1701798980;
+
+CREATE VIEW held_locks AS
+SELECT pid, classid::bigint AS class, objid::bigint AS key FROM pg_locks
+WHERE locktype = 'advisory' AND objsubid = 2 AND database = (SELECT oid FROM pg_database WHERE datname = current_database());
+
+-- Whoever may read the views may call this, through them.
+CREATE FUNCTION is_at_work(run bigint) RETURNS boolean LANGUAGE sql SECURITY DEFINER SET search_path = eodmtm, pg_temp
+RETURN EXISTS (SELECT FROM held_locks WHERE (class, key) = (run_lock_class(), run));
 
 -- Takes the date for this session, unless another session has it.
 CREATE FUNCTION lock_date(day date) RETURNS boolean LANGUAGE sql
-RETURN pg_try_advisory_lock(1701798980, day - DATE '2000-01-01');
+RETURN pg_try_advisory_lock(date_lock_class(), day - DATE '1900-01-01');
+
+CREATE FUNCTION is_date_held(day date) RETURNS boolean LANGUAGE sql
+RETURN EXISTS (SELECT FROM held_locks WHERE (class, key) = (date_lock_class(), day - DATE '1900-01-01'));
 
 CREATE FUNCTION start_run(day date, is_trial boolean, program text, run_settings jsonb, seen int8multirange, digest text,
     previous bigint, reason text) RETURNS bigint LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
@@ -158,8 +166,10 @@ BEGIN
     RETURN run;
 END $$;
 
-CREATE FUNCTION fail_run(run bigint, cause text) RETURNS void LANGUAGE sql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
+-- Returns the final status. The update waits for a publication that is committing.
+CREATE FUNCTION fail_run(run bigint, cause text) RETURNS text LANGUAGE sql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
     UPDATE run_log SET status = 'failed', finished_at = clock_timestamp(), failure = cause WHERE run_id = run AND status = 'running';
+    SELECT status FROM run_log WHERE run_id = run;
 $$;
 
 CREATE FUNCTION partitioned_results() RETURNS text[] LANGUAGE sql IMMUTABLE RETURN ARRAY['trade_results', 'cash_results'];

@@ -266,26 +266,6 @@ CALL publish_view('equity_signals', 'One row per name with equity data. Rates, r
     early_warning: Whether hazard is far above market_hazard.
 $$);
 
-CREATE VIEW equity_coefficients AS
-SELECT name, shocks, place, term, estimate, std_error, loglik, panel_rows, panel_defaults, panel_sha256, months_sha256, fitted_at, fitted_by
-FROM (SELECT DISTINCT ON (name) * FROM equity_fits ORDER BY name, fit_id DESC) latest,
-    unnest(terms, estimates, std_errors) WITH ORDINALITY AS t (term, estimate, std_error, place);
-CALL describe('equity_coefficients', 'One row per coefficient of each set that eodmtm equity fit has stored.', $$
-    name: The set.
-    shocks: firm, common or full.
-    place: The coefficient's place in a run's settings.
-    term: The coefficient.
-    estimate: Its maximum-likelihood estimate.
-    std_error: Its standard error.
-    loglik: The panel's log-likelihood under the set.
-    panel_rows: The firm-months in the panel.
-    panel_defaults: The defaults among them.
-    panel_sha256: The hash of the panel's file.
-    months_sha256: The hash of the months' file.
-    fitted_at: When the set was stored.
-    fitted_by: The login that stored it.
-$$);
-
 CREATE VIEW all_proxy_factors AS
 SELECT r.date, run_id, r.model, tenor, trait, category, factor, peers, official
 FROM proxy_factor_results JOIN run_records r USING (run_id);

@@ -74,6 +74,7 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
 DECLARE
     this record;
 BEGIN
+    PERFORM FROM run_log WHERE run_id = run FOR SHARE; -- waits for a prune, or holds it off
     SELECT date, (counts ->> 'errors')::bigint AS errors, pnl_outdated, signed_by INTO this FROM runs WHERE run_id = run AND official;
     IF NOT FOUND THEN
         RAISE EXCEPTION 'run % is not an official run', run;

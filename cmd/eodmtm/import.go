@@ -96,7 +96,8 @@ func (c *importCommand) Run(ctx context.Context, env *environment) error {
 		defer file.Close()
 		files = append(files, file)
 	}
-	return env.withDB(ctx, open, func(db *database.DB) error {
+	return env.withRetriedDB(ctx, open, func(db *database.DB) error {
+		rejectFiles = nil
 		return db.With(ctx, func(conn *pgx.Conn) error {
 			// A first import sets the schema up. An upgrade is left to migrate, since older programs may still be using it.
 			err := database.CheckSchema(ctx, conn, writing)

@@ -19,6 +19,7 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/term"
 
+	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/inert"
 	"github.com/eodmtm/eodmtm/internal/progress"
 )
@@ -30,6 +31,7 @@ type commandLine struct {
 	Migrate   migrateCommand   `cmd:"" group:"Start" help:"Create or upgrade the schema eodmtm."`
 	Import    importCommand    `cmd:"" group:"Each night" help:"Read files into the input tables: all of them, or nothing."`
 	Run       runCommand       `cmd:"" group:"Each night" help:"Mark the book for a date and publish the results."`
+	Status    statusCommand    `cmd:"" group:"Each night" help:"Say whether a date's results are ready, for monitors and later jobs."`
 	Export    exportCommand    `cmd:"" group:"Results" help:"Write a view's rows, unrounded."`
 	Query     queryCommand     `cmd:"" group:"Results" help:"Run one of the ready queries, or list them."`
 	Price     priceCommand     `cmd:"" group:"Results" help:"Value one contract from a spread or an upfront, storing nothing."`
@@ -42,6 +44,7 @@ type commandLine struct {
 	Signoff   signoffCommand   `cmd:"" group:"Operations" help:"Lock a date's results."`
 	Diff      diffCommand      `cmd:"" group:"Operations" help:"Show what moved between two runs, and which inputs changed."`
 	Replay    replayCommand    `cmd:"" group:"Operations" help:"Compute a run again, and report any bit that differs."`
+	Prune     pruneCommand     `cmd:"" group:"Upkeep" help:"Drop the results of superseded, trial and old runs."`
 	Equity    equityCommand    `cmd:"" group:"Upkeep" help:"Fit or list the equity model's coefficients."`
 	Version   versionCommand   `cmd:"" group:"Upkeep" help:"Print the program's version."`
 }
@@ -97,8 +100,16 @@ func execute(args []string) exitCode {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal kills at once
+	if line.Timeout < 0 {
+		return env.finish(usagef("--timeout %s is negative; give a length of time such as 30m", line.Timeout))
+	} else if line.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, line.Timeout, fmt.Errorf("--timeout %s has passed; look in pg_stat_activity for what held it up, or allow more", line.Timeout))
+		defer cancel()
+	}
 	parsed.BindTo(ctx, (*context.Context)(nil))
-	if err = parsed.Run(env); ctx.Err() != nil && exitCodeOf(err) == exitFailed {
+	err = parsed.Run(env)
+	if ctx.Err() != nil && exitCodeOf(err) == exitFailed && !errors.Is(err, context.Cause(ctx)) && !errors.Is(err, database.ErrCommitUnanswered) {
 		err = fmt.Errorf("stopped: %w", context.Cause(ctx))
 	}
 	return env.finish(err)
@@ -127,7 +138,7 @@ func newParser(line *commandLine) *kong.Kong {
 // withoutPasswords hides any argument that looks like a database address, which the parser may have quoted.
 func withoutPasswords(message string, args []string) string {
 	for _, arg := range args {
-		if _, secret, found := strings.Cut(arg, "://"); found && secret != "" {
+		if _, secret, found := strings.Cut(arg, ":"); found && strings.Contains(arg, "@") {
 			message = strings.ReplaceAll(message, secret, "...")
 		} else if _, secret, found := strings.Cut(arg, "password="); found && secret != "" {
 			message = strings.ReplaceAll(message, secret, "...")

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"runtime"
 	"strings"
@@ -17,7 +16,6 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
-	"github.com/eodmtm/eodmtm/internal/load"
 )
 
 // curveFlags are the settings that decide which curves a date gets.
@@ -43,7 +41,7 @@ type workerFlag struct {
 
 func (f workerFlag) job(env *environment) (job.Job, error) {
 	const mostWorkers = 1024
-	j := job.Job{Workers: runtime.GOMAXPROCS(0), Progress: env.progress}
+	j := job.Job{Workers: runtime.GOMAXPROCS(0), Progress: env.progress, Retries: env.retries()}
 	if f.Workers != nil {
 		if j.Workers = *f.Workers; j.Workers < 1 || j.Workers > mostWorkers {
 			return j, usagef("--workers is %d; give 1 to %d", j.Workers, mostWorkers)
@@ -61,6 +59,7 @@ type runCommand struct {
 	Force          bool          `help:"Run even if the inputs, the settings and the program are those of the last run."`
 	Restate        *string       `placeholder:"REASON" help:"Replace the results of a date that is signed off, and record why."`
 	RecoveryPct    *float64      `aliases:"recovery" placeholder:"PCT" help:"With --trial: use this recovery rate for every curve."`
+	MetricsFile    string        `placeholder:"FILE" help:"Write the outcome here for Prometheus's textfile collector."`
 	BorrowShape    bool          `help:"Give a name with one quoted tenor the curve shape of its peers, instead of a flat curve."`
 
 	MaxBasisBP       float64 `name:"max-basis-bp" group:"Price checks (0 turns one off)" default:"50" help:"Warn if bonds or index members differ from the spread used by more than this, and by more than a fifth."`
@@ -113,72 +112,50 @@ func (c *runCommand) Run(ctx context.Context, env *environment) error {
 	if c.To != dates.None && c.To < request.Date {
 		return usagef("--to %s is before --date %s", c.To, request.Date)
 	}
-	return env.withDB(ctx, database.Open, func(db *database.DB) error {
+	started, begun := time.Now(), false
+	err = env.withDB(ctx, database.Open, func(db *database.DB) error {
 		j.DB = db
-		nights, err := j.Dates(ctx, request.Date, max(c.To, request.Date))
+		var nights []dates.Date
+		err := j.Retries.Do(ctx, func() (err error) {
+			if nights, err = j.Dates(ctx, request.Date, max(c.To, request.Date)); err == nil {
+				request.Settings.Equity.Coefficients, err = c.Equity.coefficients(ctx, db)
+			}
+			return err
+		})
 		if err != nil {
 			return err
 		}
-		if request.Settings.Equity.Coefficients, err = c.Equity.coefficients(ctx, db); err != nil {
-			return err
-		}
-		var attention error
-		for i, date := range nights {
-			request.Date = date
-			switch err := runNight(ctx, env, j, request); exitCodeOf(err) {
-			case exitDone:
-			case exitAttention:
-				attention = err
-			default:
-				if i > 0 {
-					return fmt.Errorf("%w (%s to %s are done; go on with --date %s)", err, nights[0], nights[i-1], date)
-				}
-				return err
-			}
-		}
-		outdated, err := j.Outdated(ctx)
-		if len(outdated) > 0 && err == nil {
-			env.log.Warn().Msgf("the P&L of %s starts from a run that is no longer official, so sums of P&L and cash over nights are off; bring it up to date with: eodmtm run --date %[1]s --to %s", outdated[0], outdated[len(outdated)-1])
-		}
-		return attention
+		begun = true
+		return c.runNights(ctx, env, j, request, nights)
 	})
-}
-
-// summary is the line that a run ends with. Scripts read it: add fields, and never change one.
-type summary struct {
-	Date      dates.Date     `json:"date"`
-	RunID     book.RunID     `json:"run_id,omitzero"`
-	Status    load.RunStatus `json:"status"`
-	Trial     bool           `json:"trial"`
-	Unchanged bool           `json:"unchanged"`
-	Model     string         `json:"model"`
-	load.Counts
-	Seconds  float64  `json:"seconds"`
-	ExitCode exitCode `json:"exit_code"`
-	Failure  string   `json:"failure,omitempty"`
-}
-
-func runNight(ctx context.Context, env *environment, j job.Job, request job.Request) error {
-	started := time.Now()
-	outcome, err := j.Run(ctx, request)
-	s := summary{Date: request.Date, Status: load.Failed, Trial: request.Trial, Model: request.Settings.Model.Name}
-	if outcome.Run != nil {
-		s.RunID = outcome.ID
-	}
-	if err != nil {
-		s.Failure = err.Error()
-	} else {
-		s.Status, s.Unchanged, s.Counts = outcome.Status, outcome.Unchanged, outcome.Counts
-		logOutcome(env.log, outcome)
-		if s.Errors > 0 {
-			err = attentionf("%s has %d errors; list them with: eodmtm export exceptions --run %d", s.Date, s.Errors, s.RunID)
-		}
-	}
-	s.Seconds, s.ExitCode = float64(time.Since(started).Milliseconds())/1000, exitCodeOf(err)
-	if !env.stdoutIsTerminal {
-		_ = json.NewEncoder(env.stdout).Encode(s) // the exit code carries the outcome even if nobody reads this
+	if !begun {
+		return c.conclude(env, request, started, job.Outcome{}, cmp.Or(context.Cause(ctx), err))
 	}
 	return err
+}
+
+func (c *runCommand) runNights(ctx context.Context, env *environment, j job.Job, request job.Request, nights []dates.Date) error {
+	var attention error
+	for i, date := range nights {
+		started := time.Now()
+		request.Date = date
+		outcome, err := j.Run(ctx, request)
+		switch err = c.conclude(env, request, started, outcome, err); exitCodeOf(err) {
+		case exitDone:
+		case exitAttention:
+			attention = err
+		default:
+			if i > 0 {
+				return fmt.Errorf("%w (%s to %s are done; go on with --date %s)", err, nights[0], nights[i-1], date)
+			}
+			return err
+		}
+	}
+	outdated, err := j.Outdated(ctx)
+	if len(outdated) > 0 && err == nil {
+		env.log.Warn().Msgf("the P&L of %s starts from a run that is no longer official, so sums of P&L and cash over nights are off; bring it up to date with: eodmtm run --date %[1]s --to %s", outdated[0], outdated[len(outdated)-1])
+	}
+	return attention
 }
 
 func logOutcome(log zerolog.Logger, outcome job.Outcome) {

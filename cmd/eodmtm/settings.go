@@ -37,6 +37,8 @@ type globals struct {
 	PGBin      string        `name:"pg-bin" placeholder:"FOLDER" help:"Where PostgreSQL's programs are, if not in a usual place."`
 	LogFormat  logFormat     `enum:"auto,json,text" default:"auto" help:"json, text, or auto: text on a terminal and json elsewhere."`
 	LogLevel   zerolog.Level `default:"info" help:"debug, info, warn or error."`
+	Timeout    time.Duration `placeholder:"30m" help:"Give up after this long, leaving nothing half done (default: never)."`
+	Retries    uint8         `default:"7" help:"How often run, import and migrate start again after a connection fault. Seven pauses take 16 seconds."`
 	CPUProfile string        `name:"cpu-profile" hidden:"" help:"Write a profile for go tool pprof to this file."`
 }
 
@@ -52,18 +54,29 @@ func helpVariables() kong.Vars {
 	}
 }
 
-// dateOrToday returns date or, if none was given, today in --timezone.
-func (env *environment) dateOrToday(date dates.Date) (dates.Date, error) {
+// now returns the time in --timezone.
+func (env *environment) now() (time.Time, error) {
 	zone, err := time.LoadLocation(env.Timezone)
 	if err != nil {
-		return dates.None, usagef("--timezone: %v; write a name such as Europe/London or UTC", err)
+		return time.Now(), usagef("--timezone: %v; write a name such as Europe/London or UTC", err)
 	}
-	if date == dates.None {
-		now := time.Now().In(zone)
+	return time.Now().In(zone), nil
+}
+
+// dateOrToday returns date or, if none was given, today in --timezone.
+func (env *environment) dateOrToday(date dates.Date) (dates.Date, error) {
+	now, err := env.now()
+	if err == nil && date == dates.None {
 		date = dates.FromTime(now)
-		env.log.Info().Msgf("no --date was given, so the date is today, %s, in the time zone %s (%s)", date, zone, now.Format("MST"))
+		env.log.Info().Msgf("no --date was given, so the date is today, %s, in the time zone %s (%s)", date, now.Location(), now.Format("MST"))
 	}
-	return date, nil
+	return date, err
+}
+
+func (env *environment) retries() database.Retries {
+	return database.Retries{Most: int(env.Retries), Notify: func(fault error, pause time.Duration) {
+		env.log.Warn().Msgf("trying again in %s after a connection fault: %v", pause, fault)
+	}}
 }
 
 type opener func(context.Context, database.Location) (*database.DB, error)
@@ -79,6 +92,11 @@ func (env *environment) withDB(ctx context.Context, open opener, use func(*datab
 	}
 	defer db.Close()
 	return use(db)
+}
+
+// withRetriedDB is withDB for work that is safe to repeat after a connection fault.
+func (env *environment) withRetriedDB(ctx context.Context, open opener, use func(*database.DB) error) error {
+	return env.retries().Do(ctx, func() error { return env.withDB(ctx, open, use) })
 }
 
 const (

@@ -11,7 +11,7 @@ import (
 type migrateCommand struct{}
 
 func (migrateCommand) Run(ctx context.Context, env *environment) error {
-	return env.withDB(ctx, database.OpenOrCreate, func(db *database.DB) error { return migrate(ctx, env, db) })
+	return env.withRetriedDB(ctx, database.OpenOrCreate, func(db *database.DB) error { return migrate(ctx, env, db) })
 }
 
 func migrate(ctx context.Context, env *environment, db *database.DB) error {

@@ -9,6 +9,7 @@ import (
 	"io"
 	"net"
 	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
@@ -61,7 +62,21 @@ func OpenOrCreate(ctx context.Context, location Location) (*DB, error) {
 	return db, nil
 }
 
+// errBadAddress does not quote the address, since a password cannot always be found in a malformed one.
+var errBadAddress = errors.New("--db is not a valid PostgreSQL address; write postgres://USER:PASSWORD@HOST:PORT/DATABASE, " +
+	"percent-encoding any of @ / : ? # % in the password, or name a folder")
+
+// urlLike matches what was meant for a URL, and might otherwise be shown as the name of a folder or an option.
+var urlLike = regexp.MustCompile(`^[^=]*://|^[^=/]*:[^=]*@`)
+
+func isURL(address string) bool {
+	return strings.HasPrefix(address, "postgres://") || strings.HasPrefix(address, "postgresql://")
+}
+
 func open(ctx context.Context, location Location, mayCreate bool) (_ *DB, err error) {
+	if urlLike.MatchString(location.Address) && !isURL(location.Address) {
+		return nil, errBadAddress
+	}
 	db := &DB{address: location.Address}
 	if location.IsFolder() {
 		if db.server, err = localpg.Open(ctx, localpg.Options{Folder: location.Address, BinDir: location.BinDir, MayCreate: mayCreate}); err != nil {
@@ -71,9 +86,7 @@ func open(ctx context.Context, location Location, mayCreate bool) (_ *DB, err er
 	}
 	if db.config, err = pgx.ParseConfig(db.address); err != nil {
 		db.Close()
-		// pgx quotes the address in its error and cannot always find the password in a malformed one.
-		return nil, errors.New("--db is not a valid PostgreSQL address; write postgres://USER:PASSWORD@HOST:PORT/DATABASE, " +
-			"percent-encoding any of @ / : ? # % in the password, or name a folder")
+		return nil, errBadAddress
 	}
 	if db.config.ConnectTimeout == 0 {
 		db.config.ConnectTimeout = connectTimeout
@@ -188,6 +201,9 @@ func (db *DB) createIfMissing(ctx context.Context) error {
 const (
 	CodeUniqueViolation   = "23505"
 	CodeNoPrivilege       = "42501"
+	CodeDiskFull          = "53100"
+	CodeOutputFailed      = "58030"
+	CodeUnclassified      = "XX000"
 	codeNoSuchDatabase    = "3D000"
 	codeDuplicateDatabase = "42P04"
 )

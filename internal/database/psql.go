@@ -30,7 +30,7 @@ var passwordKeyword = regexp.MustCompile(`(^|\s)password\s*=\s*('(\\.|[^'\\])*'|
 
 // AddressWithoutPassword returns the database's URL or connection string, fit to be shown.
 func (db *DB) AddressWithoutPassword() string {
-	if !strings.HasPrefix(db.address, "postgres://") && !strings.HasPrefix(db.address, "postgresql://") {
+	if !isURL(db.address) {
 		return strings.TrimSpace(passwordKeyword.ReplaceAllString(db.address, ""))
 	}
 	parsed, err := url.Parse(db.address)

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/database"
 )
 
 // Stored is what became of one table of one file.
@@ -67,7 +69,7 @@ func Import(ctx context.Context, conn *pgx.Conn, files []*File, options Options)
 	}
 	slices.SortStableFunc(tables, func(a, b Table) int { return cmp.Compare(slices.Index(Kinds, a.Kind), slices.Index(Kinds, b.Kind)) })
 
-	err = pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
+	err = database.Transact(ctx, conn, func(tx pgx.Tx) error {
 		skipped, rejects := 0, []func() error(nil)
 		for _, table := range tables {
 			tally, found, err := store(ctx, tx, table, options)

@@ -40,6 +40,7 @@ type Job struct {
 	DB       *database.DB
 	Workers  int
 	Progress progress.Reporter
+	Retries  database.Retries
 }
 
 // Request asks for one date to be marked.
@@ -67,8 +68,8 @@ var (
 	ErrNothingToMark = errors.New("nothing could be marked")
 )
 
-// Run marks the book for one date. If it fails, no result has changed.
-func (j Job) Run(ctx context.Context, request Request) (outcome Outcome, err error) {
+// attempt marks the book for one date, once. With an error, the outcome has a run only if one was started.
+func (j Job) attempt(ctx context.Context, request Request) (outcome Outcome, err error) {
 	conn, err := j.DB.Connect(ctx)
 	if err != nil {
 		return outcome, err
@@ -96,8 +97,10 @@ func (j Job) Run(ctx context.Context, request Request) (outcome Outcome, err err
 	}
 	run.Fingerprint = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, run.Version, string(run.Settings), run.Previous, inputs.digest)))
 	if !request.Force {
-		if same, err := load.SameRun(ctx, conn, run); err != nil || same != nil {
-			return Outcome{Run: same, Unchanged: true}, err
+		if same, err := load.SameRun(ctx, conn, run); err != nil {
+			return outcome, err
+		} else if same != nil {
+			return Outcome{Run: same, Unchanged: true}, nil
 		}
 	}
 	if err := checkNotSignedOff(ctx, conn, run); err != nil {
@@ -106,12 +109,11 @@ func (j Job) Run(ctx context.Context, request Request) (outcome Outcome, err err
 	if err := report.Start(ctx, conn, run); err != nil {
 		return outcome, err
 	}
-	outcome.Run = run
-	if outcome.Notable, err = j.publish(ctx, conn, inputs); err != nil {
-		return outcome, j.recordFailure(ctx, run, err)
+	outcome.Run, run.Status = run, load.Running
+	if outcome.Notable, err = j.publish(ctx, conn, inputs); err == nil {
+		run.Status = load.Published
 	}
-	run.Status = load.Published
-	return outcome, nil
+	return outcome, err
 }
 
 func (j Job) publish(ctx context.Context, conn *pgx.Conn, inputs *nightInputs) (notable []*book.Exception, err error) {
@@ -126,11 +128,10 @@ func (j Job) publish(ctx context.Context, conn *pgx.Conn, inputs *nightInputs) (
 		publishing = j.Progress.Start("publish", 0)
 		return nil
 	})
-	if err != nil {
-		return nil, err
+	if err == nil {
+		publishing.End()
 	}
-	publishing.End()
-	return notable, nil
+	return notable, err
 }
 
 func nothingToMark(date dates.Date, problems []*book.Exception) error {
@@ -147,23 +148,14 @@ func nothingToMark(date dates.Date, problems []*book.Exception) error {
 	return fmt.Errorf("%w on %s: %s", ErrNothingToMark, date, strings.Join(causes[:min(shown, len(causes))], " | "))
 }
 
-// recordFailure uses a new session, since the run's own may be broken or cancelled.
-func (j Job) recordFailure(ctx context.Context, run *load.Run, cause error) error {
-	if ctx.Err() != nil {
-		cause = context.Cause(ctx)
-	}
-	run.Status = load.Failed
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
-	defer cancel()
-	// If this fails too, the run shows as failed all the same, because its lock is gone.
-	_ = j.DB.With(ctx, func(conn *pgx.Conn) error { return report.Fail(ctx, conn, run, cause) })
-	return cause
-}
-
 // LockDate takes a date for as long as conn lives, or fails with ErrDateHeld.
 func LockDate(ctx context.Context, conn *pgx.Conn, date dates.Date) error {
 	// Have the server notice soon if this job is killed in the middle of a statement. Not every platform can.
 	_, _ = conn.Exec(ctx, "SET client_connection_check_interval = 100")
+	// And within two minutes if its machine vanishes.
+	if _, err := conn.Exec(ctx, "SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 6"); err != nil {
+		return err
+	}
 	// For the same reason, a job that has just died may hold the date a moment longer.
 	const tries, pause = 6, 60 * time.Millisecond
 	for range tries {

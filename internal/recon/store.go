@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
@@ -18,7 +19,7 @@ import (
 const statementLockClass = 1701798995
 
 func store(ctx context.Context, conn *pgx.Conn, run *load.Run, statement Statement, settings Settings, items []item) (id int64, err error) {
-	err = pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
+	err = database.Transact(ctx, conn, func(tx pgx.Tx) error {
 		if _, err := tx.Exec(ctx, "SELECT pg_advisory_xact_lock($1, hashtext($2))", statementLockClass, statement.Counterparty); err != nil {
 			return err
 		}

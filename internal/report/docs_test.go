@@ -26,7 +26,7 @@ Every view begins with ` + "`date`, `run_id` and `model`" + `, and ends with ` +
 This page is the schema's own comments (` + "`\\d+ marks`" + ` in psql); ` + "`go test ./internal/report -update`" + ` writes it.
 `
 
-const publicViews = "relkind = 'v' AND relnamespace = 'eodmtm'::regnamespace AND relname <> 'run_records'"
+const publicViews = "relkind = 'v' AND relnamespace = 'eodmtm'::regnamespace AND relname NOT IN ('run_records', 'held_locks')"
 
 func TestEveryViewAndColumnIsDocumented(t *testing.T) {
 	t.Parallel()

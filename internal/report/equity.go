@@ -86,5 +86,7 @@ func termRows(fit equity.Fit) (rows []Figures) {
 func DescribeCoefficients(b *Builder) {
 	b.Grid("shipped", "The set "+equity.ShippedName+": second-hand figures of Duffie, Saita and Wang (2007)", termRows(equity.Fit{Coefficients: equity.Shipped()}))
 	b.Table("fitted", "Fitted sets", `SELECT name, shocks, fitted_at::date AS fitted, term, round(estimate::numeric, 6) AS estimate, round(std_error::numeric, 6) AS std_error
-		FROM equity_coefficients ORDER BY name, place`)
+		FROM (SELECT DISTINCT ON (name) * FROM equity_fits ORDER BY name, fit_id DESC) latest,
+			unnest(terms, estimates, std_errors) WITH ORDINALITY AS t (term, estimate, std_error, place)
+		ORDER BY name, place`)
 }

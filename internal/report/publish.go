@@ -2,9 +2,11 @@ package report
 
 import (
 	"context"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/load"
 )
 
@@ -18,7 +20,7 @@ func Start(ctx context.Context, conn *pgx.Conn, run *load.Run) error {
 func Publish(ctx context.Context, conn *pgx.Conn, run *load.Run, write func(*Writer) error) error {
 	writer := NewWriter(conn, run, func(table Table) string { return table.Partition(run.ID) })
 	defer writer.Close()
-	return pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
+	return database.Transact(ctx, conn, func(tx pgx.Tx) error {
 		if _, err := tx.Exec(ctx, "SELECT open_results($1)", run.ID); err != nil {
 			return err
 		}
@@ -31,8 +33,9 @@ func Publish(ctx context.Context, conn *pgx.Conn, run *load.Run, write func(*Wri
 	})
 }
 
-// Fail records why a run failed, unless it was published after all.
+// Fail records why a run failed, unless it was published after all, and sets its status.
 func Fail(ctx context.Context, conn *pgx.Conn, run *load.Run, cause error) error {
-	_, err := conn.Exec(ctx, "SELECT fail_run($1, $2)", run.ID, cause.Error())
-	return err
+	// A session that outlived its connection would hold the date, and might yet commit.
+	_, _ = conn.Exec(ctx, "SELECT pg_terminate_backend(pid, 2000) FROM held_locks WHERE (class, key) = (run_lock_class(), $1::bigint)", run.ID)
+	return conn.QueryRow(ctx, "SELECT fail_run($1, $2)", run.ID, strings.ToValidUTF8(cause.Error(), "?")).Scan(&run.Status)
 }

@@ -95,7 +95,7 @@ func TestTheReportInABrowser(t *testing.T) {
 	const amounts = `[...document.querySelectorAll(".bars")[0].querySelectorAll(".amount")].map(e => +e.innerText.replace("\u2212", "-").replaceAll(",", ""))`
 	expect(ctx, t, `(a => Math.abs(a.pop() - a.reduce((x, y) => x + y)) < 5)(`+amounts+`)`, "true")
 	expect(ctx, t, `[...document.querySelectorAll(".curves polyline")].filter(e => e.getTotalLength() > 50).length`, "25")
-	expect(ctx, t, `document.body.innerText.match(/Early warnings from share prices.*unverified.\s+(\w+)/)[1]`, "ALDERNEY")
+	expect(ctx, t, `document.body.innerText.match(/Early warnings from share prices.*unverified.\s+([A-Z]+)/)[1]`, "ALDERNEY")
 	expect(ctx, t, `performance.getEntriesByType("resource").length + document.querySelectorAll("script, link, [src], [href]").length`, "0")
 
 	// Hostile names, no reporting currency, and no mark for one trade, nor for the six that need peers with fresh quotes.

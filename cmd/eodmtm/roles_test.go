@@ -1,0 +1,97 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/eodmtm/eodmtm/internal/pgtest"
+)
+
+func (s site) as(login string) site {
+	return site{pgtest.At(s.t, strings.Replace(s.URL, "user="+s.Conn.Config().User, "user="+login, 1)), s.t}
+}
+
+func TestEachRoleCanDoItsWorkAndNoOther(t *testing.T) {
+	t.Parallel()
+	admin := site{pgtest.Empty(t), t}
+	prefix := admin.Name() + "_"
+	admin.Exec("CREATE TABLE public.trades AS SELECT 'theirs' AS whose; CREATE ROLE " + prefix + "owner LOGIN CREATEROLE")
+	admin.Exec("CREATE SCHEMA eodmtm AUTHORIZATION " + prefix + "owner")
+	owner := newSite(t, admin.as(prefix+"owner").DB, 10)
+	for range 2 {
+		owner.must("psql", "--set=ON_ERROR_STOP=1", "--file=../../sql/roles.sql")
+	}
+	roles := make(map[string]site)
+	for _, role := range []string{"reader", "loader", "job", "operations"} {
+		admin.Exec("CREATE ROLE " + prefix + role + " LOGIN IN ROLE eodmtm_" + role)
+		roles[role] = admin.as(prefix + role)
+	}
+	statement := filepath.Join(t.TempDir(), "statement.csv")
+	if err := os.WriteFile(statement, []byte("trade_id,mtm\nT1,999999\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	const readers = "reader job operations"
+	for _, c := range []struct {
+		command, allowed string
+		want             exitCode
+	}{
+		{"import " + tradesFile(t, 1000), "loader", exitDone},
+		{"override T1 --mtm 5 --reason agreed --by ops --date " + tue, "operations", exitDone},
+		{"run --force --date " + tue, "job", exitDone},
+		{"run --force --trial --date " + tue, "job", exitDone},
+		{"prune --yes", "job", exitDone},
+		{"reconcile " + statement + " --counterparty BANK --date " + tue, "operations", exitAttention},
+		{"note T1 --counterparty BANK --note asked --by ops --date " + tue, "operations", exitDone},
+		{"signoff --by ops --date " + tue, "operations", exitDone},
+		{"status --date " + tue, readers, exitDone}, {"export marks", readers, exitDone}, {"explain T2", readers, exitDone},
+		{"report -o -", readers, exitDone}, {"replay 2", readers, exitDone}, {"query totals_by_book", readers, exitDone},
+	} {
+		for _, allowed := range []bool{false, true} {
+			for name, role := range roles {
+				switch args := strings.Fields(c.command); {
+				case strings.Contains(c.allowed, name) != allowed:
+				case allowed:
+					role.expectEnd(role.start(args...), c.want, "")
+				default:
+					role.expectEnd(role.start(args...), exitFailed, "permission denied")
+				}
+			}
+		}
+	}
+	for _, role := range roles {
+		for _, sql := range []string{
+			"DELETE FROM trades_history", "INSERT INTO revisions DEFAULT VALUES", "UPDATE run_log SET trial = true", "DELETE FROM curve_results", "DELETE FROM trade_results_2",
+			"INSERT INTO signoffs VALUES (1, '2026-06-08', 'me', now(), 'me', 0)", "INSERT INTO break_notes (login) VALUES ('another')", "CREATE TABLE mine ()", "TRUNCATE trades",
+		} {
+			role.Refuses(sql, "permission denied")
+		}
+		role.Refuses("DROP TABLE trade_results_2", "must be owner")
+		role.Refuses("ALTER TABLE trades DISABLE TRIGGER USER", "must be owner")
+	}
+	roles["job"].Refuses("INSERT INTO trade_results_2 SELECT * FROM trade_results_1", "never change")
+	roles["job"].Expect("SELECT prune_run(2, '2199-01-01')", "f")
+	admin.Expect("SELECT whose FROM public.trades", "theirs")
+	admin.Expect("SELECT proname FROM pg_proc WHERE prosecdef AND NOT coalesce('search_path=eodmtm, pg_temp' = ANY (proconfig), false)")
+}
+
+func TestNoPasswordIsShownOrStored(t *testing.T) {
+	t.Parallel()
+	const password = "opensesame"
+	s := newSite(t, pgtest.New(t), 10)
+	metrics, nowhere := filepath.Join(t.TempDir(), "eodmtm.prom"), t.TempDir()
+	for _, address := range []string{
+		s.URL + "&password=" + password, s.URL + "&dbname=missing&password=" + password, s.URL + "&connect_timeout=soon&password=" + password,
+		"postgres://me:" + password + "@/db?host=" + nowhere, "postgres://me:" + password + "%zz@/db?host=" + nowhere,
+		"host=" + nowhere + " password='" + password, "mysql://me:" + password + "@/db?host=" + nowhere, "postgres:/me:" + password + "@/db",
+	} {
+		for _, args := range [][]string{{"run", "--force", "--date", tue, "--metrics-file", metrics, "--db"}, {"psql", "-c", "SELECT 1", "--db"}, {"run", "--bd"}, {"run"}} {
+			p := s.start(append([]string{"--retries", "0", "--log-level", "debug"}, append(args, address)...)...)
+			if p.end(); strings.Contains(p.said.String(), password) {
+				t.Errorf("%v said:\n%s", p.Args, p.said)
+			}
+		}
+	}
+	s.Expect("SELECT count(*), count(*) FILTER (WHERE r::text LIKE '%"+password+"%') FROM run_log r WHERE date = '"+tue+"'", "1|0")
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"crypto/sha256"
+	"flag"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/localpg"
+	"github.com/eodmtm/eodmtm/internal/pgtest"
+	"github.com/eodmtm/eodmtm/migrations"
+)
+
+var release = flag.Bool("release", false, "add a database of the present schema to testdata/released")
+
+// postgresTool runs pg_dump or pg_restore on the site's database.
+func (s site) postgresTool(name string, args ...string) {
+	s.t.Helper()
+	program, err := localpg.FindProgram(pgtest.BinDir, name)
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	s.expectEnd(s.launch(program, append(args, "--no-owner", "--dbname", s.URL)...), exitDone, "")
+}
+
+// demoSite has the demo's book, a correction, an override and a sign-off, so that nearly every table has rows.
+func demoSite(t *testing.T) site {
+	t.Helper()
+	folder := serverFolder(t)
+	_, db := privateServer(t, folder)
+	s := site{db, t}
+	s.must("demo", "--db", s.URL, "-o", filepath.Join(t.TempDir(), "report.html"))
+	s.DB = pgtest.At(t, strings.Replace(s.URL, "/"+db.Name()+"?", "/eodmtm_demo?", 1))
+	s.Exec("UPDATE cds_quotes SET spread_bp = spread_bp + 1 WHERE date = '2026-06-22' AND entity = 'CORVANE'")
+	s.must("override", "CDS0001", "--date", "2026-06-22", "--mtm", "5", "--reason", "agreed", "--by", "ops")
+	s.must("run", "--date", "2026-06-22")
+	s.must("signoff", "--date", "2026-06-22", "--by", "ops")
+	return s
+}
+
+func TestADumpRestoredIntoANewServerReplays(t *testing.T) {
+	t.Parallel()
+	dump := filepath.Join(t.TempDir(), "book.dump")
+	demoSite(t).postgresTool("pg_dump", "--format=custom", "--schema=eodmtm", "--file", dump)
+	s := site{pgtest.Empty(t), t}
+	s.postgresTool("pg_restore", "--exit-on-error", dump)
+	s.Exec("UPDATE trades SET notional = notional + 1")
+	for _, run := range []string{"1", "6", "7"} {
+		s.expectEnd(s.start("replay", run), exitDone, "bit for bit")
+	}
+	s.Refuses("DELETE FROM trade_results_7", "never change")
+	s.expectEnd(s.start("run", "--date", "2026-06-22"), exitFailed, "signed off")
+	s.must("run", "--date", "2026-06-22", "--restate", "notionals")
+}
+
+// releaseName ties a dump to the exact text of the migrations that made its schema.
+func releaseName(version int64) string {
+	hash := sha256.New()
+	names, _ := fs.Glob(migrations.Files, "*.sql")
+	for _, name := range names[:version] {
+		text, _ := fs.ReadFile(migrations.Files, name)
+		hash.Write(text)
+	}
+	return fmt.Sprintf("testdata/released/schema-%d-%.4x.dump", version, hash.Sum(nil))
+}
+
+// rowSums returns, for each table, a query that sums up the columns which it has now.
+func (s site) rowSums() []string {
+	return strings.Split(s.Text(`SELECT format('SELECT count(*), sum(hashtext(ROW(%s)::text)) FROM %I', string_agg(quote_ident(attname), ', ' ORDER BY attnum), relname)
+		FROM pg_class c JOIN pg_attribute ON attrelid = c.oid AND attnum > 0 AND NOT attisdropped
+		WHERE relnamespace = 'eodmtm'::regnamespace AND relkind = 'r' AND relname <> 'schema_versions' GROUP BY relname`), "\n")
+}
+
+func (s site) expectMigrationToKeepEveryRow() {
+	s.t.Helper()
+	before := make(map[string]string)
+	for _, query := range s.rowSums() {
+		before[query] = s.Text(query)
+	}
+	s.must("migrate")
+	for query, want := range before {
+		s.Expect(query, want)
+	}
+}
+
+func TestEveryReleasedDatabaseOpensWhole(t *testing.T) {
+	t.Parallel()
+	if *release {
+		demoSite(t).postgresTool("pg_dump", "--format=custom", "--compress=9", "--schema=eodmtm", "--file", releaseName(database.LatestSchema()))
+	}
+	if _, err := os.Stat(releaseName(database.LatestSchema())); err != nil {
+		t.Errorf("%v; after adding a migration, run: go test ./cmd/eodmtm -run Released -release", err)
+	}
+	dumps, _ := filepath.Glob("testdata/released/*.dump")
+	for _, dump := range dumps {
+		s := site{pgtest.Empty(t), t}
+		s.postgresTool("pg_restore", "--exit-on-error", dump)
+		if version, err := database.SchemaVersion(t.Context(), s.Conn); err != nil || dump != releaseName(version) {
+			t.Errorf("a migration that made %s has been edited (%v); undo that, and add a new one", dump, err)
+		}
+		s.expectMigrationToKeepEveryRow()
+		s.must("explain", "CDS0002", "--run", "6")
+		s.must("run", "--date", "2026-06-22", "--trial")
+	}
+}
+
+func TestInputsSurviveEachStepOfMigration(t *testing.T) {
+	t.Parallel()
+	const firstWithInputs = 2
+	for version := int64(firstWithInputs); version < database.LatestSchema(); version++ {
+		s := site{pgtest.Empty(t), t}
+		if _, err := s.MigrateTo(t.Context(), version); err != nil {
+			t.Fatal(err)
+		}
+		s.Exec("INSERT INTO entities (entity, rating) VALUES ('ACME', 'A')")
+		s.Exec("UPDATE entities SET rating = 'B'")
+		s.expectMigrationToKeepEveryRow()
+	}
+}
+
+func TestAnOlderProgramOnlyReads(t *testing.T) {
+	s := smallSite(t)
+	s.Exec("INSERT INTO schema_versions (version_id, is_applied) VALUES (999, true)")
+	for _, command := range []string{"migrate", "import " + tradesFile(t, 1), "run --date " + tue, "prune --yes", "signoff --by ops --date " + mon} {
+		s.expectEnd(s.start(strings.Fields(command)...), exitFailed, "install a newer eodmtm")
+	}
+	s.must("export", "marks")
+}

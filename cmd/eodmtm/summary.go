@@ -1,0 +1,88 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/load"
+)
+
+// summary is the line that a run ends with. Scripts read it: add fields, and never change one.
+type summary struct {
+	Date      dates.Date     `json:"date"`
+	RunID     book.RunID     `json:"run_id,omitzero"`
+	Status    load.RunStatus `json:"status"`
+	Trial     bool           `json:"trial"`
+	Unchanged bool           `json:"unchanged"`
+	Model     string         `json:"model"`
+	load.Counts
+	Seconds  float64  `json:"seconds"`
+	ExitCode exitCode `json:"exit_code"`
+	Failure  string   `json:"failure,omitempty"`
+}
+
+// conclude tells the scheduler how a night ended, and returns its error, or one for the exceptions that need a person.
+func (c *runCommand) conclude(env *environment, request job.Request, started time.Time, outcome job.Outcome, err error) error {
+	s := summary{Date: request.Date, Status: load.Failed, Trial: request.Trial, Model: request.Settings.Model.Name}
+	if outcome.Run != nil {
+		s.RunID = outcome.ID
+	}
+	if err != nil {
+		s.Failure = err.Error()
+	} else {
+		s.Status, s.Unchanged, s.Counts = outcome.Status, outcome.Unchanged, outcome.Counts
+		logOutcome(env.log, outcome)
+		if s.Errors > 0 {
+			err = attentionf("%s has %d errors; list them with: eodmtm export exceptions --run %d", s.Date, s.Errors, s.RunID)
+		}
+	}
+	s.Seconds, s.ExitCode = float64(time.Since(started).Milliseconds())/1000, exitCodeOf(err)
+	// A run that found the date held leaves the file to the run that holds it.
+	if c.MetricsFile != "" && s.ExitCode != exitDateHeld {
+		if writeErr := s.writeMetrics(c.MetricsFile); writeErr != nil {
+			if env.log.Error().Msg(writeErr.Error()); err == nil {
+				err, s.ExitCode = attentionf("%s is published, but its metrics were not written", s.Date), exitAttention
+			}
+		}
+	}
+	if !env.stdoutIsTerminal {
+		_ = json.NewEncoder(env.stdout).Encode(s) // the exit code carries the outcome even if nobody reads this
+	}
+	return err
+}
+
+// writeMetrics replaces the file in one step, so that a collector never reads half of it.
+func (s summary) writeMetrics(path string) error {
+	registry := prometheus.NewRegistry()
+	for _, metric := range []struct {
+		name, help string
+		value      float64
+	}{
+		{"exit_code", "The last run's exit code: 0 done, 1 failed, 3 a person must look.", float64(s.ExitCode)},
+		{"end_timestamp_seconds", "When the last run ended.", float64(time.Now().Unix())},
+		{"date_timestamp_seconds", "The last run's valuation date, at midnight UTC.", float64(s.Date.Time().Unix())},
+		{"duration_seconds", "How long the last run took.", s.Seconds},
+		{"marks", "Trades that the last run marked.", float64(s.Marks)},
+		{"unmarked", "Live trades that the last run could not mark.", float64(s.Unmarked)},
+		{"curves", "Credit curves that the last run used.", float64(s.Curves)},
+		{"errors", "The last run's exceptions of severity error.", float64(s.Errors)},
+		{"warnings", "The last run's exceptions of severity warning.", float64(s.Warnings)},
+	} {
+		gauge := prometheus.NewGauge(prometheus.GaugeOpts{
+			Name: "eodmtm_run_" + metric.name, Help: metric.help, ConstLabels: prometheus.Labels{"trial": strconv.FormatBool(s.Trial)},
+		})
+		gauge.Set(metric.value)
+		registry.MustRegister(gauge)
+	}
+	if err := prometheus.WriteToTextfile(path, registry); err != nil {
+		return fmt.Errorf("--metrics-file %s: %w; check its folder", path, err)
+	}
+	return nil
+}

@@ -1,0 +1,43 @@
+package job
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/dates"
+)
+
+// Prunable is a run that retention would drop, unless KeptBecause says why it must not.
+type Prunable struct {
+	RunID       book.RunID `json:"run_id"`
+	Date        dates.Date `json:"date"`
+	Why         string     `json:"why"`
+	Marks       int64      `json:"marks"`
+	Bytes       int64      `json:"bytes"`
+	KeptBecause string     `json:"kept_because"`
+}
+
+// PlanPrune lists the superseded and trial runs, and the nights before a date, which may be none.
+func PlanPrune(ctx context.Context, conn *pgx.Conn, before dates.Date) ([]Prunable, error) {
+	rows, _ := conn.Query(ctx, "SELECT to_jsonb(p) FROM prune_plan(nullif($1, '')::date) p", before.String()) // rows carries the error
+	return pgx.CollectRows(rows, pgx.RowTo[Prunable])
+}
+
+// Prune drops one run's results in one transaction, unless there has come to be a reason to keep them.
+func Prune(ctx context.Context, conn *pgx.Conn, run book.RunID, before dates.Date) (dropped bool, err error) {
+	const tries, lockNotAvailable, deadlock = 5, "55P03", "40P01"
+	for try := 1; ; try++ {
+		err = conn.QueryRow(ctx, "SELECT prune_run($1, nullif($2, '')::date)", run, before.String()).Scan(&dropped)
+		if !database.HasCode(err, lockNotAvailable, deadlock) {
+			return dropped, err
+		} else if try == tries {
+			return false, fmt.Errorf("run %d was not dropped, since a query or a run is using the results; prune again when it has ended", run)
+		}
+		time.Sleep(time.Second / 2) // lets through the readers that had queued up
+	}
+}

@@ -1,0 +1,64 @@
+package job
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/load"
+)
+
+// State is where a date stands. Trial runs do not count.
+type State string
+
+// The states. Only Ready and NeedsAttention have results that are not about to be replaced.
+const (
+	Absent         State = "absent"
+	AtWork         State = "running"
+	Failed         State = "failed"
+	Ready          State = "ready"
+	NeedsAttention State = "attention"
+)
+
+// Status is what a monitor needs to know of a date. Scripts read it: add fields, and never change one.
+type Status struct {
+	Date  dates.Date `json:"date"`
+	State State      `json:"state"`
+	// RunID is the official run, which the counts, PnLOutdated and SignedBy are about.
+	RunID book.RunID `json:"run_id,omitzero"`
+	load.Counts
+	PnLOutdated bool   `json:"pnl_outdated"`
+	SignedBy    string `json:"signed_by,omitempty"`
+	// Failure is the cause if the date's latest run failed.
+	Failure string `json:"failure,omitempty"`
+}
+
+// StatusOf looks at a date without waiting for anything.
+func StatusOf(ctx context.Context, conn *pgx.Conn, date dates.Date) (Status, error) {
+	s := Status{Date: date}
+	var held bool
+	// The lock is read first: a run that ends in between is then seen as published, never as missing.
+	if err := conn.QueryRow(ctx, "SELECT is_date_held($1)", date.Time()).Scan(&held); err != nil {
+		return s, err
+	}
+	err := conn.QueryRow(ctx, `
+		SELECT coalesce((SELECT counts || jsonb_build_object('run_id', run_id, 'pnl_outdated', pnl_outdated, 'signed_by', signed_by)
+				FROM runs WHERE date = $1 AND official), '{}')
+			|| coalesce((SELECT jsonb_build_object('failure', CASE status WHEN 'failed' THEN coalesce(failure, 'abandoned: the job ended without a word') END)
+				FROM runs WHERE date = $1 AND NOT trial ORDER BY run_id DESC LIMIT 1), '{}') || jsonb_build_object('date', $1::date)`, date.Time()).Scan(&s)
+	switch {
+	case held:
+		s.State = AtWork
+	case s.RunID == 0 && s.Failure != "":
+		s.State = Failed
+	case s.RunID == 0:
+		s.State = Absent
+	case s.Errors > 0 || s.PnLOutdated || s.Failure != "":
+		s.State = NeedsAttention
+	default:
+		s.State = Ready
+	}
+	return s, err
+}

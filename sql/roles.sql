@@ -1,0 +1,45 @@
+-- Optional roles, each with the least that its work needs. Run this after every eodmtm migrate, as the schema's owner or a
+-- superuser; the first time needs CREATEROLE too. The roles cannot log in: GRANT eodmtm_job TO a login of your own.
+--
+--   eodmtm_reader      reads everything: the views, export, query, report, explain, diff, replay, status
+--   eodmtm_loader      reads and writes inputs, except overrides: import, equity fit; sees no results
+--   eodmtm_job         a reader that can run and prune
+--   eodmtm_operations  a reader that can reconcile, note, override and sign off
+--
+-- Only the owner can migrate. Nobody can change a published result or an old version of an input.
+BEGIN;
+SET LOCAL search_path = eodmtm, pg_temp;
+
+DO $$
+DECLARE
+    name text;
+BEGIN
+    FOREACH name IN ARRAY ARRAY['eodmtm_reader', 'eodmtm_loader', 'eodmtm_job', 'eodmtm_operations'] LOOP
+        IF to_regrole(name) IS NULL THEN
+            EXECUTE format('CREATE ROLE %I NOLOGIN', name);
+        END IF;
+    END LOOP;
+END $$;
+
+GRANT USAGE ON SCHEMA eodmtm TO eodmtm_reader, eodmtm_loader, eodmtm_job, eodmtm_operations;
+GRANT SELECT ON ALL TABLES IN SCHEMA eodmtm TO eodmtm_reader, eodmtm_job, eodmtm_operations;
+
+GRANT SELECT ON schema_versions, revisions, imports, equity_fits TO eodmtm_loader;
+GRANT SELECT, INSERT, UPDATE, DELETE ON trades, cds_quotes, rate_curves, rates, bond_quotes, entities, index_members, credit_events,
+    fx_rates, equity_prices, balance_sheets, macro TO eodmtm_loader;
+
+-- The columns that say who and when are left out, so that they always hold the database's own word.
+GRANT INSERT (file, sha256, format, kind, added, changed, unchanged, rejected) ON imports TO eodmtm_loader, eodmtm_operations;
+GRANT INSERT (name, shocks, terms, estimates, std_errors, loglik, panel_rows, panel_defaults, panel_sha256, months_sha256) ON equity_fits TO eodmtm_loader;
+GRANT INSERT (date, counterparty, run_id, file, sha256, settings) ON statements TO eodmtm_operations;
+GRANT INSERT (date, counterparty, break_key, note, noted_by, accepts, cause, amount) ON break_notes TO eodmtm_operations;
+
+GRANT INSERT ON statement_lines TO eodmtm_operations;
+GRANT INSERT, UPDATE, DELETE ON overrides TO eodmtm_operations;
+GRANT EXECUTE ON FUNCTION age_breaks, sign_off TO eodmtm_operations;
+
+-- Only a table's owner may attach or drop partitions, so these functions do it for the job, with a fixed search path.
+GRANT EXECUTE ON FUNCTION start_run, fail_run, open_results, publish_run, prune_run TO eodmtm_job;
+GRANT INSERT ON curve_results, discount_results, exception_results, price_check_results, proxy_factor_results, index_share_results,
+    equity_signal_results TO eodmtm_job;
+COMMIT;
