@@ -53,7 +53,7 @@ func (s site) faultyWire(recur bool, decide func(piece []byte, sent int) mishap)
 func relay(t *testing.T, client, server net.Conn, decide func([]byte, int) mishap) {
 	var deaf atomic.Bool
 	go func() {
-		defer client.Close()
+		defer func() { _ = client.Close() }()
 		for piece := make([]byte, 1<<16); ; {
 			n, err := server.Read(piece)
 			if err != nil || deaf.Load() {
@@ -62,7 +62,7 @@ func relay(t *testing.T, client, server net.Conn, decide func([]byte, int) misha
 			_, _ = client.Write(piece[:n]) // the other loop sees a dead client
 		}
 	}()
-	defer server.Close()
+	defer func() { _ = server.Close() }()
 	for piece, sent := make([]byte, 1<<16), 0; ; {
 		n, err := client.Read(piece)
 		sent += n
@@ -83,5 +83,7 @@ func after(bytesSent int, m mishap) func([]byte, int) mishap {
 }
 
 func atCommit(m mishap) func([]byte, int) mishap {
-	return func(piece []byte, _ int) mishap { return map[bool]mishap{true: m}[bytes.HasSuffix(piece, []byte("commit\x00"))] }
+	return func(piece []byte, _ int) mishap {
+		return map[bool]mishap{true: m}[bytes.HasSuffix(piece, []byte("commit\x00"))]
+	}
 }

@@ -49,11 +49,12 @@ func (m *Market) Check(key book.CurveKey, used *Curve, limits Limits) (checks []
 	usedSpread, passed := used.ParSpread(maturity), false
 	for _, source := range sources() {
 		curve := used
-		if source.name == used.Source {
+		switch {
+		case source.name == used.Source:
 			passed = true
-		} else if !passed || source.name == FromStale {
+		case !passed || source.name == FromStale:
 			continue // the earlier sources gave nothing, and yesterday's quotes are no second opinion
-		} else {
+		default:
 			found := source.find(m, key)
 			if curve = found.Curve; source.observed {
 				warnings = append(warnings, errorsAsWarnings(found.Problems)...)

@@ -208,24 +208,25 @@ func (m *Market) firstOf(sources []source, key book.CurveKey) (result Finding) {
 }
 
 // build completes a curve from its recipe, and words what went wrong for the curve's key.
-func (m *Market) build(curve Curve, refusal book.Code) (found Finding) {
+func (m *Market) build(curve Curve) (found Finding) {
 	if pct := m.Settings.RecoveryPct; pct != nil {
 		curve.Recipe = curve.Recipe.WithRecoveryOf(Recipe{Recovery: *pct * book.Percent})
 	}
 	var err error
 	curve.Credit, found.Problems, err = curve.Recipe.Build(m.Discounting(curve.Key.Currency).Pricing)
 	if err != nil {
-		return refused(curve, refusal, err, found.Problems...)
+		return refused(curve, err, found.Problems...)
 	}
 	found.Curve = &curve
 	nameProblems(curve, found.Problems)
 	return found
 }
 
-func refused(curve Curve, code book.Code, cause error, problems ...*book.Exception) Finding {
+func refused(curve Curve, cause error, problems ...*book.Exception) Finding {
 	if errors.Is(cause, errAllMatured) {
 		return Finding{Lack: fmt.Sprintf("%s all mature by step-in", curve.Origin)}
 	}
+	code := book.BadQuotes
 	if coded, ok := errors.AsType[*book.Exception](cause); ok {
 		code = coded.Code
 	}

@@ -121,7 +121,7 @@ func (m *Market) fromPeers(key book.CurveKey) Finding {
 				Key: key, Source: FromProxy, QuoteDate: m.Today, Recipe: Recipe{Prices: spreads, Recovery: priced.Seniority.StandardRecovery()}, FromPeers: true,
 				Origin: fmt.Sprintf("a regression on %d peers, for %s, %s, %s, %s", peers, t[0], t[1], t[2], t[3]),
 			}
-			return m.build(curve.inTierOf(priced), book.BadQuotes)
+			return m.build(curve.inTierOf(priced))
 		}
 	}
 	return Finding{Lack: lack.Error()}
@@ -174,7 +174,7 @@ func (m *Market) withPeersShape(set cdsSet) Finding {
 			if quotes, _ := curve.Recipe.Prices.(CDSPrices); len(shape) > 1 {
 				curve.Recipe.Prices = shapedPrices{quotes, shape}
 				curve.Origin += ", in the shape of " + cmp.Or(rating, "all") + " peers"
-				if found := m.build(curve, book.BadQuotes); found.Curve != nil {
+				if found := m.build(curve); found.Curve != nil {
 					return Finding{Curve: found.Curve, Problems: append(slices.Clip(flat.Problems),
 						book.Warnf(book.BorrowedShape, set.key.Entity, "%s has one quoted tenor; its curve is %s", set.key, curve.Origin))}
 				}

@@ -30,9 +30,9 @@ func (m *Market) fromBondSet(set bondSet) Finding {
 		curve := Curve{Key: set.key, Source: FromBonds, QuoteDate: set.date, Origin: "the bonds of " + set.date.String()}
 		var err error
 		if curve.Recipe, err = bondRecipe(set); err != nil {
-			return refused(curve, book.BadQuotes, err)
+			return refused(curve, err)
 		}
-		found := m.build(curve, book.BadQuotes)
+		found := m.build(curve)
 		if found.Curve != nil && set.date != m.Today {
 			found.Problems = append(found.Problems, book.Warnf(book.StaleQuotes, set.key.Entity,
 				"%s has no usable bond quotes for %s; the stale quotes of %s stand in", set.key, m.Today, set.date))

@@ -71,9 +71,9 @@ func (m *Market) fromQuoteSet(set cdsSet) Finding {
 		}
 		var err error
 		if curve.Recipe, err = cdsRecipe(set); err != nil {
-			return refused(curve, book.BadQuotes, err)
+			return refused(curve, err)
 		}
-		found := m.build(curve, book.BadQuotes)
+		found := m.build(curve)
 		if found.Curve != nil && curve.Source == FromStale {
 			found.Problems = append(found.Problems, book.Warnf(book.StaleQuotes, set.key.Entity,
 				"%s has no usable quotes for %s; the stale quotes of %s stand in", set.key, m.Today, set.date))

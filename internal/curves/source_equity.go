@@ -103,7 +103,7 @@ func (m *Market) fromEquity(key book.CurveKey) Finding {
 	found := m.build(Curve{
 		Key: key, Source: FromEquity, QuoteDate: signal.LastPrice, Recipe: Recipe{Prices: flatHazard(outlook.Hazard), Recovery: m.recoveryOf(key)},
 		Origin: fmt.Sprintf("a hazard rate of %.4g%% a year implied by its shares, from %s", outlook.Hazard/book.Percent, m.basisOf(outlook)),
-	}, book.BadQuotes)
+	})
 	if found.Curve != nil {
 		found.Problems = append(found.Problems, book.Warnf(book.EquityCurve, key.Entity, "%s is marked on %s", key, found.Curve.Origin))
 	}

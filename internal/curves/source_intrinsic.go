@@ -51,7 +51,7 @@ func (m *Market) fromMembers(key book.CurveKey) Finding {
 		spreads = spreads.with(term, protection/annuity)
 	}
 	curve.Recipe = Recipe{Prices: spreads, Recovery: m.pooledRecovery(key, holdings, spreads)}
-	built := m.build(curve, book.BadQuotes)
+	built := m.build(curve)
 	if built.Problems = append(found.Problems, built.Problems...); built.Curve != nil {
 		built.Problems = append(built.Problems, book.Warnf(book.IntrinsicCurve, key.Entity, "%s has no usable quotes, and is marked on %s", key, curve.Origin))
 	}

@@ -35,7 +35,7 @@ func (m *Market) fromProxyEntity(key book.CurveKey) Finding {
 	if found.Curve == nil && !slices.ContainsFunc(m.Inputs.IndexMembers, func(member book.IndexMember) bool { return member.Entity == key.Entity }) {
 		if index := m.fromMembers(book.CurveKey{Entity: proxy, Seniority: book.SeniorUnsecured, Currency: key.Currency, DocClause: key.DocClause}).Curve; index != nil {
 			curve := Curve{Key: key, Source: FromProxy, QuoteDate: index.QuoteDate, Recipe: index.Recipe, FromPeers: index.FromPeers, Origin: "the members of " + proxy}
-			found = m.build(curve.inTierOf(index.Key), book.BadQuotes)
+			found = m.build(curve.inTierOf(index.Key))
 		}
 	}
 	if found.Curve == nil {
@@ -89,7 +89,7 @@ func (m *Market) donors(key book.CurveKey, entity string) (donors []donor) {
 func (m *Market) borrow(key book.CurveKey, entity string) Finding {
 	for _, d := range m.donors(key, entity) {
 		curve := Curve{Key: key, Source: FromProxy, QuoteDate: d.date, Recipe: d.recipe, Origin: fmt.Sprintf("the %s of %s on %s", d.what, d.key, d.date)}
-		if found := m.build(curve.inTierOf(d.key), book.BadQuotes); found.Curve != nil {
+		if found := m.build(curve.inTierOf(d.key)); found.Curve != nil {
 			return found
 		}
 	}

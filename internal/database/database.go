@@ -114,7 +114,7 @@ func useLargeBuffers(config *pgconn.Config) {
 		if socket, ok := conn.(*net.UnixConn); ok { // TCP sizes its own buffer
 			_ = socket.SetWriteBuffer(2 << 20) // the system may grant less
 		}
-		return conn, err
+		return quiet(conn), err
 	}
 }
 

@@ -20,9 +20,7 @@ func (d desk) shares(entities ...string) {
 		FROM unnest($1::text[]) entity, unnest('{2025-03-31,2026-03-31}'::date[]) period_end`, entities)
 }
 
-func premium(factor float64) option {
-	return func(r *job.Request) { r.Settings.Equity.PremiumFactor = factor }
-}
+func premiumOfThree(r *job.Request) { r.Settings.Equity.PremiumFactor = 3 }
 
 func TestSharesNeedAPremiumToMarkAName(t *testing.T) {
 	d := setup(t)
@@ -34,23 +32,23 @@ func TestSharesNeedAPremiumToMarkAName(t *testing.T) {
 	d.Expect("SELECT status, premium_status, hazard, coefficients FROM equity_signals", "ok|no_premium||shipped (unverified)")
 
 	for _, model := range legs.Models() {
-		d.run(mon, premium(3), under(model))
+		d.run(mon, premiumOfThree, under(model))
 		d.expectProblems(mon, "warning|equity_curve|LISTED|")
 		d.Expect("SELECT curve_source, fair_value_level, cs01 > 0 FROM marks WHERE trade_id = 'L'", "equity|3|t")
 		// The credit triangle: a year's premium, at 365/360, pays for the expected loss.
 		d.ExpectNear("SELECT breakeven_spread_bp / 1e4 * 365 / 360 / (0.6 * 3 * intensity) FROM marks JOIN equity_signals USING (entity)", 1, 0.03)
 	}
-	d.run(mon, premium(3))
+	d.run(mon, premiumOfThree)
 	d.ExpectNear("SELECT max(abs(survival - exp(-3 * intensity * (node_date - c.date) / 365))) FROM credit_curves c JOIN equity_signals USING (entity)", 0, 1e-14)
 
-	second := d.run(tue, premium(3))
+	second := d.run(tue, premiumOfThree)
 	d.Expect("SELECT abs(unexplained) < 0.05, spread <> 0 FROM pnl WHERE trade_id = 'L'", "t|t")
 	d.Exec("UPDATE equity_prices SET market_cap = 2 * market_cap WHERE date > $1", tue)
-	if !d.run(tue, premium(3)).Unchanged {
+	if !d.run(tue, premiumOfThree).Unchanged {
 		t.Error("prices from after the date changed its run")
 	}
 	d.Exec("UPDATE equity_prices SET market_cap = market_cap / 2 WHERE date = $1", tue)
-	if d.run(tue, premium(3)).Unchanged {
+	if d.run(tue, premiumOfThree).Unchanged {
 		t.Error("a corrected price did not change the run")
 	}
 	d.expectReplay(second.ID)

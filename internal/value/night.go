@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -91,7 +92,7 @@ func Prepare(ctx context.Context, brief Brief) (*Night, error) {
 		Brief: brief, today: market.Today, ladder: newLadder(market.Today, market.Settings.Model.Timing),
 		names: make([]name, len(keys)), byEntity: make(map[string]*name, len(keys)),
 	}
-	for i, key := range slices.SortedFunc(maps.Keys(keys), book.CurveKey.Compare) {
+	for i, key := range packed(slices.SortedFunc(maps.Keys(keys), book.CurveKey.Compare)) {
 		n := &night.names[i]
 		n.key, n.sibling, night.byEntity[key.Entity] = key, night.byEntity[key.Entity], n
 	}
@@ -128,6 +129,27 @@ func Prepare(ctx context.Context, brief Brief) (*Night, error) {
 		n.provenance.CurveNo = numbers[n.Curve]
 	}
 	return night, nil
+}
+
+// packed moves keys' texts side by side, each once. Every trade is compared with them, and there they stay in the processor's cache.
+func packed(keys []book.CurveKey) []book.CurveKey {
+	var block strings.Builder
+	block.Grow(16 * len(keys))
+	seen := make(map[string]string)
+	pack := func(text string) string {
+		if _, known := seen[text]; !known {
+			block.WriteString(text)
+			seen[text] = block.String()[block.Len()-len(text):]
+		}
+		return seen[text]
+	}
+	for i, key := range keys {
+		keys[i] = book.CurveKey{
+			Entity: pack(key.Entity), Seniority: book.Seniority(pack(string(key.Seniority))),
+			Currency: book.Currency(pack(string(key.Currency))), DocClause: book.DocClause(pack(string(key.DocClause))),
+		}
+	}
+	return keys
 }
 
 // nameOf returns a key's name, or nil if the night did not prepare it.
