@@ -107,7 +107,7 @@ func (c *overrideCommand) Run(ctx context.Context, env *environment) error {
 	}
 	return env.withConn(ctx, writing, func(_ *database.DB, conn *pgx.Conn) error {
 		file := ingest.FromRow("the command line", ingest.Overrides, c.Date.String(), c.Trade, c.MTM, c.Reason, c.By)
-		result, err := ingest.Import(ctx, conn, []*ingest.File{file}, ingest.Options{Kind: ingest.Overrides})
+		result, err := ingest.Import(ctx, conn, []*ingest.File{file}, ingest.Options{Kind: ingest.Overrides, Decimal: '.'})
 		if env.reportImport(result); err == nil {
 			env.log.Info().Msgf("the override takes effect with: eodmtm run --date %s", c.Date)
 		}

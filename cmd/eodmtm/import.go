@@ -114,7 +114,7 @@ func (c *importCommand) Run(ctx context.Context, env *environment) error {
 				env.printf("This was a dry run: nothing was stored.\n")
 			}
 			if result.Problems.Count > 0 {
-				return attentionf("%d problems in rows that are left out: see %s", result.Problems.Count, cmp.Or(strings.Join(rejectFiles, ", "), "above"))
+				return attentionf("the bad rows are left out: see %s", cmp.Or(strings.Join(rejectFiles, ", "), "above"))
 			}
 			return nil
 		})
@@ -131,7 +131,7 @@ func (env *environment) reportImport(result ingest.Result) {
 	for _, stored := range result.Stored {
 		line := fmt.Sprintf("%s: %s: %d added, %d changed, %d unchanged", stored.File, stored.Kind.Name, stored.Added, stored.Changed, stored.Unchanged)
 		if stored.Rejected > 0 {
-			line += fmt.Sprintf(", %d lines rejected", stored.Rejected)
+			line += fmt.Sprintf(", %d rejected", stored.Rejected)
 		}
 		if stored.Format != ingest.PlainFormat {
 			line += " (" + stored.Format + ")"

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"unicode"
 
@@ -62,6 +63,9 @@ func (c *cellReader) read(column Column, f *field, cell string, numeric bool) (s
 		if spelling.IsMangledID(cell) {
 			return "", errors.New("a long number that a spreadsheet has cut short; save the column as text")
 		}
+		if strings.HasSuffix(cell, ".0") && spelling.IsPlain(cell) {
+			c.note(f, cell, "kept with its .0, so it differs from the whole number; save the column as text")
+		}
 	case Code, Word:
 		if column.Name == "side" {
 			return spelling.Side(cell)
@@ -117,6 +121,9 @@ func (c *cellReader) readDate(f *field, cell string, numeric bool) (string, erro
 	if err != nil {
 		return "", err
 	}
+	if _, open := s.settleDate(parsed, ""); open != nil && c.order != "" && s.ruledOut[c.order] == 0 {
+		c.note(f, cell, fmt.Sprintf("no date in the file settles the order, so the format's own, %s, is taken; --date-order gives another", c.order))
+	}
 	return spelled(s.settleDate(parsed, c.order))
 }
 
@@ -134,7 +141,7 @@ func (c *cellReader) readNumber(column Column, f *field, cell string, numeric bo
 		return "", err
 	}
 	unit := cmp.Or(number.Unit, f.unit)
-	if c.currency = number.Currency; !column.takes(unit) || number.Currency != "" && column.Type != Money {
+	if c.currency = number.Currency; !column.takes(unit) || number.Currency != "" && !column.takes(spelling.Millions) {
 		return "", fmt.Errorf("that unit makes no sense for %s; write the bare number", column.Name)
 	}
 	if unit == spelling.Bare && stored != spelling.Bare {
@@ -150,7 +157,14 @@ func (c *cellReader) readNumber(column Column, f *field, cell string, numeric bo
 	if strings.HasSuffix(column.Name, "price") {
 		unit = spelling.Bare // a price is in percent of par, with or without the sign
 	}
-	return number.Text(mark, unit.Exponent()-stored.Exponent()), nil
+	native := number.Text(mark, unit.Exponent()-stored.Exponent())
+	if column.Type == Money && number.Unit == spelling.Bare && unit.IsMultiplier() {
+		const trillion = 1e12
+		if amount, _ := parseNumber(native); math.Abs(amount) >= trillion { // the receiver reports what is no number
+			c.note(f, cell, "multiplied as the header says, which makes it a trillion or more; check that it is not written in full")
+		}
+	}
+	return native, nil
 }
 
 // decimalMark returns the mark to read a number with. 1,234 and 1.234 take it from the rest of their column, or else of their file.
@@ -169,13 +183,15 @@ func (c *cellReader) decimalMark(column Column, f *field, number spelling.Number
 		return 0, err
 	}
 	mark, conflicting := s.decimalMark(f)
-	switch {
+	switch isAmount := column.Type == Money && number.Unit == spelling.Bare && f.unit == spelling.Bare; {
 	case mark != 0:
 		return mark, nil
 	case conflicting || c.separator == ';':
-	case number.Open == spelling.Point: // the native reading
-		return spelling.Point, nil
-	case column.Type == Money && number.Unit == spelling.Bare && f.unit == spelling.Bare: // no amount has three decimals
+	case isAmount: // three decimals are so unusual that 1,234 is thousands, and 500.000 cannot be trusted to be 500
+		if number.Open == spelling.Comma {
+			return spelling.Point, nil
+		}
+	case number.Open == spelling.Point && (c.separator == ',' || cmp.Or(number.Unit, f.unit) == spelling.Percent): // native, or else thousands of percent
 		return spelling.Point, nil
 	}
 	return 0, openf("nothing in the file says whether %q marks decimals or thousands; say which with --decimal point or --decimal comma", number.Open)

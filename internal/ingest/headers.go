@@ -3,6 +3,7 @@ package ingest
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/eodmtm/eodmtm/internal/ingest/spelling"
 )
@@ -90,13 +91,24 @@ type heading struct {
 	currency string
 }
 
-func (k *Kind) lookUp(squashed string) (h heading, found bool) {
-	for i, column := range k.Columns {
-		names := strings.Fields(spelling.Squash(stem(column.Name)) + " " + synonyms[column.Name] + " " + synonyms[k.Name+"."+column.Name])
-		if rank := slices.Index(names, squashed); rank >= 0 && (!found || rank < h.rank) {
-			h, found = heading{column: i, rank: rank}, true
+// headings holds each kind's squashed headers. Every cell of a file's first rows is looked up in every kind.
+var headings = sync.OnceValue(func() map[*Kind]map[string]heading {
+	all := make(map[*Kind]map[string]heading)
+	for _, k := range slices.Concat(Kinds, []*Kind{statementKind}) {
+		all[k] = make(map[string]heading)
+		for i, column := range k.Columns {
+			for rank, name := range strings.Fields(spelling.Squash(stem(column.Name)) + " " + synonyms[column.Name] + " " + synonyms[k.Name+"."+column.Name]) {
+				if h, found := all[k][name]; !found || rank < h.rank {
+					all[k][name] = heading{column: i, rank: rank}
+				}
+			}
 		}
 	}
+	return all
+})
+
+func (k *Kind) lookUp(squashed string) (h heading, found bool) {
+	h, found = headings()[k][squashed]
 	return h, found
 }
 
@@ -114,9 +126,12 @@ func cutUnit(squashed string, each func(rest string, unit spelling.Unit) bool) {
 
 var currenciesInHeaders = strings.Fields("usd eur gbp jpy chf cad aud nzd sek nok dkk hkd sgd cny")
 
+// signsInHeaders keeps what Squash would lose.
+var signsInHeaders = strings.NewReplacer("€", "eur", "£", "gbp", "000s", "k", "000", "k")
+
 // readHeader finds the column that a header names, with the unit or currency that it states.
 func (k *Kind) readHeader(header string) (h heading, found bool) {
-	cutUnit(spelling.Squash(header), func(rest string, unit spelling.Unit) bool {
+	cutUnit(spelling.Squash(signsInHeaders.Replace(header)), func(rest string, unit spelling.Unit) bool {
 		var currency string
 		if h, found = k.lookUp(rest); !found && len(rest) > 3 && slices.Contains(currenciesInHeaders, rest[len(rest)-3:]) {
 			currency = strings.ToUpper(rest[len(rest)-3:])
@@ -142,10 +157,11 @@ func (c Column) takes(unit spelling.Unit) bool {
 	return unitOf(c.Name) != spelling.Bare
 }
 
+var aroundTenors = strings.NewReplacer("(", "", ")", "", "[", "", "]", "", "_", "", " ", "", "%", "pct", "spread", "", "rate", "", "mid", "")
+
 // readTenorHeader reads a header such as 5Y, Spread5y or "5Y (bp)".
 func readTenorHeader(header string) (tenor string, unit spelling.Unit, found bool) {
-	text := strings.NewReplacer("(", "", ")", "", "[", "", "]", "", "_", "", " ", "", "%", "pct", "spread", "", "rate", "", "mid", "").Replace(strings.ToLower(header))
-	cutUnit(text, func(rest string, stated spelling.Unit) bool {
+	cutUnit(aroundTenors.Replace(strings.ToLower(header)), func(rest string, stated spelling.Unit) bool {
 		parsed, err := spelling.Tenor(rest)
 		tenor, unit, found = parsed.String(), stated, err == nil && !stated.IsMultiplier()
 		return found

@@ -44,7 +44,9 @@ func (result *Result) recognise(file *File, options Options) ([]Table, error) {
 // keep takes an error that is a Problem into the result, and returns any other.
 func (result *Result) keep(err error) error {
 	if problem, ok := errors.AsType[Problem](err); ok {
-		result.Problems.append(Problems{First: []Problem{problem}, Count: 1})
+		if !slices.Contains(result.Problems.First, problem) { // each table of a file has the file's own faults
+			result.Problems.append(Problems{First: []Problem{problem}, Count: 1})
+		}
 		return nil
 	}
 	return err
@@ -52,11 +54,7 @@ func (result *Result) keep(err error) error {
 
 // Import stores all the files in one transaction, or none of them.
 func Import(ctx context.Context, conn *pgx.Conn, files []*File, options Options) (result Result, err error) {
-	if options.Party != "" {
-		if options.entityByRED, err = entitiesByRED(ctx, conn); err != nil {
-			return result, err
-		}
-	}
+	options.entityByRED = make(map[string]string)
 	var tables []Table
 	for _, file := range files {
 		found, err := result.recognise(file, options)
@@ -65,11 +63,18 @@ func Import(ctx context.Context, conn *pgx.Conn, files []*File, options Options)
 		}
 		tables = append(tables, found...)
 	}
+	result.Warnings = append(result.Warnings, options.idleMappings(tables)...)
 	slices.SortStableFunc(tables, func(a, b Table) int { return cmp.Compare(slices.Index(Kinds, a.Kind), slices.Index(Kinds, b.Kind)) })
 
 	err = pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) error {
 		skipped, rejects := 0, []func() error(nil)
 		for _, table := range tables {
+			// Entities are stored before trades, so those of this import count too.
+			if table.Format == fpmlFormat && len(options.entityByRED) == 0 {
+				if err := findREDCodes(ctx, tx, options.entityByRED); err != nil {
+					return err
+				}
+			}
 			tally, found, err := store(ctx, tx, table, options)
 			if err != nil {
 				if err = result.keep(err); err != nil {
@@ -117,9 +122,13 @@ func Import(ctx context.Context, conn *pgx.Conn, files []*File, options Options)
 	return result, err
 }
 
-// entitiesByRED lets a confirmation name its entity as the quotes do.
-func entitiesByRED(ctx context.Context, conn *pgx.Conn) (entities map[string]string, err error) {
-	err = conn.QueryRow(ctx, `SELECT jsonb_object_agg(red_code, entity) FROM (
-		SELECT red_code, min(entity) AS entity FROM entities WHERE red_code IS NOT NULL GROUP BY 1 HAVING count(*) = 1) known`).Scan(&entities)
-	return entities, err
+// findREDCodes lets a confirmation name its entity as the quotes do.
+func findREDCodes(ctx context.Context, tx pgx.Tx, entityByRED map[string]string) error {
+	rows, _ := tx.Query(ctx, "SELECT red_code, min(entity) FROM entities WHERE red_code <> '' GROUP BY 1 HAVING count(*) = 1") // rows carries the error
+	var code, entity string
+	_, err := pgx.ForEachRow(rows, []any{&code, &entity}, func() error {
+		entityByRED[code] = entity
+		return nil
+	})
+	return err
 }

@@ -97,12 +97,15 @@ const PlainFormat = "table"
 func plainLayout(kind *Kind, header []string, options Options) *layout {
 	l := newLayout(PlainFormat, kind, header)
 	for source, name := range header {
-		target, mapped := options.mapping(name)
-		if strings.TrimSpace(name) == "" || mapped && target == "" || strings.HasPrefix(name, "rejected_") {
+		if options.leavesOut(name) {
 			continue
 		}
+		target, mapped := options.mapping(name)
 		h, known := kind.readHeader(cmp.Or(target, name))
-		tenor, unit, isTenor := readTenorHeader(cmp.Or(target, name))
+		tenor, unit, isTenor := "", spelling.Bare, false
+		if !known && wideColumn[kind] != "" {
+			tenor, unit, isTenor = readTenorHeader(cmp.Or(target, name))
+		}
 		switch {
 		case known:
 			if mapped {
@@ -112,7 +115,7 @@ func plainLayout(kind *Kind, header []string, options Options) *layout {
 			if h.currency != "" {
 				l.derived = append(l.derived, "currency")
 			}
-		case isTenor && wideColumn[kind] != "":
+		case isTenor:
 			values, _ := options.mapping(allTenors)
 			if h, known = kind.readHeader(cmp.Or(values, stem(wideColumn[kind]))); known {
 				h.unit = cmp.Or(unit, h.unit)
@@ -146,6 +149,19 @@ func (l *layout) addField(f field) {
 	}
 }
 
+// applyMap lets --map overrule a vendor's own reading of its columns.
+func (l *layout) applyMap(options Options) {
+	for source, name := range l.header {
+		target, mapped := options.mapping(name)
+		if h, known := l.kind.readHeader(target); mapped && (known || target == "") {
+			l.fields = slices.DeleteFunc(l.fields, func(f field) bool { return f.source == source || known && f.column == h.column })
+			if known {
+				l.fields = append(l.fields, field{source: source, header: name, heading: h})
+			}
+		}
+	}
+}
+
 // applySettings fills in what --set gives, and notes any required column that is still missing.
 func (l *layout) applySettings(options Options) {
 	for i, value := range options.fixed(l.kind) {
@@ -173,6 +189,7 @@ func layoutsOf(header []string, options Options) []*layout {
 		layouts := slices.DeleteFunc(vendor(header, options), func(l *layout) bool { return options.Kind != nil && l.kind != options.Kind })
 		for _, l := range layouts {
 			l.recognised = len(header)
+			l.applyMap(options)
 			l.applySettings(options)
 		}
 		if len(layouts) > 0 {

@@ -42,6 +42,24 @@ func (o Options) mapping(header string) (target string, mapped bool) {
 	return target, mapped
 }
 
+// leavesOut reports whether a column is not to be read: it has no header, --map drops it, or it is a note on a rejected row.
+func (o Options) leavesOut(header string) bool {
+	target, mapped := o.mapping(header)
+	return header == "" || mapped && target == "" || strings.HasPrefix(header, "rejected_")
+}
+
+// idleMappings warns of each --map whose header no table has, since a misspelt one would leave a column read as before.
+func (o Options) idleMappings(tables []Table) (warnings []Problem) {
+	for _, pair := range o.Map {
+		one := Options{Map: []string{pair}}
+		names := func(header string) bool { _, mapped := one.mapping(header); return mapped }
+		if len(tables) > 0 && !names(allTenors) && !slices.ContainsFunc(tables, func(t Table) bool { return t.original != nil && slices.ContainsFunc(t.original.header, names) }) {
+			warnings = append(warnings, Problem{File: "--map " + pair, Cause: "no table has that header"})
+		}
+	}
+	return warnings
+}
+
 // setting reads a pair of --set for a kind. The column is -1 if the kind lacks it.
 func (o Options) setting(kind *Kind, pair string) (column int, native string, err error) {
 	name, value, _ := strings.Cut(pair, "=")

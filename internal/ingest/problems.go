@@ -107,11 +107,12 @@ func (f *findings) Reject(line int, column, value, cause string) {
 // Warn implements Receiver.
 func (f *findings) Warn(line int, column, value, cause string) {
 	i := slices.IndexFunc(f.warnings, func(w warning) bool { return w.Cause == cause && w.Column == column })
-	if i >= 0 {
+	switch {
+	case i >= 0:
 		f.warnings[i].lines++
-	} else if len(f.warnings) < ProblemsShown {
+	case len(f.warnings) < ProblemsShown:
 		f.warnings = append(f.warnings, warning{Problem{f.file, line, column, value, cause}, 1})
-	} else {
+	default:
 		f.warnings = append(f.warnings[:ProblemsShown], warning{Problem{File: f.file, Cause: "there are more warnings than are shown"}, 1})
 	}
 }

@@ -19,6 +19,7 @@ var statementKind = &Kind{Name: "statement", Columns: []Column{
 func ReadStatement(file *File, options Options) (lines []book.StatementLine, result Result, err error) {
 	options.Kind = statementKind
 	tables, err := result.recognise(file, options)
+	result.Warnings = append(result.Warnings, options.idleMappings(tables)...)
 	for _, table := range tables {
 		receiver := &statementReceiver{findings: findings{file: table.Name}}
 		err = cmp.Or(err, result.keep(table.Scan(receiver)))

@@ -109,9 +109,10 @@ func (r *tableReader) scan(receiver Receiver) (err error) {
 	cells := make([]string, len(r.kind.Columns))
 	// A row that may be a total or a note waits here, because it is one only if no ordinary row follows.
 	var footers []tabular.Record
+	var hasRows bool
 	err = r.rows(phase.Advance, func(from row) error {
 		const mostFooters = 10
-		if len(footers) < mostFooters && r.mayBeFooter(from) {
+		if len(footers) < mostFooters && r.mayBeFooter(from, hasRows) {
 			footers = append(footers, tabular.Record{Line: from.Line, Cells: slices.Clone(from.Cells), Numeric: slices.Clone(from.Numeric)})
 			return nil
 		}
@@ -120,13 +121,30 @@ func (r *tableReader) scan(receiver Receiver) (err error) {
 				return err
 			}
 		}
-		footers = footers[:0]
-		return r.readRow(from, filter, cells)
+		footers, hasRows = footers[:0], true
+		if err := r.readRow(from, filter, cells); err != nil || !r.rejected || !r.isHeader(from) {
+			return err
+		}
+		return Problem{File: r.name, Line: from.Line, Cause: "another header starts here, and its rows would be read by the first; save each table in a file or sheet of its own"}
 	})
+	if err == nil && !hasRows {
+		receiver.Warn(r.headerLine, "", "", "there are no rows under the header")
+	}
 	for _, footer := range footers {
 		receiver.Warn(footer.Line, "", strings.Join(footer.Cells, " "), "taken for a total or a note under the table, and left out")
 	}
 	return located(r.name, err)
+}
+
+// isHeader reports whether a row that could not be read starts another table.
+func (r *tableReader) isHeader(from row) bool {
+	holdsData := func(cell string) bool {
+		_, notNumber := spelling.ParseNumber(cell)
+		_, notDate := spelling.ParseDate(cell)
+		_, notTenor := spelling.Tenor(cell)
+		return notNumber == nil && notTenor != nil || notDate == nil
+	}
+	return !slices.ContainsFunc(from.Cells, holdsData) && layoutsOf(from.Cells, r.options) != nil
 }
 
 // labels returns a row's cells that are neither blank nor numbers, if there are at most two.
@@ -150,10 +168,13 @@ func (r *tableReader) lacksItsNames(from row) bool {
 			return true
 		}
 	}
-	return r.kind == statementKind
+	return r.kind == statementKind && !slices.ContainsFunc(r.fields, func(f field) bool {
+		id := from.at(f.source)
+		return id != "" && strings.HasSuffix(r.kind.Columns[f.column].Name, "trade_id") && !totalLabel.MatchString(id) && !strings.Contains(id, " ")
+	})
 }
 
-func (r *tableReader) mayBeFooter(from row) bool {
+func (r *tableReader) mayBeFooter(from row, afterRows bool) bool {
 	if from.Fault != "" || !r.lacksItsNames(from) {
 		return false
 	}
@@ -162,14 +183,15 @@ func (r *tableReader) mayBeFooter(from row) bool {
 		return true
 	}
 	found, few := labels(from)
-	return few && len(found) == 0 && !slices.ContainsFunc(r.fields, func(f field) bool { return r.kind.Columns[f.column].Type == Text && from.at(f.source) != "" })
+	return afterRows && few && len(found) == 0 && !slices.ContainsFunc(r.fields, func(f field) bool { return r.kind.Columns[f.column].Type == Text && from.at(f.source) != "" })
 }
 
 var totalLabel = regexp.MustCompile(`(?i)^((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)($|[ :(])`)
 
 // isTotal reports whether a row is a labelled total, or a comment. A name such as TOTAL has the rest of its row to tell it apart.
 func (r *tableReader) isTotal(from row) bool {
-	if from.Fault != "" || !r.lacksItsNames(from) && !(r.kind == IndexMembers && strings.EqualFold(from.at(0), "total")) {
+	totalOfWeights := r.kind == IndexMembers && strings.EqualFold(from.at(0), "total")
+	if from.Fault != "" || !r.lacksItsNames(from) && !totalOfWeights {
 		return false
 	}
 	found, few := labels(from)
@@ -344,6 +366,7 @@ var suspects = map[string]struct {
 	"fixed_recovery_pct": {1, "read as a percentage, so 0.4 is 0.4%; for a recovery of 40%, write 40"},
 	"binary_payout_pct":  {1.01, "read as a percentage, so 1 is 1%; for a full payout, write 100"},
 	"spread_bp":          {1, "read as basis points, so 0.0085 is far below 1 bp; for 85 bp, write 85"},
+	"notional":           {1000, "read as a whole amount; for 10 million, write 10mm, or add (mm) to the header"},
 	"coupon_bp":          {5.01, "read as basis points, so 1 is 0.01%; for a coupon of 1%, write 100"},
 }
 

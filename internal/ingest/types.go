@@ -83,7 +83,7 @@ func (t Type) canonical(cell string) (string, error) {
 	if !utf8.ValidString(cell) || strings.IndexByte(cell, 0) >= 0 {
 		return "", errors.New("not text; save the file as UTF-8")
 	}
-	switch t {
+	switch cell = strings.ReplaceAll(cell, "\u00a0", " "); t { // a no-break space would make a second name that looks like the first
 	case Code:
 		return strings.ToUpper(cell), nil
 	case Word:

@@ -13,6 +13,8 @@ import (
 	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
 )
 
+const fpmlFormat = "FpML"
+
 // fpmlTables reads FpML confirmations of single-name and index CDS.
 func fpmlTables(name string, root *tabular.Element, options Options) ([]Table, error) {
 	trades := root.All("trade")
@@ -41,14 +43,15 @@ func fpmlTables(name string, root *tabular.Element, options Options) ([]Table, e
 	if fixed[Trades.position("book")] == "" {
 		return nil, Problem{File: name, Cause: "a confirmation names no book; add --set book=NAME"}
 	}
-	return []Table{{Name: name, Kind: Trades, Format: "FpML", Scan: func(receiver Receiver) error {
+	return []Table{{Name: name, Kind: Trades, Format: fpmlFormat, Scan: func(receiver Receiver) error {
 		for _, trade := range trades {
 			if product := fpmlProduct(trade); product != "" {
 				receiver.Warn(trade.Line, "", "", fmt.Sprintf("a trade of another product, %s, left out", product))
 				continue
 			}
 			c := confirmation{file: name, trade: trade, swap: trade.Child("creditDefaultSwap"), us: us, receiver: receiver, cells: namedCells{}}
-			err := cmp.Or(c.readParties(parties), c.readDates(), c.readAmounts(), c.readSchedule())
+			err := cmp.Or(c.readParties(parties), c.readDates(), c.readAmounts())
+			c.readSchedule()
 			c.readReference(options.entityByRED)
 			if problem, ok := errors.AsType[Problem](err); ok {
 				receiver.Reject(problem.Line, problem.Column, problem.Value, problem.Cause)
@@ -79,7 +82,7 @@ func fpmlProduct(trade *tabular.Element) string {
 type confirmation struct {
 	file        string
 	trade, swap *tabular.Element
-	us          string
+	us, them    string
 	receiver    Receiver
 	cells       namedCells
 }
@@ -99,6 +102,7 @@ func (c *confirmation) readParties(names map[string]string) error {
 	default:
 		return c.problem(nil, "buyerPartyReference", fmt.Sprintf("%s is neither the buyer nor the seller; check --party", names[c.us]))
 	}
+	c.them = them
 	ids := make(map[string]string)
 	for _, identifier := range c.trade.Child("tradeHeader").All("partyTradeIdentifier") {
 		party := identifier.Child("partyReference").Attribute("href")
@@ -160,14 +164,19 @@ func (c *confirmation) readAmounts() (err error) {
 		if currency := payment.Child("paymentAmount/currency"); currency.Text() != c.cells["currency"] {
 			return c.problem(currency, "initialPayment", "it is not in the trade's currency, which is not supported")
 		}
-		if c.cells["upfront_amount"] = payment.Child("paymentAmount/amount").Text(); payment.Child("payerPartyReference").Attribute("href") == c.us {
-			c.cells["upfront_amount"] = "-" + c.cells["upfront_amount"]
+		switch amount := payment.Child("paymentAmount/amount").Text(); payment.Child("payerPartyReference").Attribute("href") {
+		case c.us:
+			c.cells["upfront_amount"] = "-" + amount
+		case c.them:
+			c.cells["upfront_amount"] = amount
+		default:
+			return c.problem(payment, "payerPartyReference", "neither side of the trade is named as paying the initial payment, so its sign is unknown")
 		}
 	}
 	return nil
 }
 
-func (c *confirmation) readSchedule() error {
+func (c *confirmation) readSchedule() {
 	periodic, adjustments := c.swap.Child("feeLeg/periodicPayment"), c.swap.Child("generalTerms/dateAdjustments")
 	c.cells["frequency"] = periodic.Child("paymentFrequency/periodMultiplier").Text() + periodic.Child("paymentFrequency/period").Text()
 	c.cells["day_count"] = spelling.DayCounts.Native(periodic.Child("fixedAmountCalculation/dayCountFraction").Text())
@@ -194,7 +203,6 @@ func (c *confirmation) readSchedule() error {
 			c.receiver.Warn(first.Line, first.Name, first.Text(), fmt.Sprintf("eodmtm steps coupons back from the maturity with a short first period, so its first is on %s", ours))
 		}
 	}
-	return nil
 }
 
 func (c *confirmation) readReference(entityByRED map[string]string) {

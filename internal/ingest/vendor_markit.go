@@ -38,8 +38,7 @@ func markitSingleNames(header []string, options Options) []*layout {
 	if !quotes.hasHeaders("date", "ticker", "tier", "ccy", "docclause", "spread5y", "recovery") {
 		return nil
 	}
-	recovery, _ := options.mapping("recovery")
-	quotes.bind("date", "date", "ticker", "entity", "tier", "seniority", "ccy", "currency", "docclause", "doc_clause", "recovery", cmp.Or(recovery, "recovery"))
+	quotes.bind("date", "date", "ticker", "entity", "tier", "seniority", "ccy", "currency", "docclause", "doc_clause", "recovery", "recovery")
 	plain := plainLayout(CDSQuotes, header, options)
 	quotes.wide, quotes.labelColumn, quotes.gapsAreUsual = plain.wide, plain.labelColumn, true
 	quotes.whenEmpty = func(cells []string) bool { // for a name in default, Markit sends the recovery alone
@@ -78,8 +77,7 @@ func markitIndices(header []string, options Options) []*layout {
 		return nil
 	}
 	nameOf := func(from row) string { return indexName(from.get("name"), from.get("series")) }
-	spread, _ := options.mapping("compositespread")
-	quotes.bind("date", "date", "name", "entity", "maturity", "maturity_date", "compositeprice", "price", "compositespread", cmp.Or(spread, "spread"), "ccy", "currency")
+	quotes.bind("date", "date", "name", "entity", "maturity", "maturity_date", "compositeprice", "price", "compositespread", "spread", "ccy", "currency")
 	quotes.fix("quote_type", "price")
 	quotes.fix("currency", "USD")
 	set := options.fixed(CDSQuotes)
@@ -103,7 +101,17 @@ func markitIndices(header []string, options Options) []*layout {
 	entities := newLayout(quotes.format, Entities, header)
 	entities.bind("name", "entity", "redcode", "red_code")
 	entities.fix("is_index", "true")
-	entities.storing, entities.newFilter = fillingIn, firstOfEach(nameOf)
+	entities.storing = fillingIn
+	entities.newFilter = func(r *tableReader) (func(row) string, error) { // each version has a RED code of its own
+		older, olderErr := latestVersions(nameOf)(r)
+		repeat, repeatErr := firstOfEach(nameOf)(r)
+		return func(from row) string {
+			if older(from) != "" {
+				return leftOutQuietly
+			}
+			return repeat(from)
+		}, cmp.Or(olderErr, repeatErr)
+	}
 	entities.complete = func(_ *tableReader, from row, cells []string) { cells[Entities.position("entity")] = nameOf(from) }
 	return []*layout{quotes, entities}
 }

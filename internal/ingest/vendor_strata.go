@@ -11,7 +11,8 @@ import (
 
 // strataConventions gives the calendar of each of Strata's standard CDS conventions. Its name starts with the currency.
 var strataConventions = map[string]string{
-	"USD-STANDARD": "US", "EUR-STANDARD": "TARGET", "EUR-GB-STANDARD": "GB+TARGET", "GBP-STANDARD": "GB", "GBP-US-STANDARD": "US+GB", "JPY-US-GB-STANDARD": "US+GB+JP",
+	"USD-STANDARD": "US", "EUR-STANDARD": "TARGET", "EUR-GB-STANDARD": "GB+TARGET", "GBP-STANDARD": "GB", "GBP-US-STANDARD": "US+GB",
+	"JPY-STANDARD": "JP", "JPY-US-GB-STANDARD": "US+GB+JP",
 }
 
 // strataTrades reads the CDS and CDS index rows of OpenGamma Strata's trade CSV.

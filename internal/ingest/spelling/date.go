@@ -47,7 +47,7 @@ var (
 
 // ParseDate reads the usual spellings of a date, with any time of day left out.
 func ParseDate(cell string) (d Date, err error) {
-	text := strings.ToLower(strings.TrimSpace(cell))
+	text := strings.ToLower(strings.Join(strings.Fields(cell), " "))
 	if strings.ContainsAny(text, ":z") {
 		text = timeOfDay.ReplaceAllString(zoneOfISO.ReplaceAllString(text, "$1"), "")
 	}

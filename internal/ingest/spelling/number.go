@@ -3,6 +3,7 @@ package spelling
 
 import (
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -70,9 +71,17 @@ var ErrNotNumber = errors.New("not a number; write one such as 1234.5")
 
 var numberNoise = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", "'", "$", "", "€", "", "£", "", "¥", "")
 
+// currencySigns are the signs that name one currency, as $ and ¥ do not.
+var currencySigns = [...]struct{ sign, code string }{{"€", "EUR"}, {"£", "GBP"}}
+
 // ParseNumber reads signs, brackets, separators, a currency and a unit.
 func ParseNumber(cell string) (n Number, err error) {
 	text := n.takeCurrency(strings.TrimSpace(numberNoise.Replace(cell)))
+	for _, currency := range currencySigns {
+		if n.Currency == "" && strings.Contains(cell, currency.sign) {
+			n.Currency = currency.code
+		}
+	}
 	text, signs := n.takeSign(text)
 	lower := strings.ToLower(text)
 	for _, word := range UnitWords {
@@ -109,7 +118,7 @@ func ParseNumber(cell string) (n Number, err error) {
 func (n *Number) takeCurrency(text string) string {
 	const length = 3
 	isCode := func(code string) bool {
-		return strings.Trim(code, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == "" && !strings.Contains("BPS PCT MIO MLN", code)
+		return strings.Trim(code, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == "" && !slices.Contains([]string{"BPS", "PCT", "MIO", "MLN"}, code)
 	}
 	if end := len(text) - length; end > 0 && isCode(text[:length]) {
 		n.Currency, text = text[:length], text[length:]

@@ -151,7 +151,7 @@ type Sheet struct {
 	Scan func(progress func(int64), visit func(*Record) error) error
 }
 
-// ErrStop, returned by a visit, ends a Scan early; Scan returns it.
+// ErrStop ends a Scan early when a visit returns it; Scan returns it too.
 var ErrStop = errors.New("stop")
 
 func checkLimits(record *Record) error {
