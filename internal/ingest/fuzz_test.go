@@ -16,14 +16,13 @@ func readSoundly(t *testing.T, text string) {
 	}
 	for _, table := range tables {
 		sink := &Sink{findings: &findings{badLines: map[int]string{}}, kind: table.Kind, out: io.Discard}
-		before := result.Problems.Count
-		if err := result.keep(table.Scan(sink)); err != nil {
+		if err := table.Scan(sink); result.keep(err) != nil {
 			t.Fatalf("an error that is no Problem: %v", err)
+		} else if err != nil {
+			continue
 		}
-		if result.Problems.Count == before {
-			if err := writeRejects(io.Discard, table.original, sink.badLines); err != nil {
-				t.Fatalf("the bad rows of a table that was read cannot be written: %v", err)
-			}
+		if err := writeRejects(io.Discard, table.original, sink.badLines); err != nil {
+			t.Fatalf("the bad rows of a table that was read cannot be written: %v", err)
 		}
 	}
 	if _, result, err := ReadStatement(file, Options{}); err != nil && result.Problems.Count == 0 {

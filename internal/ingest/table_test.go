@@ -58,6 +58,7 @@ func TestTradesAsPeopleWriteThem(t *testing.T) {
 		"a misspelt mapping":  {file: plain, options: Options{Map: list("Cupon=coupon_pct")}, rows: one, warnings: list("--map Cupon=coupon_pct: no table has that header")},
 		"one column twice":    {file: edited(plain, "maturity_date", "maturity_date,Notional", "12-20", "12-20,5"), problems: list("both mean notional")},
 		"set fills only gaps": {file: edited(plain, "USD", ""), options: Options{Set: list("currency=usd", "entity=OTHER")}, rows: one},
+		"a zip in a zip":      {file: zipped("inner.zip", zipped("trades.csv", plain)), problems: list("unpack it first")},
 		"empty":               {file: "", problems: list("it is empty")},
 		"no header":           {file: trade("T1", "buy,10000000,100"+dates), problems: list("no header is recognised")},
 	})

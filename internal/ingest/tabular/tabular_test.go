@@ -103,6 +103,19 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+// The real limit would take many seconds to reach.
+func TestSharedTextsAreBounded(t *testing.T) {
+	for texts, wantRefusal := range map[int]bool{1000: false, 1100: true} {
+		archive, err := contentOf(workbookOf(sampleBook, "", strings.Repeat("<si><t>"+strings.Repeat("x", 1000)+"</t></si>", texts), "")).Unzip()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := archive.sheetsWithin(1 << 20); (err != nil) != wantRefusal || wantRefusal && !strings.Contains(err.Error(), "texts are over the limit of 1 MiB") {
+			t.Errorf("%d texts: got %v", texts, err)
+		}
+	}
+}
+
 func TestUnpackLimitGrowsWithTheFileUpToACap(t *testing.T) {
 	for packed, want := range map[int64]int64{1: 32 << 20, 1 << 20: 200 << 20, 1 << 30: 16 << 30} {
 		if got := unpackLimit(packed); got != want {

@@ -40,7 +40,9 @@ type workbook struct {
 }
 
 // Sheets returns a workbook's sheets. Date cells become YYYY-MM-DD, and percent cells their percentage with its sign.
-func (a Archive) Sheets() (sheets []Sheet, err error) {
+func (a Archive) Sheets() ([]Sheet, error) { return a.sheetsWithin(maxSharedTextBytes) }
+
+func (a Archive) sheetsWithin(mostTextBytes int) (sheets []Sheet, err error) {
 	w := &workbook{epoch: time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC)}
 	targets, textBytes := make(map[string]string), 0
 	err = cmp.Or(
@@ -57,8 +59,8 @@ func (a Archive) Sheets() (sheets []Sheet, err error) {
 		a.each("xl/sharedStrings.xml", "si", nil, func(item *Element) error {
 			const overheadBytes = 16
 			w.texts = append(w.texts, richText(item))
-			if textBytes += overheadBytes + len(w.texts[len(w.texts)-1]); textBytes > maxSharedTextBytes {
-				return errorf(0, "its texts are over the limit of %d MiB; save it as CSV", maxSharedTextBytes>>20)
+			if textBytes += overheadBytes + len(w.texts[len(w.texts)-1]); textBytes > mostTextBytes {
+				return errorf(0, "its texts are over the limit of %d MiB; save it as CSV", mostTextBytes>>20)
 			}
 			return nil
 		}),
