@@ -7,11 +7,11 @@ import (
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
-// floater gives a name a five-year floater at par.
-func (d desk) floater(entity string, marginBP float64, day string) {
+// floater gives a name a five-year floater at par on Tuesday.
+func (d desk) floater(entity string, marginBP float64) {
 	d.t.Helper()
 	d.Exec(`INSERT INTO bond_quotes (date, entity, currency, bond_id, maturity_date, kind, margin_bp, price)
-		VALUES ($1::text::date, $2, 'USD', $2 || '-FRN', '2031-06-20', 'floater', $3, 100)`, day, entity, marginBP)
+		VALUES ($1::text::date, $2, 'USD', $2 || '-FRN', '2031-06-20', 'floater', $3, 100)`, tue, entity, marginBP)
 }
 
 func TestEachNameGetsTheFirstSourceThatHasACurve(t *testing.T) {
@@ -21,10 +21,10 @@ func TestEachNameGetsTheFirstSourceThatHasACurve(t *testing.T) {
 	d.quotes("QUOTED", 120, tue)
 	d.quotes("CLAUSED", 120, tue)
 	d.Exec("UPDATE cds_quotes SET doc_clause = 'XR14'")
-	d.floater("QUOTED", 125, tue)
+	d.floater("QUOTED", 125)
 	d.quotes("STALE", 90, mon)
-	d.floater("STALE", 90, tue)
-	d.floater("BONDED", 200, tue)
+	d.floater("STALE", 90)
+	d.floater("BONDED", 200)
 	for _, peer := range []string{"P1", "P2", "P3", "P4", "P5"} {
 		d.quotes(peer, 300, tue)
 	}
@@ -80,8 +80,8 @@ func TestPriceChecksWarn(t *testing.T) {
 	d.quotes("JUMPED", 130, tue)
 	d.quotes("MOVED", 100, mon)
 	d.quotes("MOVED", 120, tue)
-	d.floater("MOVED", 150, tue)
-	d.floater("SLEEPY", 170, tue)
+	d.floater("MOVED", 150)
+	d.floater("SLEEPY", 170)
 	for _, entity := range []string{"FROZEN", "SLEEPY", "JUMPED", "MOVED"} {
 		d.trade(entity, entity)
 	}

@@ -79,8 +79,7 @@ func (f *FanPass) Ladder(rungs []Pricer, fan *Fan, each func(rung int, legs []Le
 			f.legs = slices.Grow(f.legs[:0], len(fan.curves))[:len(fan.curves)]
 		}
 		isda.advanceFan(&f.trunk, fan, isda.lastPeriodPiece)
-		lanes := append(f.branch.lanes[:0], f.trunk.lanes...)
-		f.branch, f.branch.lanes = f.trunk, lanes
+		f.branch = fanSweep{f.trunk.piece, f.trunk.segment, f.trunk.day, append(f.branch.lanes[:0], f.trunk.lanes...)}
 		isda.finishFan(&f.branch, fan, f.legs)
 		each(rung, f.legs)
 	}
