@@ -1,6 +1,9 @@
 package legs
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // ISDA is the ISDA CDS Standard Model 1.8.2 on a term structure of hazard rates.
 var ISDA = Model{Name: "isda", Timing: isdaTiming, NewPricer: func() Pricer { return new(isdaPricer) }}
@@ -27,35 +30,42 @@ type piece struct {
 }
 
 func (p *isdaPricer) Load(schedule *Schedule, discount *Discount) {
-	p.pieces = p.pieces[:0]
 	p.toSettlement = 1 / discount.On(schedule.Settlement)
 	p.accruedYears = schedule.AccruedYears()
 
-	node, lastNode := 0, len(discount.days)-1
-	addUntil := func(end float64, next piece) {
-		for {
-			next.endDay, next.forwardPerDay = end, discount.forwardsPerDay[node]
-			if node < lastNode && discount.days[node] <= end {
-				next.endDay = discount.days[node]
-				node++
-			}
-			if p.pieces = append(p.pieces, next); next.endDay == end {
-				return
-			}
-		}
-	}
+	// Each period and each rate node ends at most one piece, and so does a forward start.
+	pieces, count, node := slices.Grow(p.pieces[:0], len(schedule.Periods)+len(discount.days)+1), 0, 0
+	pieces = pieces[:cap(pieces)]
 	// The standard model observes survival at the end of a day, so every period is shifted back by one.
 	if schedule.Start > schedule.StepIn {
-		addUntil(discount.day(schedule.Start-1), piece{})
+		count, node = cutPieces(pieces, discount, 0, discount.day(schedule.Start-1), 0, 0, 0)
 	}
-	for _, period := range schedule.Periods {
-		p.lastPeriodPiece = len(p.pieces)
-		next := piece{covered: 1, accrualOrigin: discount.day(period.Start-1) - 0.5}
+	for i := range schedule.Periods {
+		period := &schedule.Periods[i]
+		var accrualPerDay float64
 		if schedule.PayAccruedOnDefault {
-			next.accrualPerDay = period.Years / float64(period.End-period.Start)
+			accrualPerDay = period.Years / float64(period.End-period.Start)
 		}
-		addUntil(discount.day(period.End-1), next)
-		p.pieces[len(p.pieces)-1].coupon = period.Years * discount.On(period.Pay) / discount.On(period.End-1)
+		added, next := cutPieces(pieces[count:], discount, node, discount.day(period.End-1), 1, accrualPerDay, discount.day(period.Start-1)-0.5)
+		p.lastPeriodPiece, count, node = count, count+added, next
+		pieces[count-1].coupon = period.Years * discount.On(period.Pay) / discount.On(period.End-1)
+	}
+	p.pieces = pieces[:count]
+}
+
+// cutPieces fills pieces up to endDay, cutting at each rate node from the given one on. It returns their count and the next node.
+func cutPieces(pieces []piece, discount *Discount, node int, endDay, covered, accrualPerDay, accrualOrigin float64) (count, nextNode int) {
+	for {
+		next := &pieces[count]
+		next.endDay, next.forwardPerDay, next.coupon = endDay, discount.forwardsPerDay[node], 0
+		next.covered, next.accrualPerDay, next.accrualOrigin = covered, accrualPerDay, accrualOrigin
+		if node < len(discount.days)-1 && discount.days[node] <= endDay {
+			next.endDay = discount.days[node]
+			node++
+		}
+		if count++; next.endDay == endDay {
+			return count, node
+		}
 	}
 }
 

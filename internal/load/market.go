@@ -3,6 +3,7 @@ package load
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -33,7 +34,13 @@ func read[Row any](ctx context.Context, l *loader, what, sql string, scan func(*
 	}
 	r := pgwire.Query(ctx, l.conn, l.bind(sql))
 	counts := make(map[book.Revision]int64)
+	// One slice that kept growing would leave five times its size in garbage.
+	const rowsPerChunk = 2048
+	var chunks [][]Row
 	for r.Next() {
+		if len(rows) == rowsPerChunk {
+			chunks, rows = append(chunks, rows), make([]Row, 0, rowsPerChunk)
+		}
 		counts[book.Revision(r.Int64())]++
 		rows = append(rows, scan(r))
 	}
@@ -43,7 +50,7 @@ func read[Row any](ctx context.Context, l *loader, what, sql string, scan func(*
 	if err := r.Close(); err != nil {
 		l.err = fmt.Errorf("reading %s: %w", what, err)
 	}
-	return rows
+	return slices.Concat(append(chunks, rows)...)
 }
 
 // bind writes the window into the SQL as constants, which lets the planner fold them. None is a user's text.
