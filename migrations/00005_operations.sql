@@ -84,6 +84,9 @@ BEGIN
         RAISE EXCEPTION '% has % open errors; clear them and run again, or sign off with --accept-errors', this.date, this.errors;
     ELSIF this.pnl_outdated AND NOT despite_errors THEN
         RAISE EXCEPTION 'the P&L of % starts from a superseded run; run the date again, or sign off with --accept-errors', this.date;
+    ELSIF NOT despite_errors AND ARRAY(SELECT (trade_id, revision) FROM overrides WHERE date = this.date ORDER BY 1)
+        <> ARRAY(SELECT (trade_id, revision) FROM overrides_as_of((SELECT revisions FROM run_log WHERE run_id = run)) WHERE date = this.date ORDER BY 1) THEN
+        RAISE EXCEPTION 'the overrides of % have changed since its run; run the date again, or sign off with --accept-errors', this.date;
     END IF;
     INSERT INTO signoffs (run_id, date, signed_by, open_errors) VALUES (run, this.date, name, this.errors);
     RETURN true;

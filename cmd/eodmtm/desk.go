@@ -12,6 +12,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/recon"
 )
 
@@ -106,6 +107,9 @@ func (c *overrideCommand) Run(ctx context.Context, env *environment) error {
 		return err
 	}
 	return env.withConn(ctx, writing, func(_ *database.DB, conn *pgx.Conn) error {
+		if err := load.CheckTradeExists(ctx, conn, c.Trade); err != nil {
+			return err
+		}
 		file := ingest.FromRow("the command line", ingest.Overrides, c.Date.String(), c.Trade, c.MTM, c.Reason, c.By)
 		result, err := ingest.Import(ctx, conn, []*ingest.File{file}, ingest.Options{Kind: ingest.Overrides, Decimal: '.'})
 		if env.reportImport(result); err == nil {
@@ -118,7 +122,7 @@ func (c *overrideCommand) Run(ctx context.Context, env *environment) error {
 type signoffCommand struct {
 	Date         dates.Date `required:"" placeholder:"YYYY-MM-DD" help:"The date to lock."`
 	By           string     `required:"" placeholder:"NAME" help:"Who signs."`
-	AcceptErrors bool       `help:"Sign off although the run has errors, or P&L that is out of date."`
+	AcceptErrors bool       `help:"Sign off although the run has errors, or P&L or overrides that are out of date."`
 }
 
 func (c *signoffCommand) Run(ctx context.Context, env *environment) error {

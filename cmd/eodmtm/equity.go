@@ -74,7 +74,7 @@ type equityCommand struct {
 type equityFitCommand struct {
 	Panel   string        `arg:"" help:"One row per firm and month: month, entity, group, dtd, firm_return, outcome."`
 	Months  string        `arg:"" help:"One row per month: month, index_return, bill_rate_pct, fin_dtd."`
-	Name    string        `required:"" help:"What run --equity-coefficients is to call the set."`
+	Name    string        `required:"" placeholder:"NAME" help:"What run --equity-coefficients is to call the set."`
 	Shocks  equity.Shocks `enum:"firm,common,full" default:"full" help:"firm: each firm's own; common: also one for all firms; full: also one per group."`
 	Replace bool          `help:"Take over a name that is in use. Earlier runs keep their coefficients."`
 	textOrJSON

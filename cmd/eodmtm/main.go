@@ -130,6 +130,9 @@ func newParser(line *commandLine) *kong.Kong {
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, FlagsLast: true, WrapUpperBound: 120}),
 		kong.Help(func(options kong.HelpOptions, ctx *kong.Context) error {
 			err := kong.DefaultHelpPrinter(options, ctx)
+			if command := ctx.Selected(); command != nil && command.Name == "status" { // its help gives its own codes
+				return err
+			}
 			_, printErr := fmt.Fprint(ctx.Stdout, exitCodesHelp)
 			return errors.Join(err, printErr)
 		}))
@@ -147,6 +150,8 @@ func withoutPasswords(message string, args []string) string {
 	return message
 }
 
+var lineBreaks = strings.NewReplacer(":\n\t", ": ", "\n\t", "; ", "\n", "; ")
+
 func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 
 func (env *environment) setUpLog(format logFormat, level zerolog.Level) {
@@ -158,7 +163,7 @@ func (env *environment) setUpLog(format logFormat, level zerolog.Level) {
 	if format == logText || env.progress.Terminal != nil {
 		out = zerolog.ConsoleWriter{
 			Out: os.Stderr, TimeFormat: time.TimeOnly, NoColor: env.progress.Terminal == nil || os.Getenv("NO_COLOR") != "",
-			FormatMessage: func(message any) string { return inert.Terminal(fmt.Sprint(message)) },
+			FormatMessage: func(message any) string { return inert.Terminal(lineBreaks.Replace(fmt.Sprint(message))) },
 		}
 	}
 	env.log = zerolog.New(out).Level(level).With().Timestamp().Logger()

@@ -17,7 +17,7 @@ import (
 )
 
 type priceCommand struct {
-	SpreadBP    *float64      `name:"spread-bp" aliases:"spread" placeholder:"BP" xor:"quote" required:"" help:"The quoted spread."`
+	SpreadBP    *float64      `name:"spread-bp" aliases:"spread" placeholder:"BP" xor:"quote" required:"" help:"The quoted spread. Give this or --upfront-pct."`
 	UpfrontPct  *float64      `aliases:"upfront" placeholder:"POINTS" xor:"quote" required:"" help:"Or the clean upfront that the buyer pays."`
 	CouponBP    float64       `name:"coupon-bp" aliases:"coupon" default:"100" help:"The running coupon."`
 	Maturity    string        `aliases:"tenor" default:"5Y" help:"A tenor or a date."`

@@ -57,9 +57,11 @@ func (c *pruneCommand) Run(ctx context.Context, env *environment) error {
 				report.Number("marks", float64(run.Marks), 0), report.Number("megabytes", sizeMB, 1), report.Text("action", action), report.Text("kept_because", run.KeptBecause),
 			})
 		}
-		verdict := fmt.Sprintf("Dropped the results of %d runs, %.1f MB.", runs, freedMB)
-		if !c.Yes {
-			verdict = fmt.Sprintf("This would drop the results of %d runs, %.1f MB. Nothing was dropped; add --yes to go ahead.", runs, freedMB)
+		verdict := fmt.Sprintf("Runs dropped: %d, with %.1f MB of results.", runs, freedMB)
+		if runs == 0 {
+			verdict = "Nothing was pruned."
+		} else if !c.Yes {
+			verdict = fmt.Sprintf("Runs to drop: %d, with %.1f MB of results. Nothing was dropped; add --yes to go ahead.", runs, freedMB)
 		}
 		b := report.NewBuilder(ctx, conn)
 		b.Grid("runs", "Superseded, trial and old runs", rows)

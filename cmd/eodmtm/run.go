@@ -141,6 +141,11 @@ func (c *runCommand) runNights(ctx context.Context, env *environment, j job.Job,
 		started := time.Now()
 		request.Date = date
 		outcome, err := j.Run(ctx, request)
+		if err == nil && !request.Trial {
+			if senders, _ := j.Unreconciled(ctx, date); len(senders) > 0 { // the night is published whether or not this can be read
+				env.log.Warn().Msgf("the breaks of %s are hidden until these statements are reconciled with the new run: %s", date, strings.Join(senders, ", "))
+			}
+		}
 		switch err = c.conclude(env, request, started, outcome, err); exitCodeOf(err) {
 		case exitDone:
 		case exitAttention:

@@ -31,13 +31,13 @@ const (
 )
 
 type globals struct {
-	DB         string        `name:"db" placeholder:"URL|FOLDER" help:"A PostgreSQL URL, or a folder for a private server that lives as long as the command."`
+	DB         string        `name:"db" placeholder:"URL|FOLDER" help:"A PostgreSQL URL, or a folder for a private server that runs while a command uses it."`
 	Config     string        `placeholder:"FILE" help:"A TOML file of settings, with lines such as: stale-days = 3"`
 	Timezone   string        `default:"Local" help:"The zone that decides what today is, such as America/New_York."`
 	PGBin      string        `name:"pg-bin" placeholder:"FOLDER" help:"Where PostgreSQL's programs are, if not in a usual place."`
 	LogFormat  logFormat     `enum:"auto,json,text" default:"auto" help:"json, text, or auto: text on a terminal and json elsewhere."`
 	LogLevel   zerolog.Level `default:"info" help:"debug, info, warn or error."`
-	Timeout    time.Duration `placeholder:"30m" help:"Give up after this long, leaving nothing half done (default: never)."`
+	Timeout    time.Duration `placeholder:"DURATION" help:"Give up after this long, such as 30m, leaving nothing half done (default: never)."`
 	Retries    uint8         `default:"7" help:"How often run, import and migrate start again after a connection fault. Seven pauses take 16 seconds."`
 	CPUProfile string        `name:"cpu-profile" hidden:"" help:"Write a profile for go tool pprof to this file."`
 }

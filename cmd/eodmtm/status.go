@@ -43,6 +43,8 @@ func verdictOn(s job.Status) error {
 		return fmt.Errorf("%s: %w; wait for it to end", s.Date, job.ErrDateHeld)
 	case s.State == job.Absent:
 		return fmt.Errorf("%s has no official run; make one with: eodmtm run --date %[1]s", s.Date)
+	case s.State == job.Pruned:
+		return fmt.Errorf("the results of %s have been pruned; restore a backup to see them", s.Date)
 	case s.State == job.Failed:
 		return fmt.Errorf("%s has no official run, and its last attempt failed: %s", s.Date, s.Failure)
 	case s.Failure != "":

@@ -24,6 +24,10 @@ const (
 	smallestMove       = 10 * book.BasisPoint
 )
 
+func (l Limits) isLargeMove(from, to float64) bool {
+	return l.MovePct > 0 && math.Abs(to-from) > max(l.MovePct*book.Percent*from, smallestMove)
+}
+
 // PriceCheck is a name's benchmark spread according to one source. NaN stands for a figure that does not apply.
 type PriceCheck struct {
 	Key       book.CurveKey
@@ -122,7 +126,7 @@ func (m *Market) checkHistory(used *Curve, check *PriceCheck, limits Limits) (wa
 	}
 	if earlier != nil {
 		check.Previous = earlier.ParSpread(check.Maturity)
-		if limits.MovePct > 0 && math.Abs(check.Spread-check.Previous) > max(limits.MovePct*book.Percent*check.Previous, smallestMove) {
+		if limits.isLargeMove(check.Previous, check.Spread) {
 			warnings = append(warnings, book.Warnf(book.LargeMove, used.Key.Entity, "%s moved from %.1f bp on %s to %.1f bp; check the quotes",
 				used.Key, check.Previous/book.BasisPoint, earlier.QuoteDate, check.Spread/book.BasisPoint))
 		}

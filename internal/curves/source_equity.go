@@ -69,6 +69,9 @@ func (m *Market) Outlooks() (outlooks []Outlook, warnings []*book.Exception) {
 			warnings = append(warnings, book.Warnf(book.EquityWarning, outlook.Entity,
 				"the shares of %s imply a hazard rate of %.2f%% a year, %.1f times the %.2f%% of its CDS quotes, on %s; check that the quotes are current",
 				outlook.Entity, outlook.Hazard/book.Percent, outlook.Hazard/outlook.MarketHazard, outlook.MarketHazard/book.Percent, m.basisOf(outlook)))
+		} else if outlook.TooVolatile && m.Settings.Equity.WarningRatio > 0 && len(m.peersOf(outlook.Entity)) > 0 {
+			warnings = append(warnings, book.Warnf(book.EquityWarning, outlook.Entity,
+				"the shares of %s have moved too violently for the model to fit; check them, and that its CDS quotes are current", outlook.Entity))
 		}
 	}
 	return outlooks, warnings
@@ -84,6 +87,9 @@ func (m *Market) basisOf(outlook Outlook) string {
 		premium = fmt.Sprintf("the configured risk premium of %g", outlook.Premium.Factor)
 	} else if status == equity.Extrapolated {
 		premium += ", extrapolated"
+	}
+	if math.IsInf(outlook.DTDStar, 1) {
+		return "the lowest intensity, since it has no debt, and " + premium
 	}
 	return fmt.Sprintf("a distance to default of %.2f, the coefficients %s and %s", outlook.DTDStar, coefficients, premium)
 }
@@ -108,6 +114,19 @@ func (m *Market) fromEquity(key book.CurveKey) Finding {
 		found.Problems = append(found.Problems, book.Warnf(book.EquityCurve, key.Entity, "%s is marked on %s", key, found.Curve.Origin))
 	}
 	return found
+}
+
+// CheckEquityMove warns if a curve from shares has jumped since the night before, as its peers' shares alone can make it.
+func (m *Market) CheckEquityMove(tonight, before *Curve, limits Limits) []*book.Exception {
+	if tonight.Source != FromEquity || before == nil {
+		return nil
+	}
+	maturity := m.benchmarkMaturity(tonight)
+	if now, then := tonight.ParSpread(maturity), before.ParSpread(maturity); limits.isLargeMove(then, now) {
+		return []*book.Exception{book.Warnf(book.LargeMove, tonight.Key.Entity, "%s moved from %.1f bp on %s to %.1f bp; check its row and its peers' in equity_signals",
+			tonight.Key, then/book.BasisPoint, before.Pricing.Today, now/book.BasisPoint)}
+	}
+	return nil
 }
 
 // recoveryOf returns the rate that the name's latest quotes in the key's tier state, or else the tier's standard.

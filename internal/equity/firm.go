@@ -90,7 +90,7 @@ func (f *firm) fit(today dates.Date, tradingDays []book.MacroDay, rules Rules) S
 		fitted = w.fitAt(0, DeltaFixed, rules)
 	}
 	const nearBound = 0.001
-	if fitted.Sigma <= rules.LowestSigma*(1+nearBound) || fitted.Sigma >= rules.HighestSigma*(1-nearBound) {
+	if s.TooVolatile = fitted.Sigma >= rules.HighestSigma*(1-nearBound); s.TooVolatile || fitted.Sigma <= rules.LowestSigma*(1+nearBound) {
 		s.Status, s.Reason = SigmaAtBound, fmt.Sprintf("the asset volatility runs to its bound of %.3g; check that prices and balance sheets share a currency and unit", fitted.Sigma)
 		return s
 	}

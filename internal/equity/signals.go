@@ -31,10 +31,12 @@ const (
 
 // Signal is what one firm's shares say on one date.
 type Signal struct {
-	Entity       string
-	IsFinancial  bool
-	Status       Status
-	Reason       string
+	Entity      string
+	IsFinancial bool
+	Status      Status
+	Reason      string
+	// TooVolatile says that the fit was refused at the upper bound, as after a crash.
+	TooVolatile  bool
 	Observations int
 	LastPrice    dates.Date
 	Sheet        book.BalanceSheet

@@ -94,7 +94,7 @@ type heading struct {
 // headings holds each kind's squashed headers. Every cell of a file's first rows is looked up in every kind.
 var headings = sync.OnceValue(func() map[*Kind]map[string]heading {
 	all := make(map[*Kind]map[string]heading)
-	for _, k := range slices.Concat(Kinds, []*Kind{statementKind}) {
+	for _, k := range slices.Concat(Kinds, []*Kind{statementKind, panelKind, panelMonthsKind}) {
 		all[k] = make(map[string]heading)
 		for i, column := range k.Columns {
 			for rank, name := range strings.Fields(spelling.Squash(stem(column.Name)) + " " + synonyms[column.Name] + " " + synonyms[k.Name+"."+column.Name]) {

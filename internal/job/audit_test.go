@@ -88,3 +88,13 @@ func TestOverrides(t *testing.T) {
 		t.Error(text)
 	}
 }
+
+func TestSignOffNoticesAnOverrideThatTheRunHasNotSeen(t *testing.T) {
+	d := setup(t)
+	d.smallBook(mon)
+	d.run(mon)
+	d.Exec("INSERT INTO overrides VALUES ($1, 'A', 5, 'dealer poll', 'risk')", mon)
+	d.Refuses("SELECT sign_off(1, 'ops', false)", "overrides of 2026-06-08 have changed")
+	d.run(mon)
+	d.Expect("SELECT sign_off(2, 'ops', false)", "t")
+}

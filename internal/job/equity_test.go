@@ -51,6 +51,7 @@ func TestSharesNeedAPremiumToMarkAName(t *testing.T) {
 	if d.run(tue, premiumOfThree).Unchanged {
 		t.Error("a corrected price did not change the run")
 	}
+	d.expectProblems(tue, "warning|equity_curve|LISTED|", "warning|large_move|LISTED|")
 	d.expectReplay(second.ID)
 }
 
@@ -78,4 +79,8 @@ func TestPeersSetThePremiumAndShowWhoIsQuotedTooTight(t *testing.T) {
 	})
 	d.ExpectNear("SELECT firm_only_spread_bp / spread_5y_bp FROM price_checks WHERE entity = 'PEER0' AND curve_source = 'equity'", 0.25, 0.001)
 	d.expectReplay(common.ID)
+
+	d.Exec("UPDATE equity_prices SET market_cap = market_cap * 1000 WHERE entity = 'PEER2' AND date < $1", mon)
+	d.run(mon)
+	d.Expect("SELECT status, code FROM equity_signals JOIN exceptions USING (entity) WHERE entity = 'PEER2'", "sigma_at_bound|equity_warning")
 }

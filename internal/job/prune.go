@@ -10,6 +10,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/load"
 )
 
 // Prunable is a run that retention would drop, unless KeptBecause says why it must not.
@@ -40,4 +41,20 @@ func Prune(ctx context.Context, conn *pgx.Conn, run book.RunID, before dates.Dat
 		}
 		time.Sleep(time.Second / 2) // lets through the readers that had queued up
 	}
+}
+
+// prunedPrevious returns the run that an official run's P&L would start from, if that has been pruned. A trial goes without P&L instead.
+func prunedPrevious(ctx context.Context, conn *pgx.Conn, run *load.Run) (pruned *load.Run, err error) {
+	if run.Previous == 0 {
+		return nil, nil
+	}
+	switch previous, err := load.RunByID(ctx, conn, run.Previous); {
+	case err != nil:
+		return nil, err
+	case previous.Status == load.Pruned && run.Trial:
+		run.Previous = 0
+	case previous.Status == load.Pruned:
+		pruned = previous
+	}
+	return pruned, nil
 }

@@ -54,6 +54,12 @@ func TestPruneKeepsWhatIsSignedOffOrNeeded(t *testing.T) {
 	d.Expect(`SELECT count(*) FROM pg_class WHERE relname ~ '^(trade|cash)_results_\d+$'`, "6")
 	d.Expect("SELECT run_id, pnl_outdated FROM runs WHERE official ORDER BY 1", "9|f", "10|f") // and run 1 is not official again
 	d.expectReplay(last.ID)
+	if !d.run(thu).Unchanged || d.run(thu, trial).Previous != 0 {
+		t.Error("a repeat of the oldest night should do nothing, and a trial of it have no P&L")
+	}
+	if _, err := d.try(thu, force); err == nil || !strings.Contains(err.Error(), "have been pruned") {
+		t.Errorf("a rerun that would lose its P&L gives %v", err)
+	}
 	d.run("2026-06-15")
 }
 

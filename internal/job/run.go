@@ -91,6 +91,10 @@ func (j Job) attempt(ctx context.Context, request Request) (outcome Outcome, err
 	if run.Snapshot, run.Previous, err = load.Present(ctx, conn, run.Date); err != nil {
 		return outcome, err
 	}
+	pruned, err := prunedPrevious(ctx, conn, run)
+	if err != nil {
+		return outcome, err
+	}
 	inputs, err := j.load(ctx, conn, run)
 	if err != nil {
 		return outcome, err
@@ -102,6 +106,9 @@ func (j Job) attempt(ctx context.Context, request Request) (outcome Outcome, err
 		} else if same != nil {
 			return Outcome{Run: same, Unchanged: true}, nil
 		}
+	}
+	if pruned != nil {
+		return outcome, fmt.Errorf("%s cannot be run again: its P&L and cash start from %s, whose results have been pruned; use --trial for marks alone, or restore a backup", run.Date, pruned.Date)
 	}
 	if err := checkNotSignedOff(ctx, conn, run); err != nil {
 		return outcome, err
@@ -193,4 +200,13 @@ func (j Job) Outdated(ctx context.Context) (nights []dates.Date, err error) {
 		return err
 	})
 	return nights, err
+}
+
+// Unreconciled returns the counterparties whose latest statement for a date was held against a run that is no longer official.
+func (j Job) Unreconciled(ctx context.Context, date dates.Date) (counterparties []string, err error) {
+	err = j.DB.With(ctx, func(conn *pgx.Conn) error {
+		return conn.QueryRow(ctx, `SELECT ARRAY(SELECT counterparty FROM statements WHERE date = $1 GROUP BY 1
+			HAVING max(run_id) <> (SELECT run_id FROM official_runs WHERE date = $1) ORDER BY 1)`, date.Time()).Scan(&counterparties)
+	})
+	return counterparties, err
 }

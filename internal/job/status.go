@@ -17,6 +17,7 @@ type State string
 const (
 	Absent         State = "absent"
 	AtWork         State = "running"
+	Pruned         State = "pruned"
 	Failed         State = "failed"
 	Ready          State = "ready"
 	NeedsAttention State = "attention"
@@ -38,9 +39,9 @@ type Status struct {
 // StatusOf looks at a date without waiting for anything.
 func StatusOf(ctx context.Context, conn *pgx.Conn, date dates.Date) (Status, error) {
 	s := Status{Date: date}
-	var held bool
+	var held, pruned bool
 	// The lock is read first: a run that ends in between is then seen as published, never as missing.
-	if err := conn.QueryRow(ctx, "SELECT is_date_held($1)", date.Time()).Scan(&held); err != nil {
+	if err := conn.QueryRow(ctx, "SELECT is_date_held($1), EXISTS (SELECT FROM runs WHERE date = $1 AND status = 'pruned' AND NOT trial)", date.Time()).Scan(&held, &pruned); err != nil {
 		return s, err
 	}
 	err := conn.QueryRow(ctx, `
@@ -51,6 +52,8 @@ func StatusOf(ctx context.Context, conn *pgx.Conn, date dates.Date) (Status, err
 	switch {
 	case held:
 		s.State = AtWork
+	case s.RunID == 0 && pruned:
+		s.State = Pruned
 	case s.RunID == 0 && s.Failure != "":
 		s.State = Failed
 	case s.RunID == 0:

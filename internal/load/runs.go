@@ -96,6 +96,9 @@ func PublishedRun(ctx context.Context, q database.Querier, date dates.Date, id b
 	case date == dates.None:
 		return nil, fmt.Errorf("%w: nothing has been published yet; mark the book with: eodmtm run --date DATE", ErrNoRun)
 	}
+	if pruned, _ := runWhere(ctx, q, "date = $1 AND status = 'pruned' AND NOT trial", date.Time()); pruned != nil {
+		return nil, fmt.Errorf("%w: the results of %s have been pruned; restore a backup to see them", ErrNoRun, date)
+	}
 	return nil, fmt.Errorf("%w: %s has no official run; make one with: eodmtm run --date %s", ErrNoRun, date, date)
 }
 
@@ -106,12 +109,13 @@ func SameRun(ctx context.Context, q database.Querier, run *Run) (*Run, error) {
 		AND (trial OR run_id IN (SELECT run_id FROM official_runs)) AND $4 IN ('', restatement)`, run.Date.String(), run.Fingerprint, run.Trial, run.Restatement)
 }
 
-// Present returns the snapshot of this moment, and the last official run before date, if there is one.
+// Present returns the snapshot of this moment, and the last official run before date, if there is one, even if it is pruned.
 // They come from one statement, so the snapshot holds all that the earlier run saw.
 func Present(ctx context.Context, q database.Querier, date dates.Date) (snapshot Snapshot, previous book.RunID, err error) {
 	err = q.QueryRow(ctx, `
 		SELECT (SELECT coalesce(range_agg(int8range(revision, revision + 1)), '{}')::text FROM revisions),
-		       coalesce((SELECT run_id FROM official_runs WHERE date < $1::text::date ORDER BY date DESC LIMIT 1), 0)`,
+		       coalesce((SELECT run_id FROM run_log WHERE date < $1::text::date AND status IN ('published', 'pruned') AND NOT trial
+		                 ORDER BY date DESC, run_id DESC LIMIT 1), 0)`,
 		date.String()).Scan(&snapshot, &previous)
 	return snapshot, previous, err
 }

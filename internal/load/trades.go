@@ -130,3 +130,12 @@ func CheckCounterparty(ctx context.Context, conn *pgx.Conn, run *Run, name strin
 	}
 	return err
 }
+
+// CheckTradeExists fails unless the book has a trade with this id.
+func CheckTradeExists(ctx context.Context, q database.Querier, id string) error {
+	var exists bool
+	if err := q.QueryRow(ctx, "SELECT EXISTS (SELECT FROM trades WHERE trade_id = $1)", id).Scan(&exists); err != nil || exists {
+		return err
+	}
+	return fmt.Errorf("there is no trade %q; check its id, or import it first", id)
+}

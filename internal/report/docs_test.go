@@ -20,8 +20,8 @@ const viewsPage = "../../docs/views.md"
 const viewsIntroduction = `# Views
 
 Results are read through these views in the schema ` + "`eodmtm`" + `. Apart from ` + "`runs`" + `, they show official runs only, so a sum
-over one date counts each trade once. Each has an ` + "`all_`" + ` twin with every published run. No number is ever NaN or infinite.
-Every view begins with ` + "`date`, `run_id` and `model`" + `, and ends with ` + "`official`" + `. See [Queries](queries.md) for ready SQL.
+over one date counts each trade once. Each view of results has an ` + "`all_`" + ` twin with every published run. No number is ever NaN or infinite.
+Every view begins with ` + "`date`, `run_id` and `model`" + `, and one of results ends with ` + "`official`" + `. See [Queries](queries.md) for ready SQL.
 
 This page is the schema's own comments (` + "`\\d+ marks`" + ` in psql); ` + "`go test ./internal/report -update`" + ` writes it.
 `

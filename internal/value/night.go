@@ -198,7 +198,7 @@ func (night *Night) prepareName(n *name, latestMaturity dates.Date, calculator *
 		baseScenario: curve.Credit, spreadScenario: bumps.Spread, ratesScenario: bumps.Rates, recoveryScenario: bumps.Recovery,
 	}, bumps.Buckets...)
 	if n.steps != nil {
-		scenarios = n.steps.join(scenarios)
+		scenarios, n.Problems = n.steps.join(scenarios), append(n.Problems, night.Market.CheckEquityMove(curve, n.steps.then, night.Limits)...)
 	}
 	n.scenarios, n.buckets, n.bundle = len(scenarios), len(bumps.Buckets), curves.NewBundle(scenarios)
 	rungs := night.ladder.upTo(latestMaturity)
