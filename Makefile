@@ -10,7 +10,7 @@ build:
 
 test: ## Every test, on a real PostgreSQL, under the race detector
 	@scripts/install postgres chromium cc
-	go test -race -timeout 30m ./...
+	go test -race -pgo=off -timeout 30m ./...
 
 lint:
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "run gofmt -w on: $$unformatted"; exit 1; }
