@@ -51,8 +51,11 @@ func (s quietSocket) Read(data []byte) (int, error) {
 }
 
 func (s quietSocket) Write(data []byte) (written int, err error) {
-	for count := 0; written < len(data) && err == nil; written += count {
-		count, err = transfer("write", syscall.SYS_WRITE, s.raw.Write, data[written:])
+	for written < len(data) {
+		count, err := transfer("write", syscall.SYS_WRITE, s.raw.Write, data[written:])
+		if written += count; err != nil {
+			return written, err
+		}
 	}
-	return written, err
+	return written, nil
 }
