@@ -3,6 +3,7 @@ package ingest
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
@@ -40,7 +41,14 @@ func ReadPanel(firms, months *File) (rows []book.PanelRow, shared []book.PanelMo
 }
 
 func (result *Result) readPanelFile(file *File, kind *Kind, take func(*panelReceiver)) error {
+	known := len(result.Problems.First)
 	tables, err := result.recognise(file, Options{Kind: kind})
+	// The reader's own remedies are flags of import, which a panel does not have.
+	for i := range result.Problems.First[known:] {
+		if problem := &result.Problems.First[known+i]; strings.Contains(problem.Cause, "--map") {
+			problem.Cause = "its header does not fit; give it the columns " + kind.columnList("")
+		}
+	}
 	for _, table := range tables {
 		receiver := &panelReceiver{findings: findings{file: table.Name}, kind: kind, take: take}
 		err = cmp.Or(err, result.keep(table.Scan(receiver)))
