@@ -20,51 +20,25 @@ func ReadStatement(file *File, options Options) (lines []book.StatementLine, res
 	options.Kind = statementKind
 	tables, err := result.recognise(file, options)
 	result.Warnings = append(result.Warnings, options.idleMappings(tables)...)
-	for _, table := range tables {
-		receiver := &statementReceiver{findings: findings{file: table.Name}}
-		err = cmp.Or(err, result.keep(table.Scan(receiver)))
-		result.Problems.append(receiver.problems)
-		lines, result.Warnings = append(lines, receiver.lines...), append(result.Warnings, receiver.listWarnings()...)
-	}
+	err = cmp.Or(err, result.readRecords(tables, func(r *record) { lines = append(lines, statementLine(r)) }))
 	return lines, result, cmp.Or(err, result.Problems.asError())
 }
 
-type statementReceiver struct {
-	findings
-	lines []book.StatementLine
-}
-
-func (r *statementReceiver) Row(number int, cells []string) error {
+func statementLine(r *record) book.StatementLine {
 	text := func(column string) string {
-		return parseCell(r, number, cells, column, statementKind.Columns[statementKind.position(column)].Type.canonical).Value
+		return parseCell(r, column, statementKind.Columns[statementKind.position(column)].Type.canonical).Value
 	}
 	line := book.StatementLine{
-		Line: number, TradeID: text("trade_id"), TheirTradeID: text("their_trade_id"), Entity: text("entity"),
+		Line: r.line, TradeID: text("trade_id"), TheirTradeID: text("their_trade_id"), Entity: text("entity"),
 		Currency: book.Currency(text("currency")), MTMCurrency: book.Currency(text("mtm_currency")),
-		MTM: parseCell(r, number, cells, "mtm", parseMoney).Value, Notional: parseCell(r, number, cells, "notional", parseMoney),
-		CouponBP: parseCell(r, number, cells, "coupon_bp", parseNumber), Side: parseCell(r, number, cells, "side", parseSide).Value,
-		Maturity: parseCell(r, number, cells, "maturity_date", dates.Parse).Value, Date: parseCell(r, number, cells, "date", dates.Parse).Value,
+		MTM: parseCell(r, "mtm", parseMoney).Value, Notional: parseCell(r, "notional", parseMoney),
+		CouponBP: parseCell(r, "coupon_bp", parseNumber), Side: parseCell(r, "side", parseSide).Value,
+		Maturity: parseCell(r, "maturity_date", dates.Parse).Value, Date: parseCell(r, "date", dates.Parse).Value,
 	}
 	if line.TradeID == "" && line.TheirTradeID == "" && !line.HasTerms() {
-		r.Reject(number, "trade_id", "", "the line names no trade; give trade_id or their_trade_id, or its entity and terms")
+		r.Reject(r.line, "trade_id", "", "the line names no trade; give trade_id or their_trade_id, or its entity and terms")
 	}
-	r.lines = append(r.lines, line)
-	return nil
-}
-
-func parseCell[T comparable](r *statementReceiver, line int, cells []string, column string, parse func(string) (T, error)) book.Optional[T] {
-	position := statementKind.position(column)
-	if cells[position] == "" {
-		if statementKind.Columns[position].Required {
-			r.Reject(line, column, "", causeBlank)
-		}
-		return book.Optional[T]{}
-	}
-	value, err := parse(cells[position])
-	if err != nil {
-		r.Reject(line, column, cells[position], err.Error())
-	}
-	return book.Some(value)
+	return line
 }
 
 func parseSide(cell string) (book.Side, error) {
