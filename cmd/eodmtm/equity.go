@@ -43,16 +43,13 @@ func (f equityFlags) settings() (equity.Settings, error) {
 	if f.Premium != nil {
 		settings.PremiumFactor = *f.Premium
 	}
-	count := func(name string, value int, lowest, highest float64) error {
-		return within(name, new(float64(value)), lowest, highest)
-	}
 	return settings, cmp.Or(
 		within("equity-premium", f.Premium, 0.01, 1e4), within("equity-warning-ratio", &f.WarningRatio, 0, 1e6),
-		count("equity-min-observations", f.MinObservations, 20, 366), count("equity-max-price-days", f.MaxPriceDays, 0, 7),
-		count("equity-max-sheet-days", f.MaxSheetDays, 1, 3660), within("equity-min-sigma", &f.MinSigma, 1e-4, 1),
+		within("equity-min-observations", &f.MinObservations, 20, 366), within("equity-max-price-days", &f.MaxPriceDays, 0, 7),
+		within("equity-max-sheet-days", &f.MaxSheetDays, 1, 3660), within("equity-min-sigma", &f.MinSigma, 1e-4, 1),
 		within("equity-max-sigma", &f.MaxSigma, 2*f.MinSigma, 10), within("equity-flat-delta", &f.FlatDelta, 0, 1),
 		within("equity-min-intensity", &f.MinIntensity, 1e-12, 1), within("equity-max-intensity", &f.MaxIntensity, f.MinIntensity, 10),
-		count("equity-min-financials", f.MinFinancials, 1, 100), count("equity-min-peers", f.MinPeers, 1, 1e6))
+		within("equity-min-financials", &f.MinFinancials, 1, 100), within("equity-min-peers", &f.MinPeers, 1, 1e6))
 }
 
 func (f equityFlags) coefficients(ctx context.Context, db *database.DB) (set equity.Coefficients, err error) {

@@ -47,14 +47,6 @@ func (f textOrJSON) print(env *environment, answer fmt.Stringer) error {
 	return err
 }
 
-// within checks that each flag that has a value has one in its range.
-func within(flag string, value *float64, lowest, highest float64) error {
-	if value != nil && !(lowest <= *value && *value <= highest) {
-		return usagef("--%s is %g; give %g to %g", flag, *value, lowest, highest)
-	}
-	return nil
-}
-
 func (c *priceCommand) contract(date dates.Date) (quote book.CDSQuote, trade book.Trade, err error) {
 	if err := cmp.Or(within("spread-bp", c.SpreadBP, 0, 1e6), within("upfront-pct", c.UpfrontPct, -1000, 100), within("coupon-bp", &c.CouponBP, 0, 1e6),
 		within("recovery-pct", &c.RecoveryPct, 0, 99.99), within("notional", &c.Notional, 0.01, 1e14), within("rate-pct", c.RatePct, -50, 100)); err != nil {

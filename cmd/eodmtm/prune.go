@@ -25,7 +25,7 @@ func (c *pruneCommand) before(env *environment) (dates.Date, error) {
 	}
 	const mostDays = 20_000
 	now, err := env.now()
-	return dates.FromTime(now) - dates.Date(*c.OlderThanDays), cmp.Or(err, within("older-than-days", new(float64(*c.OlderThanDays)), 0, mostDays))
+	return dates.FromTime(now) - dates.Date(*c.OlderThanDays), cmp.Or(err, within("older-than-days", c.OlderThanDays, 0, mostDays))
 }
 
 func (c *pruneCommand) Run(ctx context.Context, env *environment) error {

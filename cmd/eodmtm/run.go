@@ -32,7 +32,7 @@ const mostDaysBack = 260
 
 func (f curveFlags) settings() (curves.Settings, error) {
 	return curves.Settings{Model: f.Model, Discount: f.Discount, NegativeHazard: f.NegativeHazard, Claim: f.Claim, StaleDays: f.StaleDays},
-		within("stale-days", new(float64(f.StaleDays)), 0, mostDaysBack)
+		within("stale-days", &f.StaleDays, 0, mostDaysBack)
 }
 
 type workerFlag struct {
@@ -43,11 +43,9 @@ func (f workerFlag) job(env *environment) (job.Job, error) {
 	const mostWorkers = 1024
 	j := job.Job{Workers: runtime.GOMAXPROCS(0), Progress: env.progress, Retries: env.retries()}
 	if f.Workers != nil {
-		if j.Workers = *f.Workers; j.Workers < 1 || j.Workers > mostWorkers {
-			return j, usagef("--workers is %d; give 1 to %d", j.Workers, mostWorkers)
-		}
+		j.Workers = *f.Workers
 	}
-	return j, nil
+	return j, within("workers", f.Workers, 1, mostWorkers)
 }
 
 type runCommand struct {
@@ -94,7 +92,7 @@ func (c *runCommand) request() (request job.Request, err error) {
 	request.Settings.RecoveryPct, request.Settings.BorrowShape = c.RecoveryPct, c.BorrowShape
 	request.Settings.Limits = curves.Limits{BasisBP: c.MaxBasisBP, MovePct: c.MaxMovePct, UnchangedDays: c.MaxUnchangedDays}
 	return request, cmp.Or(within("recovery-pct", c.RecoveryPct, 0, 99), within("max-basis-bp", &c.MaxBasisBP, 0, 1e6),
-		within("max-move-pct", &c.MaxMovePct, 0, 1e6), within("max-unchanged-days", new(float64(c.MaxUnchangedDays)), 0, mostDaysBack))
+		within("max-move-pct", &c.MaxMovePct, 0, 1e6), within("max-unchanged-days", &c.MaxUnchangedDays, 0, mostDaysBack))
 }
 
 func (c *runCommand) Run(ctx context.Context, env *environment) error {

@@ -54,6 +54,14 @@ func helpVariables() kong.Vars {
 	}
 }
 
+// within checks that a flag, if it has a value, has one in its range.
+func within[Number int | float64](flag string, value *Number, lowest, highest Number) error {
+	if value == nil || lowest <= *value && *value <= highest { // false for NaN
+		return nil
+	}
+	return usagef("--%s is %g; give %g to %g", flag, float64(*value), float64(lowest), float64(highest))
+}
+
 // now returns the time in --timezone.
 func (env *environment) now() (time.Time, error) {
 	zone, err := time.LoadLocation(env.Timezone)

@@ -50,7 +50,7 @@ func verdictOn(s job.Status) error {
 	case s.Failure != "":
 		return attentionf("run %d is official for %s, but a later one failed; replace it with run --force once this is mended: %s", s.RunID, s.Date, s.Failure)
 	case s.Errors > 0:
-		return attentionf("%s has %d errors; list them with: eodmtm export exceptions --run %d", s.Date, s.Errors, s.RunID)
+		return runHasErrors(s.Date, s.RunID, s.Errors)
 	case s.PnLOutdated:
 		return attentionf("the P&L of %s starts from a superseded run; bring it up to date with: eodmtm run --date %[1]s", s.Date)
 	}

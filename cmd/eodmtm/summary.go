@@ -28,6 +28,10 @@ type summary struct {
 	Failure  string   `json:"failure,omitempty"`
 }
 
+func runHasErrors(date dates.Date, run book.RunID, count int64) error {
+	return attentionf("%s has %d errors; list them with: eodmtm export exceptions --run %d", date, count, run)
+}
+
 // conclude tells the scheduler how a night ended, and returns its error, or one for the exceptions that need a person.
 func (c *runCommand) conclude(env *environment, request job.Request, started time.Time, outcome job.Outcome, err error) error {
 	s := summary{Date: request.Date, Status: load.Failed, Trial: request.Trial, Model: request.Settings.Model.Name}
@@ -40,7 +44,7 @@ func (c *runCommand) conclude(env *environment, request job.Request, started tim
 		s.Status, s.Unchanged, s.Counts = outcome.Status, outcome.Unchanged, outcome.Counts
 		logOutcome(env.log, outcome)
 		if s.Errors > 0 {
-			err = attentionf("%s has %d errors; list them with: eodmtm export exceptions --run %d", s.Date, s.Errors, s.RunID)
+			err = runHasErrors(s.Date, s.RunID, s.Errors)
 		}
 	}
 	s.Seconds, s.ExitCode = float64(time.Since(started).Milliseconds())/1000, exitCodeOf(err)

@@ -7,12 +7,6 @@ const rollDay = 20
 // semiannualRollStart is the day from which standard maturities roll twice a year instead of four times.
 var semiannualRollStart = New(2015, time.December, rollDay)
 
-// IsRollDate reports whether d is 20 March, June, September or December.
-func (d Date) IsRollDate() bool {
-	_, month, day := d.Civil()
-	return day == rollDay && month%3 == 0
-}
-
 // NextRollDate returns the first roll date strictly after d.
 func NextRollDate(d Date) Date {
 	year, month, _ := d.Civil()

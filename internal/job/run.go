@@ -163,7 +163,7 @@ func LockDate(ctx context.Context, conn *pgx.Conn, date dates.Date) error {
 	if _, err := conn.Exec(ctx, "SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 6"); err != nil {
 		return err
 	}
-	// For the same reason, a job that has just died may hold the date a moment longer.
+	// Until the server notices, a job that has just died still holds the date.
 	const tries, pause = 6, 60 * time.Millisecond
 	for range tries {
 		var locked bool
