@@ -13,6 +13,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 const shippedCoefficients = "shipped"
@@ -115,9 +116,9 @@ func (c *equityFitCommand) Run(ctx context.Context, env *environment) error {
 			fit.Name = c.Name
 			err = report.StoreFit(ctx, conn, fit)
 		}
-		b := report.NewBuilder(ctx, conn)
+		b := terminal.NewBuilder(ctx, conn)
 		b.Say("panel", fmt.Sprintf("%d rows over %d months, with %d defaults and %d other exits.", fit.Panel.Rows, fit.Panel.Months(), fit.Panel.Defaults, fit.Panel.OtherExits))
-		if report.DescribeFits(b, fits); err == nil {
+		if terminal.DescribeFits(b, fits); err == nil {
 			b.Say("stored", fmt.Sprintf("Stored. Use it with: eodmtm run --equity-coefficients %q", c.Name))
 		} else {
 			err = fmt.Errorf("%w; nothing was stored", err)
@@ -131,8 +132,8 @@ type equityListCommand struct{ textOrJSON }
 
 func (c *equityListCommand) Run(ctx context.Context, env *environment) error {
 	return env.withConn(ctx, reading, func(_ *database.DB, conn *pgx.Conn) error {
-		b := report.NewBuilder(ctx, conn)
-		report.DescribeCoefficients(b)
+		b := terminal.NewBuilder(ctx, conn)
+		terminal.DescribeCoefficients(b)
 		document, err := b.Done()
 		if err != nil {
 			return err

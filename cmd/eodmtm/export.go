@@ -14,7 +14,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/export"
 )
 
 // runFlags choose a published run.
@@ -26,7 +26,7 @@ type runFlags struct {
 type exportCommand struct {
 	View string `arg:"" help:"One of: ${views}. With all_ in front, every run of the date. Or statement: what we send a counterparty."`
 	runFlags
-	Format       report.Format `enum:",csv,json,xlsx" default:"" placeholder:"FORMAT" help:"csv, json or xlsx (default: by the output's ending, else csv)."`
+	Format       export.Format `enum:",csv,json,xlsx" default:"" placeholder:"FORMAT" help:"csv, json or xlsx (default: by the output's ending, else csv)."`
 	Counterparty string        `placeholder:"NAME" help:"Whose statement to write."`
 	Output       string        `short:"o" placeholder:"FILE" help:"Write to this file instead of standard output."`
 }
@@ -36,28 +36,28 @@ func (c *exportCommand) Run(ctx context.Context, env *environment) error {
 	if isStatement && c.Counterparty == "" || !isStatement && env.typed["counterparty"] {
 		return usagef("--counterparty goes with export statement, and only with that")
 	}
-	if !isStatement && !report.IsView(c.View) {
-		return usagef("%q is not a view; use %s", c.View, strings.Join(report.Views(), ", "))
+	if !isStatement && !export.IsView(c.View) {
+		return usagef("%q is not a view; use %s", c.View, strings.Join(export.Views(), ", "))
 	}
 	if c.Format == "" {
-		c.Format = report.Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(c.Output), ".")))
+		c.Format = export.Format(strings.ToLower(strings.TrimPrefix(filepath.Ext(c.Output), ".")))
 	}
-	if c.Format == report.XLSX && c.Output == "" && env.stdoutIsTerminal {
+	if c.Format == export.XLSX && c.Output == "" && env.stdoutIsTerminal {
 		return usagef("a workbook is not for a terminal; name a file with -o")
 	}
 	return env.withConn(ctx, reading, func(_ *database.DB, conn *pgx.Conn) error {
-		var query report.Query
+		var query export.Query
 		var err error
 		if isStatement {
-			query, err = report.StatementQuery(ctx, conn, c.Date, c.RunID, c.Counterparty)
+			query, err = export.StatementQuery(ctx, conn, c.Date, c.RunID, c.Counterparty)
 		} else {
-			query, err = report.Selection{View: c.View, Date: c.Date, Run: c.RunID}.Query(ctx, conn)
+			query, err = export.Selection{View: c.View, Date: c.Date, Run: c.RunID}.Query(ctx, conn)
 		}
 		if err != nil {
 			return err
 		}
 		return env.writeOutput(c.Output, func(out io.Writer) error {
-			_, err := report.Export(ctx, conn, query, c.Format, out)
+			_, err := export.Write(ctx, conn, query, c.Format, out)
 			return err
 		})
 	})

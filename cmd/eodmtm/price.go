@@ -13,7 +13,8 @@ import (
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/job"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/export"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 type priceCommand struct {
@@ -32,13 +33,13 @@ type priceCommand struct {
 }
 
 type textOrJSON struct {
-	Format report.Format `enum:"text,json" default:"text" env:"-" help:"text or json."`
+	Format export.Format `enum:"text,json" default:"text" env:"-" help:"text or json."`
 	JSON   bool          `name:"json" help:"The same as --format json."`
 }
 
 // print writes an answer as JSON, or as its text.
 func (f textOrJSON) print(env *environment, answer fmt.Stringer) error {
-	if f.JSON || f.Format == report.JSON {
+	if f.JSON || f.Format == export.JSON {
 		encoder := json.NewEncoder(env.stdout)
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(answer)
@@ -116,5 +117,5 @@ func (c *priceCommand) Run(ctx context.Context, env *environment) error {
 	for _, warning := range priced.Warnings {
 		env.log.Warn().Msg(warning.Message)
 	}
-	return c.print(env, report.WhatIf(&trade, &priced.Mark, priced.Curve))
+	return c.print(env, terminal.WhatIf(&trade, &priced.Mark, priced.Curve))
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/job"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 type pruneCommand struct {
@@ -38,7 +38,7 @@ func (c *pruneCommand) Run(ctx context.Context, env *environment) error {
 		if err != nil {
 			return err
 		}
-		var rows []report.Figures
+		var rows []terminal.Figures
 		var runs int
 		var freedMB float64
 		for _, run := range plan {
@@ -52,9 +52,9 @@ func (c *pruneCommand) Run(ctx context.Context, env *environment) error {
 					action, runs, freedMB = "drop", runs+1, freedMB+sizeMB
 				}
 			}
-			rows = append(rows, report.Figures{
-				report.Text("date", run.Date.String()), report.Number("run_id", float64(run.RunID), 0), report.Text("why", run.Why),
-				report.Number("marks", float64(run.Marks), 0), report.Number("megabytes", sizeMB, 1), report.Text("action", action), report.Text("kept_because", run.KeptBecause),
+			rows = append(rows, terminal.Figures{
+				terminal.Text("date", run.Date.String()), terminal.Number("run_id", float64(run.RunID), 0), terminal.Text("why", run.Why),
+				terminal.Number("marks", float64(run.Marks), 0), terminal.Number("megabytes", sizeMB, 1), terminal.Text("action", action), terminal.Text("kept_because", run.KeptBecause),
 			})
 		}
 		verdict := fmt.Sprintf("Runs dropped: %d, with %.1f MB of results.", runs, freedMB)
@@ -63,7 +63,7 @@ func (c *pruneCommand) Run(ctx context.Context, env *environment) error {
 		} else if !c.Yes {
 			verdict = fmt.Sprintf("Runs to drop: %d, with %.1f MB of results. Nothing was dropped; add --yes to go ahead.", runs, freedMB)
 		}
-		b := report.NewBuilder(ctx, conn)
+		b := terminal.NewBuilder(ctx, conn)
 		b.Grid("runs", "Superseded, trial and old runs", rows)
 		b.Say("verdict", verdict)
 		document, buildErr := b.Done()

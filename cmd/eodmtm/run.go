@@ -16,6 +16,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/load"
 )
 
 // curveFlags are the settings that decide which curves a date gets.
@@ -69,7 +70,7 @@ type runCommand struct {
 }
 
 func (c *runCommand) request() (request job.Request, err error) {
-	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: job.DefaultSettings()}
+	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: load.DefaultSettings()}
 	if request.Settings.Settings, err = c.settings(); err != nil {
 		return request, err
 	}

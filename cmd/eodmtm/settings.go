@@ -19,7 +19,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/legs"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/export"
 )
 
 type logFormat string
@@ -50,7 +50,7 @@ func helpVariables() kong.Vars {
 	return kong.Vars{
 		"models": strings.Join(models, ", "),
 		"kinds":  strings.Join(ingest.KindNames(), ", "),
-		"views":  strings.Join(report.Views(), ", "),
+		"views":  strings.Join(export.Views(), ", "),
 	}
 }
 

@@ -9,14 +9,13 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/ingest"
-	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/load"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 // Diff shows what moved from one run to another, and which settings and inputs differ. Each list is cut to shown rows.
-func Diff(ctx context.Context, conn *pgx.Conn, from, to *load.Run, shown int) (report.Document, error) {
-	b := report.NewBuilder(ctx, conn)
+func Diff(ctx context.Context, conn *pgx.Conn, from, to *load.Run, shown int) (terminal.Document, error) {
+	b := terminal.NewBuilder(ctx, conn)
 	b.Say("title", fmt.Sprintf("From run %d (%s, %s) to run %d (%s, %s)", from.ID, from.Date, from.Model, to.ID, to.Date, to.Model))
 	moves := fmt.Sprintf(`(
 		SELECT trade_id, currency, coalesce(b.entity, a.entity) AS entity, a.mtm AS mtm_before, b.mtm AS mtm_after, coalesce(b.mtm, 0) - coalesce(a.mtm, 0) AS change
@@ -38,13 +37,13 @@ func Diff(ctx context.Context, conn *pgx.Conn, from, to *load.Run, shown int) (r
 
 	var windows []load.Window
 	for _, run := range []*load.Run{from, to} {
-		window, err := job.WindowOf(run)
+		window, err := load.WindowOf(run)
 		if err != nil {
 			return nil, err
 		}
 		windows = append(windows, window)
 	}
-	var counts, changes []report.Figures
+	var counts, changes []terminal.Figures
 	for _, kind := range ingest.Kinds {
 		changed := changedRowsSQL(kind, windows[0], windows[1])
 		tally := b.Rows(fmt.Sprintf(`SELECT '%s' AS input, count(*) - count(before) AS added, count(before || after) AS changed, count(*) - count(after) AS deleted

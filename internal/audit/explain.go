@@ -12,17 +12,16 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
-	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/load"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
 const thisTrade = "date = $1 AND run_id = $2 AND trade_id = $3"
 
 // Explain works one trade's mark out from the inputs that its run read. The results shown are the stored ones.
-func Explain(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID string) (report.Document, error) {
+func Explain(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID string) (terminal.Document, error) {
 	trades, err := load.TradesOf(ctx, conn, run, "trade_id = $1", tradeID)
 	if err != nil {
 		return nil, err
@@ -31,7 +30,7 @@ func Explain(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID string)
 	if err != nil {
 		return nil, err
 	}
-	b := report.NewBuilder(ctx, conn, run.Date.Time(), run.ID, tradeID)
+	b := terminal.NewBuilder(ctx, conn, run.Date.Time(), run.ID, tradeID)
 	pnl := b.Rows(`SELECT previous_date, previous_mtm, mtm, cash, pnl, new_trade, amendment, time, rates, spread, recovery, credit_event, override, model_change,
 		report_currency, fx, pnl_report FROM all_pnl WHERE ` + thisTrade)
 	if !marked && len(pnl) == 0 {
@@ -85,8 +84,8 @@ func whyNoMark(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID strin
 	return fmt.Errorf("%s has no mark on %s: %s", tradeID, run.Date, cause)
 }
 
-func explainMark(ctx context.Context, conn *pgx.Conn, b *report.Builder, run *load.Run, trade *book.Trade, stored *value.Mark) error {
-	market, err := job.MarketOf(ctx, conn, run)
+func explainMark(ctx context.Context, conn *pgx.Conn, b *terminal.Builder, run *load.Run, trade *book.Trade, stored *value.Mark) error {
+	market, err := load.MarketOf(ctx, conn, run)
 	if err != nil {
 		return err
 	}
@@ -101,43 +100,43 @@ func explainMark(ctx context.Context, conn *pgx.Conn, b *report.Builder, run *lo
 	}
 	timing := market.Settings.Model.Timing
 	basis := slices.Concat(b.Rows(`SELECT status, curve_source, quote_date, fair_value_level, factor, recovery_pct FROM all_marks WHERE ` + thisTrade)...)
-	basis = append(basis, report.Text("step_in_date", timing.StepIn(run.Date).String()), report.Text("cash_settlement_date", timing.Settlement(run.Date).String()))
+	basis = append(basis, terminal.Text("step_in_date", timing.StepIn(run.Date).String()), terminal.Text("cash_settlement_date", timing.Settlement(run.Date).String()))
 	if len(usage.Curves) == 0 {
 		b.List("basis", "Basis", basis)
 	} else {
 		explainCurve(b, basis, usage.Curves[0].Curve, trade, stored.Factor)
 	}
-	var claims []report.Figures
+	var claims []terminal.Figures
 	for _, claim := range value.ListClaims(market, trade) {
-		claims = append(claims, report.Figures{
-			report.Text("entity", claim.Entity), report.Number("weight_pct", 100*claim.Weight, 4), report.Text("determination_date", claim.Determined.String()),
-			report.Text("auction_date", claim.Auction.String()), report.Number("price", 100*claim.Price.Or(math.NaN()), 4),
-			report.Text("price_date", claim.PriceDate.String()), report.Number("payout", claim.Payout, 2), report.Number("accrued", claim.Accrued, 2),
+		claims = append(claims, terminal.Figures{
+			terminal.Text("entity", claim.Entity), terminal.Number("weight_pct", 100*claim.Weight, 4), terminal.Text("determination_date", claim.Determined.String()),
+			terminal.Text("auction_date", claim.Auction.String()), terminal.Number("price", 100*claim.Price.Or(math.NaN()), 4),
+			terminal.Text("price_date", claim.PriceDate.String()), terminal.Number("payout", claim.Payout, 2), terminal.Number("accrued", claim.Accrued, 2),
 		})
 	}
 	b.Grid("defaults", "Defaults awaiting settlement", claims)
-	b.List("value", "Value", slices.Concat(report.MarkFigures(stored),
+	b.List("value", "Value", slices.Concat(terminal.MarkFigures(stored),
 		slices.Concat(b.Rows("SELECT report_currency, fx_rate, mtm_report FROM all_marks WHERE "+thisTrade)...)))
 	for _, entered := range market.Inputs.Overrides {
 		if entered.TradeID == trade.ID {
 			b.List("override", "Override", append(slices.Concat(b.Rows("SELECT mtm, model_mtm FROM all_marks WHERE "+thisTrade)...),
-				report.Text("entered_by", entered.EnteredBy), report.Text("reason", entered.Reason)))
+				terminal.Text("entered_by", entered.EnteredBy), terminal.Text("reason", entered.Reason)))
 		}
 	}
-	b.List("risk", "Risk", report.RiskFigures(stored))
+	b.List("risk", "Risk", terminal.RiskFigures(stored))
 	b.Table("cs01_buckets", "CS01 by node", "SELECT node_date, tenor, round(cs01::numeric, 2) AS cs01 FROM all_cs01_buckets WHERE "+thisTrade+" ORDER BY 1")
 	return nil
 }
 
-func explainCurve(b *report.Builder, basis report.Figures, curve *curves.Curve, trade *book.Trade, factor float64) {
+func explainCurve(b *terminal.Builder, basis terminal.Figures, curve *curves.Curve, trade *book.Trade, factor float64) {
 	p, contract := curve.Pricing, legs.ContractOf(trade)
 	var schedule legs.Schedule
 	schedule.Fill(contract, p.Model().Timing, p.Today)
 	start := schedule.Periods[0].Start
 	b.List("basis", "Basis", append(basis,
-		report.Number("settlement_discount_factor", p.SettlementDiscount(), 8), report.Text("accrual_start", start.String()),
-		report.Number("accrued_days", float64(max(0, schedule.StepIn-start)), 0)))
-	b.Grid("quotes", "Quotes: "+curve.Origin, quoteRows(curve.Recipe))
+		terminal.Number("settlement_discount_factor", p.SettlementDiscount(), 8), terminal.Text("accrual_start", start.String()),
+		terminal.Number("accrued_days", float64(max(0, schedule.StepIn-start)), 0)))
+	b.Grid("quotes", "Quotes: "+curve.Origin, quoteRows(curve.Inputs))
 	if curve.Source == curves.FromEquity {
 		for _, signal := range b.Rows(`SELECT price_date, period_end, n_obs, asset_value, default_point, sigma, delta, delta_status, dtd_star, firm_return, index_return,
 			bill_rate_pct, fin_dtd, coefficients, intensity, peers, premium_factor, premium_power, hazard
@@ -146,31 +145,31 @@ func explainCurve(b *report.Builder, basis report.Figures, curve *curves.Curve, 
 		}
 	}
 
-	var rates, points, periods []report.Figures
+	var rates, points, periods []terminal.Figures
 	for _, quote := range slices.SortedStableFunc(slices.Values(p.Rates.Quotes), func(a, b book.RateQuote) int {
 		return int(max(a.Maturity, a.Tenor.After(p.Today)) - max(b.Maturity, b.Tenor.After(p.Today)))
 	}) {
-		rates = append(rates, report.Figures{
-			report.Text("date", quote.Date.String()), report.Text("curve", string(quote.Curve)), report.Text("instrument", string(quote.Instrument)),
-			report.Text("term", quote.Term.String()), exact("rate_pct", quote.RatePct), exact("coupon_pct", unlessZero(quote.CouponPct)), exact("price", quote.Price),
+		rates = append(rates, terminal.Figures{
+			terminal.Text("date", quote.Date.String()), terminal.Text("curve", string(quote.Curve)), terminal.Text("instrument", string(quote.Instrument)),
+			terminal.Text("term", quote.Term.String()), exact("rate_pct", quote.RatePct), exact("coupon_pct", unlessZero(quote.CouponPct)), exact("price", quote.Price),
 		})
 	}
 	b.Grid("rates", "Rates", rates)
 	for _, point := range curve.Points() {
-		points = append(points, report.Figures{
-			report.Text("node_date", point.Date.String()), report.Text("tenor", point.Tenor.String()), report.Number("par_spread_bp", point.ParSpread/book.BasisPoint, 4),
-			report.Number("hazard_pct", point.Hazard/book.Percent, 6), report.Number("survival", point.Survival, 8),
+		points = append(points, terminal.Figures{
+			terminal.Text("node_date", point.Date.String()), terminal.Text("tenor", point.Tenor.String()), terminal.Number("par_spread_bp", point.ParSpread/book.BasisPoint, 4),
+			terminal.Number("hazard_pct", point.Hazard/book.Percent, 6), terminal.Number("survival", point.Survival, 8),
 		})
 	}
 	b.Grid("curve", "Credit curve", points)
-	survival, _ := curves.NewCalculator().Survival(curve.Credit, contract)
+	survival, _ := curves.NewCalculator().Survival(curve.CreditCurve, contract)
 	for _, period := range schedule.Periods {
-		periods = append(periods, report.Figures{
-			report.Text("start", period.Start.String()), report.Text("end", period.End.String()), report.Text("pay_date", period.Pay.String()),
-			report.Number("days", float64(period.End-period.Start), 0), report.Number("fraction", period.Years, 6),
-			report.Money("amount", book.Round(-trade.SignedNotional()*factor*trade.CouponBP*book.BasisPoint*period.Years)),
-			report.Number("discount_factor", p.Discount.On(period.Pay), 8),
-			report.Number("survival", survival.At(float64(period.End-p.Model().StepInDays-p.Today)), 8),
+		periods = append(periods, terminal.Figures{
+			terminal.Text("start", period.Start.String()), terminal.Text("end", period.End.String()), terminal.Text("pay_date", period.Pay.String()),
+			terminal.Number("days", float64(period.End-period.Start), 0), terminal.Number("fraction", period.Years, 6),
+			terminal.Money("amount", book.Round(-trade.SignedNotional()*factor*trade.CouponBP*book.BasisPoint*period.Years)),
+			terminal.Number("discount_factor", p.Discount.On(period.Pay), 8),
+			terminal.Number("survival", survival.At(float64(period.End-p.Model().StepInDays-p.Today)), 8),
 		})
 	}
 	b.Grid("periods", "Remaining periods (each accrues up to, but not on, its end)", periods)
@@ -181,31 +180,31 @@ func unlessZero(number float64) book.Optional[float64] {
 }
 
 // exact shows an input with the digits that it has.
-func exact(name string, number book.Optional[float64]) report.Figure {
-	figure := report.Number(name, number.Or(math.NaN()), 0)
+func exact(name string, number book.Optional[float64]) terminal.Figure {
+	figure := terminal.Number(name, number.Or(math.NaN()), 0)
 	if number.Set {
 		figure.Text = strconv.FormatFloat(number.Value, 'g', 12, 64)
 	}
 	return figure
 }
 
-func quoteRows(recipe curves.Recipe) (rows []report.Figures) {
+func quoteRows(recipe curves.CurveInputs) (rows []terminal.Figures) {
 	cds, bonds := recipe.Quotes()
 	recovery := exact("recovery_pct", book.Some(book.InPercent(recipe.Recovery)))
 	for _, quote := range cds {
-		level := func(name string, types ...book.QuoteType) report.Figure {
+		level := func(name string, types ...book.QuoteType) terminal.Figure {
 			return exact(name, book.Optional[float64]{Value: quote.Level, Set: slices.Contains(types, quote.Type)})
 		}
-		rows = append(rows, report.Figures{
-			report.Text("date", quote.Date.String()), report.Text("entity", quote.Entity), report.Text("term", quote.Term.String()),
-			report.Text("quote_type", string(quote.Type)), level("spread_bp", book.ParSpread, book.QuotedSpread), level("upfront_pct", book.Upfront),
+		rows = append(rows, terminal.Figures{
+			terminal.Text("date", quote.Date.String()), terminal.Text("entity", quote.Entity), terminal.Text("term", quote.Term.String()),
+			terminal.Text("quote_type", string(quote.Type)), level("spread_bp", book.ParSpread, book.QuotedSpread), level("upfront_pct", book.Upfront),
 			level("price", book.Price), exact("coupon_bp", unlessZero(quote.CouponBP)), recovery,
 		})
 	}
 	for _, quote := range bonds {
-		rows = append(rows, report.Figures{
-			report.Text("date", quote.Date.String()), report.Text("bond_id", quote.ID), report.Text("kind", string(quote.Kind)),
-			report.Text("maturity_date", quote.Maturity.String()), exact("coupon_pct", unlessZero(quote.CouponPct)), exact("margin_bp", unlessZero(quote.MarginBP)),
+		rows = append(rows, terminal.Figures{
+			terminal.Text("date", quote.Date.String()), terminal.Text("bond_id", quote.ID), terminal.Text("kind", string(quote.Kind)),
+			terminal.Text("maturity_date", quote.Maturity.String()), exact("coupon_pct", unlessZero(quote.CouponPct)), exact("margin_bp", unlessZero(quote.MarginBP)),
 			exact("price", quote.Price), exact("yield_pct", quote.YieldPct), exact("asset_swap_bp", unlessZero(quote.AssetSwapBP)),
 			exact("repo_special_bp", unlessZero(quote.RepoSpecialBP)), recovery,
 		})

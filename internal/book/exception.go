@@ -65,6 +65,8 @@ type Exception struct {
 	Entity   string
 	TradeID  string
 	Message  string
+	// Stack is where an internal error arose. It goes to the log, and is not stored.
+	Stack string
 }
 
 func (e *Exception) Error() string { return e.Message }
@@ -81,5 +83,8 @@ func Warnf(code Code, entity, format string, args ...any) *Exception {
 
 // For returns a copy of the exception that names a trade.
 func (e *Exception) For(trade *Trade) *Exception {
-	return &Exception{e.Severity, e.Code, trade.Entity, trade.ID, e.Message}
+	named := *e
+	named.Entity = trade.Entity
+	named.TradeID = trade.ID
+	return &named
 }

@@ -56,7 +56,7 @@ func (b bond) flows(coupon float64) []flow {
 	return flows
 }
 
-func (b bond) riskFreePrice(coupon float64, discount *legs.Discount) float64 {
+func (b bond) riskFreePrice(coupon float64, discount *legs.DiscountCurve) float64 {
 	return presentValue(b.flows(coupon), discount) - coupon*b.accruedWeight
 }
 

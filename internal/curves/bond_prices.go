@@ -24,7 +24,7 @@ type creditBond struct {
 	cleanPrice float64
 }
 
-func newCreditBond(quote *book.BondQuote, discount *legs.Discount) creditBond {
+func newCreditBond(quote *book.BondQuote, discount *legs.DiscountCurve) creditBond {
 	b := creditBond{quote: quote, coupon: quote.CouponPct * book.Percent}
 	if quote.Kind == book.Floater {
 		b.bond = newBond(discount.Today(), quote.Maturity, quote.Frequency.Or(dates.Quarterly), quote.DayCount.Or(dates.Act360), true)
@@ -46,7 +46,7 @@ func newCreditBond(quote *book.BondQuote, discount *legs.Discount) creditBond {
 
 // hullWhitePrice is the clean price on a curve of default densities: the risk-free price less the expected loss
 // (Hull and White 2000, eq. 6). It is linear in each density.
-func (b creditBond) hullWhitePrice(p *Pricing, survival legs.Survival, recovery float64) float64 {
+func (b creditBond) hullWhitePrice(p *Pricing, survival legs.SurvivalCurve, recovery float64) float64 {
 	flows := b.flows(b.coupon)
 	remaining := presentValue(flows, p.Discount)
 	price := remaining - b.coupon*b.accruedWeight
@@ -70,7 +70,7 @@ func (b creditBond) hullWhitePrice(p *Pricing, survival legs.Survival, recovery 
 }
 
 // duffiePrice is the clean price if a default is settled on the next coupon date (Duffie 1999, section 4).
-func (b creditBond) duffiePrice(p *Pricing, survival legs.Survival, recovery float64) float64 {
+func (b creditBond) duffiePrice(p *Pricing, survival legs.SurvivalCurve, recovery float64) float64 {
 	annuity, onDefault, principal, before := -b.accruedWeight, 0.0, 0.0, 1.0
 	for _, period := range b.periods {
 		discount, after := p.Discount.On(period.end), survival.At(p.day(period.end))
@@ -88,7 +88,7 @@ func (b creditBond) duffiePrice(p *Pricing, survival legs.Survival, recovery flo
 type bondFit struct {
 	pricing  *Pricing
 	recovery float64
-	survival legs.Survival
+	survival legs.SurvivalCurve
 }
 
 func (f *bondFit) last() *legs.Segment { return &f.survival.Segments[len(f.survival.Segments)-1] }
@@ -145,7 +145,7 @@ func (f *bondFit) admit(b creditBond) (bool, *book.Exception) {
 	return false, book.Errorf(book.BondRefused, "", "%s, and is left out; %s would fit; correct its quote", problem, fits)
 }
 
-func (b creditBond) describeRange(lowest, highest float64, discount *legs.Discount) string {
+func (b creditBond) describeRange(lowest, highest float64, discount *legs.DiscountCurve) string {
 	text := fmt.Sprintf("a price from %.4f to %.4f", lowest/book.Percent, highest/book.Percent)
 	coupon := b.quote.CouponPct * book.Percent
 	switch b.quote.Kind {
@@ -175,12 +175,12 @@ func (quotes BondPrices) outstanding(p *Pricing) (bonds []creditBond) {
 }
 
 // calibrate reads fixed bonds as Hull and White do, and any set with a floater or an asset swap as Duffie does.
-func (quotes BondPrices) calibrate(p *Pricing, recovery float64) (*Credit, []*book.Exception, error) {
+func (quotes BondPrices) calibrate(p *Pricing, recovery float64) (*CreditCurve, []*book.Exception, error) {
 	bonds := quotes.outstanding(p)
 	if len(bonds) == 0 {
 		return nil, nil, errAllMatured
 	}
-	fit := bondFit{pricing: p, recovery: recovery, survival: legs.Survival{Shape: legs.FlatDensity}}
+	fit := bondFit{pricing: p, recovery: recovery, survival: legs.SurvivalCurve{Shape: legs.FlatDensity}}
 	if slices.ContainsFunc(bonds, func(b creditBond) bool { return b.quote.Kind != book.FixedBond }) {
 		fit.survival.Shape = legs.FlatHazard
 	}
@@ -214,7 +214,7 @@ func (quotes BondPrices) calibrate(p *Pricing, recovery float64) (*Credit, []*bo
 	if len(nodes) == 0 {
 		return nil, problems, errAllRefused
 	}
-	return newCredit(p, recovery, nodes, fit.survival), problems, nil
+	return newCreditCurve(p, recovery, nodes, fit.survival), problems, nil
 }
 
 var errAllRefused = errors.New("every bond was refused")
@@ -228,7 +228,7 @@ type YieldSpreads struct {
 }
 
 // YieldSpreads interpolates between the fixed-rate bonds of a curve on either side of a maturity. Without any, both are NaN.
-func (quotes BondPrices) YieldSpreads(credit *Credit, maturity dates.Date) YieldSpreads {
+func (quotes BondPrices) YieldSpreads(credit *CreditCurve, maturity dates.Date) YieldSpreads {
 	p := credit.Pricing
 	type point struct{ day, yield, spread, coupon float64 }
 	var points []point

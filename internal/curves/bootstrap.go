@@ -51,18 +51,18 @@ func (quotes CDSPrices) nodes(p *Pricing) ([]datedQuote, error) {
 
 var errAllMatured = errors.New("every quote has matured")
 
-func (quotes CDSPrices) calibrate(p *Pricing, recovery float64) (*Credit, []*book.Exception, error) {
+func (quotes CDSPrices) calibrate(p *Pricing, recovery float64) (*CreditCurve, []*book.Exception, error) {
 	return quotes.bootstrap(p, recovery, p.Settings.NegativeHazard)
 }
 
 // bootstrap solves each segment's level in turn, so that its quote reprices.
-func (quotes CDSPrices) bootstrap(p *Pricing, recovery float64, policy NegativeHazard) (*Credit, []*book.Exception, error) {
+func (quotes CDSPrices) bootstrap(p *Pricing, recovery float64, policy NegativeHazard) (*CreditCurve, []*book.Exception, error) {
 	dated, err := quotes.nodes(p)
 	if err != nil {
 		return nil, nil, err
 	}
-	credit := &Credit{Pricing: p, Recovery: recovery, Nodes: make([]Node, len(dated))}
-	credit.survival = legs.Survival{Shape: p.Model().Shape, Segments: make([]legs.Segment, 0, len(dated))}
+	credit := &CreditCurve{Pricing: p, Recovery: recovery, Nodes: make([]Node, len(dated))}
+	credit.survival = legs.SurvivalCurve{Shape: p.Model().Shape, Segments: make([]legs.Segment, 0, len(dated))}
 	var warnings []*book.Exception
 	var earlierSpread float64
 	for i, quote := range dated {
@@ -117,7 +117,7 @@ func (q datedQuote) target(p *Pricing, payout float64) (legs.Target, error) {
 		if err := flat.fitSpread(pricer, q.Level*book.BasisPoint, payout); err != nil {
 			return target, err
 		}
-		target.Upfront = pricer.Legs(flat.Survival).Upfront(target.Coupon, payout)
+		target.Upfront = pricer.Legs(flat.SurvivalCurve).Upfront(target.Coupon, payout)
 	default:
 		target.Coupon = q.Level * book.BasisPoint
 	}
@@ -125,7 +125,7 @@ func (q datedQuote) target(p *Pricing, payout float64) (legs.Target, error) {
 }
 
 // fit solves the last segment for the quote, and applies the policy if that takes a negative hazard rate.
-func (q datedQuote) fit(pricer legs.Pricer, survival legs.Survival, target legs.Target, policy NegativeHazard) (*book.Exception, error) {
+func (q datedQuote) fit(pricer legs.Pricer, survival legs.SurvivalCurve, target legs.Target, policy NegativeHazard) (*book.Exception, error) {
 	level := &survival.Segments[len(survival.Segments)-1].LevelPerDay
 	err := legs.Fit(pricer, survival, target)
 	if errors.Is(err, legs.ErrTooHigh) || err == nil && !(survival.At(survival.Segments[len(survival.Segments)-1].EndDay) > 0) {

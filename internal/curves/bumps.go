@@ -9,10 +9,10 @@ import (
 
 // Bumps are the twins of a curve that its risk is measured on. One that cannot exist is nil.
 type Bumps struct {
-	Spread   *Credit   // every par spread up 1 bp
-	Rates    *Credit   // every rate quote up 1 bp
-	Recovery *Credit   // recovery up 1 point
-	Buckets  []*Credit // one node's par spread up 1 bp
+	Spread   *CreditCurve   // every par spread up 1 bp
+	Rates    *CreditCurve   // every rate quote up 1 bp
+	Recovery *CreditCurve   // recovery up 1 point
+	Buckets  []*CreditCurve // one node's par spread up 1 bp
 }
 
 // Complete reports whether every twin exists.
@@ -22,10 +22,10 @@ func (b Bumps) Complete() bool {
 
 // Bumps builds the curve again from its nodes' par spreads, with each input moved in turn.
 // A twin may have a negative hazard rate.
-func (c *Credit) Bumps() Bumps {
+func (c *CreditCurve) Bumps() Bumps {
 	spreads := c.ParSpreads()
 	pricers := c.nodePricers(c.Pricing)
-	bumps := Bumps{Buckets: make([]*Credit, len(spreads))}
+	bumps := Bumps{Buckets: make([]*CreditCurve, len(spreads))}
 	if bumped := c.Pricing.bumped(); bumped != nil {
 		bumps.Rates = c.refit(bumped, c.nodePricers(bumped), spreads, c.Recovery, 0)
 	}
@@ -44,7 +44,7 @@ func (c *Credit) Bumps() Bumps {
 	return bumps
 }
 
-func (c *Credit) nodePricers(p *Pricing) []legs.Pricer {
+func (c *CreditCurve) nodePricers(p *Pricing) []legs.Pricer {
 	pricers := make([]legs.Pricer, len(c.Nodes))
 	for i, node := range c.Nodes {
 		pricers[i] = p.quoted(node.Date, book.StandardConventions)
@@ -53,15 +53,15 @@ func (c *Credit) nodePricers(p *Pricing) []legs.Pricer {
 }
 
 // refit solves the nodes from firstNode on for new par spreads, starting from this curve's levels.
-func (c *Credit) refit(p *Pricing, pricers []legs.Pricer, spreads []float64, recovery float64, firstNode int) *Credit {
-	twin := &Credit{Pricing: p, Recovery: recovery, Nodes: c.Nodes}
+func (c *CreditCurve) refit(p *Pricing, pricers []legs.Pricer, spreads []float64, recovery float64, firstNode int) *CreditCurve {
+	twin := &CreditCurve{Pricing: p, Recovery: recovery, Nodes: c.Nodes}
 	if c.flatSpreads != nil {
 		twin.flatSpreads = slices.Clone(spreads)
 		return twin
 	}
-	twin.survival = legs.Survival{Shape: c.survival.Shape, Segments: slices.Clone(c.survival.Segments)}
+	twin.survival = legs.SurvivalCurve{Shape: c.survival.Shape, Segments: slices.Clone(c.survival.Segments)}
 	for i := firstNode; i < len(spreads); i++ {
-		upToNode := legs.Survival{Shape: twin.survival.Shape, Segments: twin.survival.Segments[:i+1]}
+		upToNode := legs.SurvivalCurve{Shape: twin.survival.Shape, Segments: twin.survival.Segments[:i+1]}
 		if legs.Fit(pricers[i], upToNode, legs.Target{Coupon: spreads[i], Payout: twin.Payout()}) != nil {
 			return nil
 		}

@@ -26,7 +26,7 @@ func Ladder(today dates.Date) []legs.Contract {
 // Bundle is credit curves of one date that every contract of a name is valued on: its own and its scenarios.
 // Those that share their rates and nodes are valued together.
 type Bundle struct {
-	credits []*Credit
+	credits []*CreditCurve
 	// recoveries repeats the curves' recovery rates, to save a cache miss on each.
 	recoveries []float64
 	groups     []bundleGroup
@@ -36,12 +36,12 @@ type Bundle struct {
 
 type bundleGroup struct {
 	pricing *Pricing
-	fan     legs.Fan
+	fan     legs.SurvivalBatch
 	places  []int
 }
 
 // NewBundle bundles curves, any of which may be nil.
-func NewBundle(credits []*Credit) Bundle {
+func NewBundle(credits []*CreditCurve) Bundle {
 	b := Bundle{credits: credits, recoveries: make([]float64, len(credits))}
 	for place, credit := range credits {
 		if credit != nil {
@@ -60,11 +60,11 @@ func NewBundle(credits []*Credit) Bundle {
 		b.groups[i].places = append(b.groups[i].places, place)
 	}
 	for i, group := range b.groups {
-		survivals := make([]legs.Survival, len(group.places))
+		survivals := make([]legs.SurvivalCurve, len(group.places))
 		for j, place := range group.places {
 			survivals[j] = credits[place].survival
 		}
-		b.groups[i].fan = legs.NewFan(survivals)
+		b.groups[i].fan = legs.NewSurvivalBatch(survivals)
 	}
 	return b
 }
@@ -73,16 +73,16 @@ func NewBundle(credits []*Credit) Bundle {
 type LegValues struct {
 	// Protection is the value of the contract's payout.
 	Protection float64
-	// Annuity is the value of a coupon of 1 a year, the accrued part included.
-	Annuity float64
+	// DirtyRPV01 is the value of a coupon of 1 a year, the accrued part included.
+	DirtyRPV01 float64
 }
 
 // Value returns a buyer's dirty value.
-func (v LegValues) Value(coupon float64) float64 { return v.Protection - coupon*v.Annuity }
+func (v LegValues) Value(coupon float64) float64 { return v.Protection - coupon*v.DirtyRPV01 }
 
 // ApplyPayout gives legs their payout: the fixed one of a binary swap, or else the loss that recovery leaves.
 func ApplyPayout(l legs.Legs, recovery float64, fixedPayout book.Optional[float64]) LegValues {
-	return LegValues{fixedPayout.Or(1-recovery)*l.Default - recovery*l.ReferenceAccrued, l.Annuity}
+	return LegValues{fixedPayout.Or(1-recovery)*l.UnitProtection - recovery*l.ReferenceAccrued, l.DirtyRPV01}
 }
 
 // BundleValues fills values with a contract's legs on each of a bundle's curves, and returns the accrued years on the first.
@@ -110,7 +110,7 @@ func (c *Calculator) LadderValues(b *Bundle, rungs []legs.Contract) []LegValues 
 	values := make([]LegValues, len(rungs)*width)
 	for g := range b.groups {
 		group := &b.groups[g]
-		c.pass.Ladder(group.pricing.ladder()[:len(rungs)], &group.fan, func(rung int, all []legs.Legs) {
+		c.pass.EachMaturity(group.pricing.ladder()[:len(rungs)], &group.fan, func(rung int, all []legs.Legs) {
 			for i, place := range group.places {
 				values[rung*width+place] = ApplyPayout(all[i], b.recoveries[place], standardPayout)
 			}

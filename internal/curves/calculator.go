@@ -15,7 +15,7 @@ type Calculator struct {
 	schedule     legs.Schedule
 	scheduledFor scheduleKey
 	flat         flatCurve
-	pass         legs.FanPass
+	pass         legs.BatchValuer
 }
 
 type loadedContract struct {
@@ -56,23 +56,23 @@ func (c *Calculator) pricer(p *Pricing, contract legs.Contract) legs.Pricer {
 }
 
 // Survival returns the curve that the contract is valued on, good until the next call, and whether there is one.
-func (c *Calculator) Survival(credit *Credit, contract legs.Contract) (legs.Survival, bool) {
+func (c *Calculator) Survival(credit *CreditCurve, contract legs.Contract) (legs.SurvivalCurve, bool) {
 	if credit.flatSpreads == nil {
 		return credit.survival, true
 	}
 	p := credit.Pricing
 	contract.Start = min(contract.Start, p.Model().StepIn(p.Today))
-	return c.flat.Survival, c.flat.fitSpread(c.pricer(p, contract), credit.flatSpread(contract.Maturity), credit.Payout()) == nil
+	return c.flat.SurvivalCurve, c.flat.fitSpread(c.pricer(p, contract), credit.flatSpread(contract.Maturity), credit.Payout()) == nil
 }
 
 // Legs values a contract that has not matured. The legs are NaN if credit is nil or gives the contract no curve.
-func (c *Calculator) Legs(credit *Credit, contract legs.Contract) legs.Legs {
+func (c *Calculator) Legs(credit *CreditCurve, contract legs.Contract) legs.Legs {
 	if credit != nil {
 		if survival, ok := c.Survival(credit, contract); ok {
 			return c.pricer(credit.Pricing, contract).Legs(survival)
 		}
 	}
-	return legs.Legs{Default: math.NaN(), Annuity: math.NaN()}
+	return legs.Legs{UnitProtection: math.NaN(), DirtyRPV01: math.NaN()}
 }
 
 // QuotedSpread converts a clean upfront as the market does: it finds the single hazard rate that gives it under the

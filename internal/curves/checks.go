@@ -61,7 +61,7 @@ func (m *Market) Check(key book.CurveKey, used *Curve, limits Limits) (checks []
 		default:
 			found := source.find(m, key)
 			if curve = found.Curve; source.observed {
-				warnings = append(warnings, errorsAsWarnings(found.Problems)...)
+				warnings = append(warnings, errorsAsWarnings(found.Exceptions)...)
 			}
 		}
 		if curve == nil {
@@ -71,8 +71,8 @@ func (m *Market) Check(key book.CurveKey, used *Curve, limits Limits) (checks []
 			Key: used.Key, Source: source.name, Origin: curve.Origin, QuoteDate: curve.QuoteDate, Used: curve == used, FromPeers: curve.FromPeers, Maturity: maturity,
 			Spread: usedSpread, Previous: math.NaN(), FirmOnly: m.firmOnlySpread(curve, maturity), YieldSpreads: YieldSpreads{math.NaN(), math.NaN()},
 		}
-		if bonds, ok := curve.Recipe.Prices.(BondPrices); ok && source.name == FromBonds {
-			check.YieldSpreads = bonds.YieldSpreads(curve.Credit, maturity)
+		if bonds, ok := curve.Inputs.Prices.(BondPrices); ok && source.name == FromBonds {
+			check.YieldSpreads = bonds.YieldSpreads(curve.CreditCurve, maturity)
 		}
 		if check.Used {
 			warnings = append(warnings, m.checkHistory(used, &check, limits)...)
@@ -92,7 +92,7 @@ func (m *Market) Check(key book.CurveKey, used *Curve, limits Limits) (checks []
 // benchmarkMaturity is the five-year point or, for a quoted index, its quoted maturity nearest to that.
 func (m *Market) benchmarkMaturity(curve *Curve) dates.Date {
 	fiveYears := dates.StandardMaturity(m.Today, dates.Years(5))
-	if _, quoted := curve.Recipe.Prices.(CDSPrices); !quoted || !m.IsIndex(curve.Key.Entity) {
+	if _, quoted := curve.Inputs.Prices.(CDSPrices); !quoted || !m.IsIndex(curve.Key.Entity) {
 		return fiveYears
 	}
 	distance := func(node Node) int { return int(max(node.Date-fiveYears, fiveYears-node.Date)) }

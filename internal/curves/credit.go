@@ -15,20 +15,20 @@ type Node struct {
 	Tenor dates.Tenor
 }
 
-// Credit is a name's credit curve under one Pricing. It does not change once built.
-type Credit struct {
+// CreditCurve is a name's credit curve under one Pricing. It does not change once built.
+type CreditCurve struct {
 	Pricing  *Pricing
 	Recovery float64
 	Nodes    []Node
 
-	survival legs.Survival
+	survival legs.SurvivalCurve
 	// flatSpreads takes the place of survival under a model that gives each trade its own flat curve.
 	flatSpreads []float64
 }
 
-// newCredit puts survival probabilities at nodes into the form that the model wants.
-func newCredit(p *Pricing, recovery float64, nodes []Node, survival legs.Survival) *Credit {
-	credit := &Credit{Pricing: p, Recovery: recovery, Nodes: nodes, survival: survival.Reshaped(p.Model().Shape)}
+// newCreditCurve puts survival probabilities at nodes into the form that the model wants.
+func newCreditCurve(p *Pricing, recovery float64, nodes []Node, survival legs.SurvivalCurve) *CreditCurve {
+	credit := &CreditCurve{Pricing: p, Recovery: recovery, Nodes: nodes, survival: survival.Reshaped(p.Model().Shape)}
 	if p.Model().FlatPerTrade {
 		credit.flatSpreads = credit.ParSpreads()
 	}
@@ -36,10 +36,10 @@ func newCredit(p *Pricing, recovery float64, nodes []Node, survival legs.Surviva
 }
 
 // Payout returns what a default pays per unit of notional.
-func (c *Credit) Payout() float64 { return 1 - c.Recovery }
+func (c *CreditCurve) Payout() float64 { return 1 - c.Recovery }
 
 // ParSpreads returns the breakeven of the standard contract that matures on each node.
-func (c *Credit) ParSpreads() []float64 {
+func (c *CreditCurve) ParSpreads() []float64 {
 	spreads := make([]float64, len(c.Nodes))
 	for i, node := range c.Nodes {
 		spreads[i] = c.ParSpread(node.Date)
@@ -48,20 +48,20 @@ func (c *Credit) ParSpreads() []float64 {
 }
 
 // ParSpread returns the breakeven of the standard contract with the given maturity.
-func (c *Credit) ParSpread(maturity dates.Date) float64 {
+func (c *CreditCurve) ParSpread(maturity dates.Date) float64 {
 	if c.flatSpreads != nil {
 		return c.flatSpread(maturity)
 	}
 	return c.standardLegs(maturity).Breakeven(c.Payout())
 }
 
-func (c *Credit) standardLegs(maturity dates.Date) legs.Legs {
+func (c *CreditCurve) standardLegs(maturity dates.Date) legs.Legs {
 	return c.Pricing.quoted(maturity, book.StandardConventions).Legs(c.standardSurvival(maturity))
 }
 
 // standardSurvival returns the curve on which the standard contract with the given maturity is valued.
 // Its level is NaN if there is none.
-func (c *Credit) standardSurvival(maturity dates.Date) legs.Survival {
+func (c *CreditCurve) standardSurvival(maturity dates.Date) legs.SurvivalCurve {
 	if c.flatSpreads == nil {
 		return c.survival
 	}
@@ -69,15 +69,15 @@ func (c *Credit) standardSurvival(maturity dates.Date) legs.Survival {
 	if flat.fitSpread(c.Pricing.quoted(maturity, book.StandardConventions), c.flatSpread(maturity), c.Payout()) != nil {
 		flat.Segments[0].LevelPerDay = math.NaN()
 	}
-	return flat.Survival
+	return flat.SurvivalCurve
 }
 
 // SurvivalTo returns the probability of surviving to the end of date.
-func (c *Credit) SurvivalTo(date dates.Date) float64 {
+func (c *CreditCurve) SurvivalTo(date dates.Date) float64 {
 	return c.standardSurvival(date).At(c.Pricing.day(date))
 }
 
-func (c *Credit) flatSpread(maturity dates.Date) float64 {
+func (c *CreditCurve) flatSpread(maturity dates.Date) float64 {
 	return interpolate(c.Nodes, c.flatSpreads, maturity)
 }
 
@@ -95,7 +95,7 @@ func interpolate(nodes []Node, values []float64, date dates.Date) float64 {
 }
 
 // withRecovery keeps the default probabilities and changes what a default pays.
-func (c *Credit) withRecovery(recovery float64) *Credit {
+func (c *CreditCurve) withRecovery(recovery float64) *CreditCurve {
 	changed := *c
 	changed.Recovery, changed.flatSpreads = recovery, slices.Clone(c.flatSpreads)
 	for i := range changed.flatSpreads {
@@ -111,7 +111,7 @@ type Point struct {
 }
 
 // Points describes every node. With a flat curve per trade, each node's segment starts today.
-func (c *Credit) Points() []Point {
+func (c *CreditCurve) Points() []Point {
 	points := make([]Point, len(c.Nodes))
 	from, before := c.Pricing.Today, 1.0
 	for i, node := range c.Nodes {
@@ -125,23 +125,23 @@ func (c *Credit) Points() []Point {
 }
 
 // flatCurve is a survival curve with a single hazard rate.
-type flatCurve struct{ legs.Survival }
+type flatCurve struct{ legs.SurvivalCurve }
 
 func newFlatCurve() flatCurve {
 	// The node only scales the search for the rate, which goes on beyond it.
-	return flatCurve{legs.Survival{Segments: []legs.Segment{{EndDay: legs.DaysPerYear}}}}
+	return flatCurve{legs.SurvivalCurve{Segments: []legs.Segment{{EndDay: legs.DaysPerYear}}}}
 }
 
 // fitSpread sets the hazard rate at which spread is the contract's breakeven.
 func (f flatCurve) fitSpread(pricer legs.Pricer, spread, payout float64) error {
 	f.Segments[0].LevelPerDay = triangleHazardPerDay(spread, payout)
-	return legs.Fit(pricer, f.Survival, legs.Target{Coupon: spread, Payout: payout})
+	return legs.Fit(pricer, f.SurvivalCurve, legs.Target{Coupon: spread, Payout: payout})
 }
 
 // quotedSpread returns the contract's breakeven at the hazard rate that meets target, or NaN if there is none.
 func (f flatCurve) quotedSpread(pricer legs.Pricer, target legs.Target, guess float64) float64 {
 	f.Segments[0].LevelPerDay = triangleHazardPerDay(guess, target.Payout)
-	return legs.ImpliedSpread(pricer, f.Survival, target)
+	return legs.ImpliedSpread(pricer, f.SurvivalCurve, target)
 }
 
 // triangleHazardPerDay is the rule of thumb that a day's premium pays for a day's expected loss.

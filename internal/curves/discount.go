@@ -34,7 +34,7 @@ type flow struct {
 	amount float64
 }
 
-func presentValue(flows []flow, discount *legs.Discount) (value float64) {
+func presentValue(flows []flow, discount *legs.DiscountCurve) (value float64) {
 	for _, f := range flows {
 		value += f.amount * discount.At(float64(f.date-discount.Today()))
 	}
@@ -48,7 +48,7 @@ var instrumentRank = []book.Instrument{
 
 // bootstrap solves one node per quote in date order, with shift added to every quoted rate.
 // Quotes from an earlier date are read as if they were today's: a tenor stays that tenor.
-func (r Rates) bootstrap(today dates.Date, treasury legs.Interpolation, shift float64) (*legs.Discount, []*book.Exception, error) {
+func (r Rates) bootstrap(today dates.Date, treasury legs.Interpolation, shift float64) (*legs.DiscountCurve, []*book.Exception, error) {
 	var instruments []rateInstrument
 	for i := range r.Quotes {
 		instrument, err := r.instrument(&r.Quotes[i], today, shift)
@@ -72,7 +72,7 @@ func (r Rates) bootstrap(today dates.Date, treasury legs.Interpolation, shift fl
 	if r.Curve.Family == book.Treasury {
 		interpolation = treasury
 	}
-	discount := legs.NewDiscount(today, interpolation)
+	discount := legs.NewDiscountCurve(today, interpolation)
 	var warnings []*book.Exception
 	var kept rateInstrument
 	var logFactor float64

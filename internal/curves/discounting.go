@@ -11,8 +11,8 @@ import (
 
 // Discounting is the discount curve that a currency gets.
 type Discounting struct {
-	Pricing  *Pricing
-	Problems []*book.Exception
+	Pricing    *Pricing
+	Exceptions []*book.Exception
 	// Failure is the error of every trade in the currency if Pricing is nil.
 	Failure *book.Exception
 }
@@ -56,14 +56,14 @@ func (m *Market) DiscountingUnder(settings Settings, currency book.Currency) (re
 			}
 			pricing, err := NewPricing(settings, m.Today, rates)
 			if err != nil {
-				result.Problems = append(result.Problems, book.Errorf(book.BadRates, "", "%v; correct the rates and run again", err))
+				result.Exceptions = append(result.Exceptions, book.Errorf(book.BadRates, "", "%v; correct the rates and run again", err))
 				continue
 			}
 			if date != m.Today {
-				result.Problems = append(result.Problems, book.Warnf(book.StaleRates, "",
+				result.Exceptions = append(result.Exceptions, book.Warnf(book.StaleRates, "",
 					"%s has no usable rates for %s; those of %s stand in", curve.Name, m.Today, date))
 			}
-			result.Pricing, result.Problems = pricing, append(result.Problems, pricing.Warnings...)
+			result.Pricing, result.Exceptions = pricing, append(result.Exceptions, pricing.Warnings...)
 			return result
 		}
 	}

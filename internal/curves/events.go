@@ -25,29 +25,29 @@ type Default struct {
 	Price     book.Optional[float64]
 	PriceDate dates.Date
 	Source    Source
-	// Problems concern every trade that the default touches.
-	Problems []*book.Exception
+	// Exceptions concern every trade that the default touches.
+	Exceptions []*book.Exception
 }
 
-// Standing is what has befallen a name or an index's members by a night. It is nil for a single name in good standing.
-type Standing struct {
+// CreditStatus is what has befallen a name or an index's members by a night. It is nil for a single name in good standing.
+type CreditStatus struct {
 	AsOf     dates.Date
 	IsIndex  bool
 	Defaults []Default // in order of determination
-	// Problems concern every live trade.
-	Problems []*book.Exception
+	// Exceptions concern every live trade.
+	Exceptions []*book.Exception
 
 	hasMembers    bool
 	quotedFactors []book.IndexFactor
 }
 
-// Standing returns a key's standing.
-func (m *Market) Standing(key book.CurveKey) *Standing {
+// CreditStatus returns a key's standing.
+func (m *Market) CreditStatus(key book.CurveKey) *CreditStatus {
 	if len(m.events[key.Entity]) == 0 && !m.IsIndex(key.Entity) {
 		return nil
 	}
-	return m.standings.get(key, func() *Standing {
-		s := &Standing{AsOf: m.Today, IsIndex: m.IsIndex(key.Entity), hasMembers: len(m.members[key.Entity]) > 0, quotedFactors: m.factors[key.Entity]}
+	return m.standings.get(key, func() *CreditStatus {
+		s := &CreditStatus{AsOf: m.Today, IsIndex: m.IsIndex(key.Entity), hasMembers: len(m.members[key.Entity]) > 0, quotedFactors: m.factors[key.Entity]}
 		if !s.IsIndex {
 			s.Defaults = m.defaultsOf(key, s)
 			return s
@@ -75,14 +75,14 @@ func (m *Market) unlessAhead(date dates.Date) dates.Date {
 }
 
 // defaultsOf returns the events that cover a key's tier and clause, and adds any doubt to the standing's problems.
-func (m *Market) defaultsOf(key book.CurveKey, s *Standing) (defaults []Default) {
+func (m *Market) defaultsOf(key book.CurveKey, s *CreditStatus) (defaults []Default) {
 	for _, event := range m.events[key.Entity] {
 		switch {
 		case event.Seniority != "" && event.Seniority != key.Seniority:
 		case len(event.DocClauses) == 0 || slices.Contains(event.DocClauses, key.DocClause):
 			defaults = append(defaults, m.defaultFrom(event, key))
 		case key.DocClause == "" && m.unlessAhead(event.Settlement) == dates.None:
-			s.Problems = append(s.Problems, book.Warnf(book.ClauseUnknown, key.Entity,
+			s.Exceptions = append(s.Exceptions, book.Warnf(book.ClauseUnknown, key.Entity,
 				"the credit event of %s on %s triggers only some doc clauses, and trades without one are taken as not triggered; set their doc_clause",
 				key.Entity, event.Determined))
 		}
@@ -95,7 +95,7 @@ const weekdaysToSettle = 10
 
 func (m *Market) defaultFrom(event book.CreditEvent, key book.CurveKey) Default {
 	d := Default{Entity: key.Entity, Weight: 1, Determined: event.Determined, Auction: m.unlessAhead(event.Auction)}
-	note := func(problem *book.Exception) { d.Problems = append(d.Problems, problem) }
+	note := func(problem *book.Exception) { d.Exceptions = append(d.Exceptions, problem) }
 	if d.Auction != dates.None && event.Settlement == dates.None && m.Today > d.Auction.AddWeekdays(weekdaysToSettle) {
 		note(book.Warnf(book.UnsettledEvent, key.Entity, "the auction of %s was on %s, and its credit event still has no settlement_date; add it", key.Entity, d.Auction))
 	}
@@ -146,7 +146,7 @@ func (m *Market) latestRecovery(key book.CurveKey) (recovery book.Optional[float
 }
 
 // SameAs reports whether two nights' standings would give a trade the same value and the same cash.
-func (s *Standing) SameAs(other *Standing) bool {
+func (s *CreditStatus) SameAs(other *CreditStatus) bool {
 	if s == nil || other == nil {
 		return s == other
 	}
@@ -158,7 +158,7 @@ func (s *Standing) SameAs(other *Standing) bool {
 }
 
 // WithdrawnIn returns a default that a later night's standing no longer has, or nil.
-func (s *Standing) WithdrawnIn(later *Standing) *Default {
+func (s *CreditStatus) WithdrawnIn(later *CreditStatus) *Default {
 	for i := 0; s != nil && i < len(s.Defaults); i++ {
 		if later == nil || later.defaultOf(s.Defaults[i].Entity) == nil {
 			return &s.Defaults[i]
@@ -172,7 +172,7 @@ func (d *Default) auctionedBefore(date dates.Date) bool {
 }
 
 // lastAuctionBefore returns the latest auction before a date, or None.
-func (s *Standing) lastAuctionBefore(date dates.Date) (last dates.Date) {
+func (s *CreditStatus) lastAuctionBefore(date dates.Date) (last dates.Date) {
 	for i := range s.Defaults {
 		if s.Defaults[i].auctionedBefore(date) {
 			last = max(last, s.Defaults[i].Auction)
@@ -185,7 +185,7 @@ func (s *Standing) lastAuctionBefore(date dates.Date) (last dates.Date) {
 // the loss that the auction then takes out, so none from before it ever serves a later night.
 func (m *Market) oldestUsable(key book.CurveKey) dates.Date {
 	oldest := m.Settings.OldestUsable(m.Today)
-	if s := m.Standing(key); s != nil {
+	if s := m.CreditStatus(key); s != nil {
 		return max(oldest, s.lastAuctionBefore(m.Today)+1)
 	}
 	return oldest
@@ -193,7 +193,7 @@ func (m *Market) oldestUsable(key book.CurveKey) dates.Date {
 
 // isInDefault reports whether a single name's quotes no longer say anything about other names.
 func (m *Market) isInDefault(key book.CurveKey) bool {
-	s := m.Standing(key)
+	s := m.CreditStatus(key)
 	return m.probableDefault(key) != nil ||
 		s != nil && !s.IsIndex && slices.ContainsFunc(s.Defaults, func(d Default) bool { return !d.auctionedBefore(m.Today) })
 }

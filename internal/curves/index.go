@@ -25,7 +25,7 @@ func memberKey(index book.CurveKey, member book.IndexMember) book.CurveKey {
 }
 
 // quotedFactorOn returns the last factor quoted by a date, or nil.
-func (s *Standing) quotedFactorOn(date dates.Date) *book.IndexFactor {
+func (s *CreditStatus) quotedFactorOn(date dates.Date) *book.IndexFactor {
 	for i := len(s.quotedFactors) - 1; i >= 0; i-- {
 		if s.quotedFactors[i].From <= date {
 			return &s.quotedFactors[i]
@@ -34,7 +34,7 @@ func (s *Standing) quotedFactorOn(date dates.Date) *book.IndexFactor {
 	return nil
 }
 
-func (s *Standing) membersFactorOn(date dates.Date) float64 {
+func (s *CreditStatus) membersFactorOn(date dates.Date) float64 {
 	factor := 1.0
 	for i := range s.Defaults {
 		if s.Defaults[i].auctionedBefore(date) {
@@ -46,7 +46,7 @@ func (s *Standing) membersFactorOn(date dates.Date) float64 {
 
 // FactorOn returns the share of an index that is still running on a date: the quoted one, unless there has been
 // an auction since it was last quoted, or else what the members' auctions leave. Nothing changes after AsOf.
-func (s *Standing) FactorOn(date dates.Date) float64 {
+func (s *CreditStatus) FactorOn(date dates.Date) float64 {
 	if s == nil || !s.IsIndex {
 		return 1
 	}
@@ -58,7 +58,7 @@ func (s *Standing) FactorOn(date dates.Date) float64 {
 }
 
 // FactorBefore returns the factor that an index had before it last fell.
-func (s *Standing) FactorBefore() float64 {
+func (s *CreditStatus) FactorBefore() float64 {
 	factor := s.FactorOn(s.AsOf)
 	before, candidates := 1.0, []float64{s.membersFactorOn(s.lastAuctionBefore(s.AsOf))}
 	for _, quoted := range s.quotedFactors {
@@ -75,7 +75,7 @@ func (s *Standing) FactorBefore() float64 {
 // CheckFactor holds an index's quoted factor against its members, and against its factor on the night before,
 // which is None for a book's first night.
 func (m *Market) CheckFactor(key book.CurveKey, nightBefore dates.Date) (problems []*book.Exception) {
-	s := m.Standing(key)
+	s := m.CreditStatus(key)
 	if s == nil || !s.IsIndex {
 		return nil
 	}
@@ -112,7 +112,7 @@ func (m *Market) membersWeight(key book.CurveKey) (total float64, whole bool) {
 	for _, member := range m.members[key.Entity] {
 		total += member.WeightPct * book.Percent
 	}
-	return total, math.Abs(total-1) <= weightsTolerance || math.Abs(total-m.Standing(key).FactorOn(m.Today)) <= weightsTolerance
+	return total, math.Abs(total-1) <= weightsTolerance || math.Abs(total-m.CreditStatus(key).FactorOn(m.Today)) <= weightsTolerance
 }
 
 // Share is a member's part in what is still running of an index.
@@ -126,7 +126,7 @@ type Share struct {
 
 // Shares lists the members that an index still holds. One that has no recovery quoted takes the index's.
 func (m *Market) Shares(key book.CurveKey, indexRecovery float64) (shares []Share) {
-	s := m.Standing(key)
+	s := m.CreditStatus(key)
 	var total, defaulted float64
 	for _, member := range m.members[key.Entity] {
 		recovery, _ := m.latestRecovery(memberKey(key, member))
@@ -157,7 +157,7 @@ func (m *Market) Shares(key book.CurveKey, indexRecovery float64) (shares []Shar
 // weightsTolerance allows for weights such as 1/75 that are given to two decimals of a percent.
 const weightsTolerance = 0.005
 
-func (s *Standing) defaultOf(member string) *Default {
+func (s *CreditStatus) defaultOf(member string) *Default {
 	if i := slices.IndexFunc(s.Defaults, func(d Default) bool { return d.Entity == member }); i >= 0 {
 		return &s.Defaults[i]
 	}

@@ -57,13 +57,13 @@ func (c *Curve) FairValueLevel() int {
 
 // Curve is a credit curve and where it came from.
 type Curve struct {
-	*Credit
+	*CreditCurve
 	Key       book.CurveKey
 	Source    Source
 	QuoteDate dates.Date
 	// Origin says in words what the curve was made from.
 	Origin string
-	Recipe Recipe
+	Inputs CurveInputs
 	// FromPeers says that the curve rests on the night's CrossSections.
 	FromPeers bool
 
@@ -72,8 +72,8 @@ type Curve struct {
 
 // Finding is what a search for a curve gave.
 type Finding struct {
-	Curve    *Curve
-	Problems []*book.Exception
+	Curve      *Curve
+	Exceptions []*book.Exception
 	// Lack says why there is no curve.
 	Lack string
 }
@@ -96,7 +96,7 @@ type Market struct {
 	discounting            memo[book.Currency, Discounting]
 	quoted, shaped, bonded memo[datedKey, Finding]
 	shapes                 memo[string, []shapePoint]
-	standings              memo[book.CurveKey, *Standing]
+	standings              memo[book.CurveKey, *CreditStatus]
 	conversions            memo[[2]book.Currency, Conversion]
 	peers                  func() []peer
 	crossSections          func() []*CrossSection
@@ -195,7 +195,7 @@ func (m *Market) firstOf(sources []source, key book.CurveKey) (result Finding) {
 	var lacks []string
 	for _, source := range sources {
 		found := source.find(m, key)
-		if result.Problems = append(result.Problems, found.Problems...); found.Curve != nil {
+		if result.Exceptions = append(result.Exceptions, found.Exceptions...); found.Curve != nil {
 			result.Curve = found.Curve
 			return result
 		}
@@ -210,15 +210,15 @@ func (m *Market) firstOf(sources []source, key book.CurveKey) (result Finding) {
 // build completes a curve from its recipe, and words what went wrong for the curve's key.
 func (m *Market) build(curve Curve) (found Finding) {
 	if pct := m.Settings.RecoveryPct; pct != nil {
-		curve.Recipe = curve.Recipe.WithRecoveryOf(Recipe{Recovery: *pct * book.Percent})
+		curve.Inputs = curve.Inputs.WithRecoveryOf(CurveInputs{Recovery: *pct * book.Percent})
 	}
 	var err error
-	curve.Credit, found.Problems, err = curve.Recipe.Build(m.Discounting(curve.Key.Currency).Pricing)
+	curve.CreditCurve, found.Exceptions, err = curve.Inputs.Bootstrap(m.Discounting(curve.Key.Currency).Pricing)
 	if err != nil {
-		return refused(curve, err, found.Problems...)
+		return refused(curve, err, found.Exceptions...)
 	}
 	found.Curve = &curve
-	nameProblems(curve, found.Problems)
+	nameProblems(curve, found.Exceptions)
 	return found
 }
 
@@ -234,7 +234,7 @@ func refused(curve Curve, cause error, problems ...*book.Exception) Finding {
 		problems = append(problems, book.Errorf(code, "", "%v", cause))
 	}
 	nameProblems(curve, problems)
-	return Finding{Problems: problems, Lack: fmt.Sprintf("%s were refused", curve.Origin)}
+	return Finding{Exceptions: problems, Lack: fmt.Sprintf("%s were refused", curve.Origin)}
 }
 
 func nameProblems(curve Curve, problems []*book.Exception) {

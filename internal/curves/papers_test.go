@@ -26,7 +26,7 @@ func fiveYears(p *Pricing, frequency dates.Frequency, accrued bool, hazard float
 	contract := legs.Contract{Start: p.Today, Maturity: p.Today.AddMonths(60), Conventions: book.Conventions{
 		Frequency: frequency, DayCount: dates.Thirty360, Calendar: dates.Unadjusted, PayAccruedOnDefault: accrued,
 	}}
-	return p.newPricer(contract).Legs(legs.Survival{Segments: []legs.Segment{{EndDay: 1, LevelPerDay: hazard / legs.DaysPerYear}}})
+	return p.newPricer(contract).Legs(legs.SurvivalCurve{Segments: []legs.Segment{{EndDay: 1, LevelPerDay: hazard / legs.DaysPerYear}}})
 }
 
 func root(t *testing.T, f func(float64) float64) float64 {
@@ -45,7 +45,7 @@ func TestOKaneTurnbullFigures(t *testing.T) {
 
 	rate, years := 0.03*365/365.25, float64(okaneDay.AddMonths(60)-okaneDay)/365
 	continuous := hazard / (hazard + rate) * -math.Expm1(-(hazard+rate)*years)
-	near(t, "section 6: the error of monthly steps, printed 0.125%", 100*(1-fiveYears(p, dates.Quarterly, false, hazard).Default/continuous), 0.124863, 5e-7)
+	near(t, "section 6: the error of monthly steps, printed 0.125%", 100*(1-fiveYears(p, dates.Quarterly, false, hazard).UnitProtection/continuous), 0.124863, 5e-7)
 
 	var figure11 CDSPrices
 	for months, spreadBP := range map[int]float64{6: 800, 12: 600, 24: 450, 36: 300} {
@@ -61,7 +61,7 @@ func TestOKaneTurnbullFigures(t *testing.T) {
 	contract := legs.Contract{Start: okaneDay, Maturity: okaneDay.AddMonths(60), Conventions: book.Conventions{Frequency: dates.Quarterly, DayCount: dates.Thirty360, Calendar: dates.Unadjusted}}
 	quarter := contract.AppendPeriods(nil, p.Model().Timing, okaneDay, okaneDay.AddMonths(3))[0]
 	near(t, "section 2: a quarter of 300 bp on 10 million", 1e7*0.03*quarter.Years, 75_000, 1e-6)
-	near(t, "section 2: the payout at 45% recovery", 1e7*ApplyPayout(legs.Legs{Default: 1}, 0.45, book.Optional[float64]{}).Protection, 5.5e6, 1e-6)
+	near(t, "section 2: the payout at 45% recovery", 1e7*ApplyPayout(legs.Legs{UnitProtection: 1}, 0.45, book.Optional[float64]{}).Protection, 5.5e6, 1e-6)
 	l := fiveYears(p, dates.Quarterly, true, root(t, func(h float64) float64 { return fiveYears(p, dates.Quarterly, true, h).Breakeven(0.6) - 0.017 }))
 	near(t, "section 3: protection bought at 60 bp with the market at 170", 1e4*l.Upfront(0.006, 0.6)/l.RPV01(), 110, 1e-8)
 }
@@ -88,7 +88,7 @@ func bondsYielding(couponPct float64, pairs ...float64) (bonds BondPrices) {
 
 var table2 = []float64{1, 6.6, 2, 6.7, 3, 6.8, 4, 6.9, 5, 7, 10, 7.2}
 
-func calibrated(t *testing.T, prices Prices, p *Pricing, recovery float64) *Credit {
+func calibrated(t *testing.T, prices Prices, p *Pricing, recovery float64) *CreditCurve {
 	t.Helper()
 	credit, problems, err := prices.calibrate(p, recovery)
 	if err != nil || problems != nil {
@@ -130,7 +130,7 @@ func TestHullWhiteEquation12(t *testing.T) {
 		near(t, "Table 8", equation12(spreadBP, 0.083, 0.08, 0.4884), want, 0.05)
 	}
 
-	parYieldPct := func(credit *Credit) float64 {
+	parYieldPct := func(credit *CreditCurve) float64 {
 		return 100 * root(t, func(coupon float64) float64 {
 			return newCreditBond(&bondsYielding(100*coupon, 5, 0)[0], p.Discount).hullWhitePrice(p, credit.survival, credit.Recovery) - 1
 		})
@@ -155,11 +155,11 @@ func TestDuffieAndBurgessFigures(t *testing.T) {
 	// Paying at the next coupon date rather than at once costs half a period's interest. The rule is to first order, hence 2%.
 	at8 := pricing(t, legs.Discrete, Refuse, zeroRate(okaneDay, 8))
 	atOnce := 0.04 / 0.12 * -math.Expm1(-0.12*float64(maturity-okaneDay)/365)
-	near(t, "3.5: printed 8 bp of a 400 bp hazard", 400*(atOnce/fiveYears(at8, dates.Semiannual, false, 0.04).Default-1), 8, 0.16)
+	near(t, "3.5: printed 8 bp of a 400 bp hazard", 400*(atOnce/fiveYears(at8, dates.Semiannual, false, 0.04).UnitProtection-1), 8, 0.16)
 
 	var meanWait float64
 	for day := 0.5; day < 1000*365; day++ {
-		meanWait += legs.Survival{Segments: []legs.Segment{{EndDay: 1, LevelPerDay: 0.04 / 365}}}.At(day) / 365
+		meanWait += legs.SurvivalCurve{Segments: []legs.Segment{{EndDay: 1, LevelPerDay: 0.04 / 365}}}.At(day) / 365
 	}
 	near(t, "4: the mean wait at a hazard of 400 bp", meanWait, 25, 1e-6)
 	near(t, "Burgess, eq. 38: printed 0.4%", 100*root(t, func(h float64) float64 { return fiveYears(p, dates.Quarterly, true, h).Breakeven(0.6) - 0.0024 }), 0.4, 0.0005)

@@ -118,7 +118,7 @@ func (m *Market) fromPeers(key book.CurveKey) Finding {
 		}
 		if len(spreads) > 0 {
 			curve := Curve{
-				Key: key, Source: FromProxy, QuoteDate: m.Today, Recipe: Recipe{Prices: spreads, Recovery: priced.Seniority.StandardRecovery()}, FromPeers: true,
+				Key: key, Source: FromProxy, QuoteDate: m.Today, Inputs: CurveInputs{Prices: spreads, Recovery: priced.Seniority.StandardRecovery()}, FromPeers: true,
 				Origin: fmt.Sprintf("a regression on %d peers, for %s, %s, %s, %s", peers, t[0], t[1], t[2], t[3]),
 			}
 			return m.build(curve.inTierOf(priced))
@@ -135,7 +135,7 @@ func (e estimatedPrices) with(term book.Term, spread float64) estimatedPrices {
 	return append(e, book.CDSQuote{Term: term, Conventions: book.StandardConventions, Type: book.ParSpread, Level: spread / book.BasisPoint})
 }
 
-func (e estimatedPrices) calibrate(p *Pricing, recovery float64) (*Credit, []*book.Exception, error) {
+func (e estimatedPrices) calibrate(p *Pricing, recovery float64) (*CreditCurve, []*book.Exception, error) {
 	return CDSPrices(e).bootstrap(p, recovery, Floor)
 }
 
@@ -171,11 +171,11 @@ func (m *Market) withPeersShape(set cdsSet) Finding {
 	return m.shaped.get(set.datedKey, func() Finding {
 		for _, rating := range []string{m.entities[set.key.Entity].Rating, ""} {
 			shape, curve := m.shapes.get(rating, func() []shapePoint { return m.shapeOf(rating) }), *flat.Curve
-			if quotes, _ := curve.Recipe.Prices.(CDSPrices); len(shape) > 1 {
-				curve.Recipe.Prices = shapedPrices{quotes, shape}
+			if quotes, _ := curve.Inputs.Prices.(CDSPrices); len(shape) > 1 {
+				curve.Inputs.Prices = shapedPrices{quotes, shape}
 				curve.Origin += ", in the shape of " + cmp.Or(rating, "all") + " peers"
 				if found := m.build(curve); found.Curve != nil {
-					return Finding{Curve: found.Curve, Problems: append(slices.Clip(flat.Problems),
+					return Finding{Curve: found.Curve, Exceptions: append(slices.Clip(flat.Exceptions),
 						book.Warnf(book.BorrowedShape, set.key.Entity, "%s has one quoted tenor; its curve is %s", set.key, curve.Origin))}
 				}
 			}
@@ -190,7 +190,7 @@ type shapedPrices struct {
 	shape []shapePoint
 }
 
-func (s shapedPrices) calibrate(p *Pricing, recovery float64) (*Credit, []*book.Exception, error) {
+func (s shapedPrices) calibrate(p *Pricing, recovery float64) (*CreditCurve, []*book.Exception, error) {
 	credit, _, err := s.quote.calibrate(p, recovery)
 	if err != nil {
 		return nil, nil, err

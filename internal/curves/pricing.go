@@ -14,7 +14,7 @@ type Pricing struct {
 	Settings Settings
 	Today    dates.Date
 	Rates    Rates
-	Discount *legs.Discount
+	Discount *legs.DiscountCurve
 	Warnings []*book.Exception
 
 	// bumped has every rate a basis point higher, or is nil if that curve cannot exist.
@@ -47,7 +47,7 @@ func newPricing(settings Settings, today dates.Date, rates Rates, shift float64)
 		return bumped
 	})
 	p.standard = sync.OnceValue(func() *Pricing {
-		if settings.Model.Timing == legs.ISDA.Timing {
+		if settings.Model.IsISDA {
 			return p
 		}
 		settings := settings

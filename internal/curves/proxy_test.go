@@ -102,8 +102,8 @@ func TestALoneQuoteBorrowsItsPeersShape(t *testing.T) {
 		found, _ := marketOf(t, inputs, settings).Resolve(acme)
 		near(t, "the quote", found.Curve.ParSpread(fiveYearMaturity), 0.02, 1e-12)
 		near(t, "one year", found.Curve.ParSpread(dates.StandardMaturity(day, dates.Years(1)))/book.BasisPoint, wantOneYearBP, 0.1)
-		if (len(found.Problems) == 1) != borrow {
-			t.Error(found.Problems)
+		if (len(found.Exceptions) == 1) != borrow {
+			t.Error(found.Exceptions)
 		}
 	}
 }

@@ -5,12 +5,12 @@ import "github.com/eodmtm/eodmtm/internal/book"
 // Prices is market data that a credit curve can be solved from.
 type Prices interface {
 	// calibrate returns the curve and what was wrong with prices that it could do without.
-	calibrate(p *Pricing, recovery float64) (*Credit, []*book.Exception, error)
+	calibrate(p *Pricing, recovery float64) (*CreditCurve, []*book.Exception, error)
 }
 
-// Recipe is all that a credit curve is made from, apart from its Pricing. P&L explain builds
+// CurveInputs is all that a credit curve is made from, apart from its Pricing. P&L explain builds
 // one night's recipe on another night's date and rates.
-type Recipe struct {
+type CurveInputs struct {
 	Prices Prices
 	// Recovery is the rate that the prices are read with.
 	Recovery float64
@@ -19,7 +19,7 @@ type Recipe struct {
 }
 
 // Build solves the curve.
-func (r Recipe) Build(p *Pricing) (*Credit, []*book.Exception, error) {
+func (r CurveInputs) Bootstrap(p *Pricing) (*CreditCurve, []*book.Exception, error) {
 	credit, problems, err := r.Prices.calibrate(p, r.Recovery)
 	if err == nil && r.TierRecovery.Set {
 		credit = credit.withRecovery(r.TierRecovery.Value)
@@ -28,7 +28,7 @@ func (r Recipe) Build(p *Pricing) (*Credit, []*book.Exception, error) {
 }
 
 // Quotes returns the recipe's prices: CDS quotes, which have no date if they were estimated, or bonds.
-func (r Recipe) Quotes() (CDSPrices, BondPrices) {
+func (r CurveInputs) Quotes() (CDSPrices, BondPrices) {
 	switch prices := r.Prices.(type) {
 	case CDSPrices:
 		return prices, nil
@@ -43,13 +43,13 @@ func (r Recipe) Quotes() (CDSPrices, BondPrices) {
 }
 
 // HasRecoveryOf reports whether two recipes assume the same recovery.
-func (r Recipe) HasRecoveryOf(other Recipe) bool {
+func (r CurveInputs) HasRecoveryOf(other CurveInputs) bool {
 	changed := r.WithRecoveryOf(other)
 	return changed.Recovery == r.Recovery && changed.TierRecovery == r.TierRecovery
 }
 
 // WithRecoveryOf returns the recipe with another's recovery assumption.
-func (r Recipe) WithRecoveryOf(other Recipe) Recipe {
+func (r CurveInputs) WithRecoveryOf(other CurveInputs) CurveInputs {
 	switch {
 	case r.TierRecovery.Set == other.TierRecovery.Set:
 		r.Recovery, r.TierRecovery = other.Recovery, other.TierRecovery

@@ -17,7 +17,7 @@ func (m *Market) fromBondsBetween(key book.CurveKey, oldest, newest dates.Date) 
 	for _, set := range m.bonds[key.Entity] {
 		if set.key == key && oldest <= set.date && set.date <= newest {
 			found := m.fromBondSet(set)
-			if result = (Finding{found.Curve, append(result.Problems, found.Problems...), found.Lack}); found.Curve != nil {
+			if result = (Finding{found.Curve, append(result.Exceptions, found.Exceptions...), found.Lack}); found.Curve != nil {
 				break
 			}
 		}
@@ -29,19 +29,19 @@ func (m *Market) fromBondSet(set bondSet) Finding {
 	return m.bonded.get(set.datedKey, func() Finding {
 		curve := Curve{Key: set.key, Source: FromBonds, QuoteDate: set.date, Origin: "the bonds of " + set.date.String()}
 		var err error
-		if curve.Recipe, err = bondRecipe(set); err != nil {
+		if curve.Inputs, err = bondRecipe(set); err != nil {
 			return refused(curve, err)
 		}
 		found := m.build(curve)
 		if found.Curve != nil && set.date != m.Today {
-			found.Problems = append(found.Problems, book.Warnf(book.StaleQuotes, set.key.Entity,
+			found.Exceptions = append(found.Exceptions, book.Warnf(book.StaleQuotes, set.key.Entity,
 				"%s has no usable bond quotes for %s; the stale quotes of %s stand in", set.key, m.Today, set.date))
 		}
 		return found
 	})
 }
 
-func bondRecipe(set bondSet) (Recipe, error) {
+func bondRecipe(set bondSet) (CurveInputs, error) {
 	recovery, err := sharedRecovery(set.quotes, set.key.Seniority, func(q *book.BondQuote) book.Optional[float64] { return q.RecoveryPct })
-	return Recipe{Prices: BondPrices(set.quotes), Recovery: recovery}, err
+	return CurveInputs{Prices: BondPrices(set.quotes), Recovery: recovery}, err
 }

@@ -52,7 +52,7 @@ func (m *Market) fromStaleQuotes(key book.CurveKey) (result Finding) {
 	for date := m.Today - 1; date >= oldest && result.Curve == nil; date-- {
 		if matches := m.matchingQuotes(key, date); len(matches) == 1 {
 			found := m.withPeersShape(matches[0])
-			result.Curve, result.Problems = found.Curve, append(result.Problems, found.Problems...)
+			result.Curve, result.Exceptions = found.Curve, append(result.Exceptions, found.Exceptions...)
 		}
 	}
 	if oldest > m.Settings.OldestUsable(m.Today) {
@@ -70,25 +70,25 @@ func (m *Market) fromQuoteSet(set cdsSet) Finding {
 			curve.Source = FromStale
 		}
 		var err error
-		if curve.Recipe, err = cdsRecipe(set); err != nil {
+		if curve.Inputs, err = cdsRecipe(set); err != nil {
 			return refused(curve, err)
 		}
 		found := m.build(curve)
 		if found.Curve != nil && curve.Source == FromStale {
-			found.Problems = append(found.Problems, book.Warnf(book.StaleQuotes, set.key.Entity,
+			found.Exceptions = append(found.Exceptions, book.Warnf(book.StaleQuotes, set.key.Entity,
 				"%s has no usable quotes for %s; the stale quotes of %s stand in", set.key, m.Today, set.date))
 		}
 		return found
 	})
 }
 
-func cdsRecipe(set cdsSet) (Recipe, error) {
+func cdsRecipe(set cdsSet) (CurveInputs, error) {
 	quotes := set.quotes
 	if slices.ContainsFunc(quotes, isRecoveryOnly) {
 		quotes = slices.DeleteFunc(slices.Clone(quotes), isRecoveryOnly)
 	}
 	recovery, err := sharedRecovery(quotes, set.key.Seniority, func(q *book.CDSQuote) book.Optional[float64] { return q.RecoveryPct })
-	return Recipe{Prices: CDSPrices(quotes), Recovery: recovery}, err
+	return CurveInputs{Prices: CDSPrices(quotes), Recovery: recovery}, err
 }
 
 // probableDefault returns an error if the name's latest quote is a recovery rate alone, as vendors send after a default.

@@ -107,11 +107,11 @@ func (m *Market) fromEquity(key book.CurveKey) Finding {
 			outlook.Premium.Peers, m.Settings.Equity.FewestPeers)}
 	}
 	found := m.build(Curve{
-		Key: key, Source: FromEquity, QuoteDate: signal.LastPrice, Recipe: Recipe{Prices: flatHazard(outlook.Hazard), Recovery: m.recoveryOf(key)},
+		Key: key, Source: FromEquity, QuoteDate: signal.LastPrice, Inputs: CurveInputs{Prices: flatHazard(outlook.Hazard), Recovery: m.recoveryOf(key)},
 		Origin: fmt.Sprintf("a hazard rate of %.4g%% a year implied by its shares, from %s", outlook.Hazard/book.Percent, m.basisOf(outlook)),
 	})
 	if found.Curve != nil {
-		found.Problems = append(found.Problems, book.Warnf(book.EquityCurve, key.Entity, "%s is marked on %s", key, found.Curve.Origin))
+		found.Exceptions = append(found.Exceptions, book.Warnf(book.EquityCurve, key.Entity, "%s is marked on %s", key, found.Curve.Origin))
 	}
 	return found
 }
@@ -151,15 +151,15 @@ func (m *Market) firmOnlySpread(curve *Curve, maturity dates.Date) float64 {
 // flatHazard is one hazard rate per year for all maturities.
 type flatHazard float64
 
-func (h flatHazard) calibrate(p *Pricing, recovery float64) (*Credit, []*book.Exception, error) {
+func (h flatHazard) calibrate(p *Pricing, recovery float64) (*CreditCurve, []*book.Exception, error) {
 	return h.credit(p, recovery), nil, nil
 }
 
 // credit has the usual nodes, for risk to be bucketed by, as far out as the name has some chance of lasting.
-func (h flatHazard) credit(p *Pricing, recovery float64) *Credit {
+func (h flatHazard) credit(p *Pricing, recovery float64) *CreditCurve {
 	const mostExpectedDefaults = 7
 	var nodes []Node
-	var survival legs.Survival
+	var survival legs.SurvivalCurve
 	for _, tenor := range peerTenors {
 		maturity := dates.StandardMaturity(p.Today, tenor)
 		if len(nodes) == 0 || float64(h)*float64(maturity-p.Today)/legs.DaysPerYear < mostExpectedDefaults {
@@ -167,5 +167,5 @@ func (h flatHazard) credit(p *Pricing, recovery float64) *Credit {
 			survival.Segments = append(survival.Segments, legs.Segment{EndDay: p.day(maturity), LevelPerDay: float64(h) / legs.DaysPerYear})
 		}
 	}
-	return newCredit(p, recovery, nodes, survival)
+	return newCreditCurve(p, recovery, nodes, survival)
 }

@@ -50,10 +50,10 @@ func (m *Market) fromMembers(key book.CurveKey) Finding {
 		}
 		spreads = spreads.with(term, protection/annuity)
 	}
-	curve.Recipe = Recipe{Prices: spreads, Recovery: m.pooledRecovery(key, holdings, spreads)}
+	curve.Inputs = CurveInputs{Prices: spreads, Recovery: m.pooledRecovery(key, holdings, spreads)}
 	built := m.build(curve)
-	if built.Problems = append(found.Problems, built.Problems...); built.Curve != nil {
-		built.Problems = append(built.Problems, book.Warnf(book.IntrinsicCurve, key.Entity, "%s has no usable quotes, and is marked on %s", key, curve.Origin))
+	if built.Exceptions = append(found.Exceptions, built.Exceptions...); built.Curve != nil {
+		built.Exceptions = append(built.Exceptions, book.Warnf(book.IntrinsicCurve, key.Entity, "%s has no usable quotes, and is marked on %s", key, curve.Origin))
 	}
 	return built
 }
@@ -61,11 +61,11 @@ func (m *Market) fromMembers(key book.CurveKey) Finding {
 // pooledLegs adds up the protection and the RPV01 of the members' standard contracts.
 func pooledLegs(holdings []holding, maturity dates.Date) (protection, annuity float64) {
 	for _, h := range holdings {
-		l := legs.Legs{Default: 1}
+		l := legs.Legs{UnitProtection: 1}
 		if h.curve != nil {
 			l = h.curve.standardLegs(maturity)
 		}
-		protection, annuity = protection+h.weight*(1-h.recovery)*l.Default, annuity+h.weight*l.RPV01()
+		protection, annuity = protection+h.weight*(1-h.recovery)*l.UnitProtection, annuity+h.weight*l.RPV01()
 	}
 	return protection, annuity
 }
@@ -95,7 +95,7 @@ func (m *Market) pooledRecovery(key book.CurveKey, holdings []holding, spreads e
 
 // holdings returns the running members, or a Lack if any of them cannot be valued.
 func (m *Market) holdings(key book.CurveKey) (holdings []holding, result Finding) {
-	standing := m.Standing(key)
+	standing := m.CreditStatus(key)
 	memberSources := slices.DeleteFunc(sources(), func(s source) bool { return s.name == FromMembers })
 	for _, member := range m.members[key.Entity] {
 		h, d := holding{weight: member.WeightPct * book.Percent}, standing.defaultOf(member.Entity)
@@ -103,12 +103,12 @@ func (m *Market) holdings(key book.CurveKey) (holdings []holding, result Finding
 		case h.weight == 0 || d != nil && d.auctionedBefore(m.Today):
 			continue
 		case d != nil && d.Price.Set:
-			h.recovery, result.Problems = d.Price.Value, append(result.Problems, d.Problems...)
+			h.recovery, result.Exceptions = d.Price.Value, append(result.Exceptions, d.Exceptions...)
 		case d != nil || m.probableDefault(memberKey(key, member)) != nil:
 			result.Lack = fmt.Sprintf("its member %s seems to be in default, but lacks a credit event or a recovery rate", member.Entity)
 		default:
 			found := m.firstOf(memberSources, memberKey(key, member))
-			if h.curve, result.Problems = found.Curve, append(result.Problems, found.Problems...); h.curve == nil {
+			if h.curve, result.Exceptions = found.Curve, append(result.Exceptions, found.Exceptions...); h.curve == nil {
 				result.Lack = fmt.Sprintf("its member %s has no curve", member.Entity)
 			} else {
 				h.recovery = h.curve.Recovery

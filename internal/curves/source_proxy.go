@@ -18,7 +18,7 @@ func (m *Market) fromProxy(key book.CurveKey) Finding {
 		if len(m.matchingQuotes(key, m.Today)) > 1 {
 			note.Message += "; its own quotes come in several doc clauses, so set the trades' doc_clause"
 		}
-		found.Problems = append(found.Problems, note)
+		found.Exceptions = append(found.Exceptions, note)
 	}
 	return found
 }
@@ -34,7 +34,7 @@ func (m *Market) fromProxyEntity(key book.CurveKey) Finding {
 	// An index without quotes lends its members' curve, but not to a member, whose own curve that would need.
 	if found.Curve == nil && !slices.ContainsFunc(m.Inputs.IndexMembers, func(member book.IndexMember) bool { return member.Entity == key.Entity }) {
 		if index := m.fromMembers(book.CurveKey{Entity: proxy, Seniority: book.SeniorUnsecured, Currency: key.Currency, DocClause: key.DocClause}).Curve; index != nil {
-			curve := Curve{Key: key, Source: FromProxy, QuoteDate: index.QuoteDate, Recipe: index.Recipe, FromPeers: index.FromPeers, Origin: "the members of " + proxy}
+			curve := Curve{Key: key, Source: FromProxy, QuoteDate: index.QuoteDate, Inputs: index.Inputs, FromPeers: index.FromPeers, Origin: "the members of " + proxy}
 			found = m.build(curve.inTierOf(index.Key))
 		}
 	}
@@ -48,7 +48,7 @@ func (m *Market) fromProxyEntity(key book.CurveKey) Finding {
 type donor struct {
 	datedKey
 	what   string
-	recipe Recipe
+	recipe CurveInputs
 }
 
 const bondsDonor = "bonds"
@@ -88,7 +88,7 @@ func (m *Market) donors(key book.CurveKey, entity string) (donors []donor) {
 // borrow reads an entity's prices on the key's own discount curve. Another tier's give their default probabilities.
 func (m *Market) borrow(key book.CurveKey, entity string) Finding {
 	for _, d := range m.donors(key, entity) {
-		curve := Curve{Key: key, Source: FromProxy, QuoteDate: d.date, Recipe: d.recipe, Origin: fmt.Sprintf("the %s of %s on %s", d.what, d.key, d.date)}
+		curve := Curve{Key: key, Source: FromProxy, QuoteDate: d.date, Inputs: d.recipe, Origin: fmt.Sprintf("the %s of %s on %s", d.what, d.key, d.date)}
 		if found := m.build(curve.inTierOf(d.key)); found.Curve != nil {
 			return found
 		}
@@ -99,7 +99,7 @@ func (m *Market) borrow(key book.CurveKey, entity string) Finding {
 // inTierOf says that the curve's prices are for another key's tier.
 func (c Curve) inTierOf(priced book.CurveKey) Curve {
 	if priced.Seniority != c.Key.Seniority {
-		c.Recipe.TierRecovery = book.Some(c.Key.Seniority.StandardRecovery())
+		c.Inputs.TierRecovery = book.Some(c.Key.Seniority.StandardRecovery())
 		c.Origin += ", with this tier's recovery"
 	}
 	return c

@@ -13,9 +13,10 @@ import (
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/recon"
-	"github.com/eodmtm/eodmtm/internal/report"
 	"github.com/eodmtm/eodmtm/internal/report/morning"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 // DatabaseName is the demo's own database on a server that a URL names.
@@ -70,7 +71,7 @@ func Run(ctx context.Context, j job.Job, out, page io.Writer) error {
 		if result, err := ingest.Import(ctx, conn, Files(), ingest.Options{}); err != nil {
 			return fmt.Errorf("%w %v", err, result.Problems.First)
 		}
-		settings := job.DefaultSettings()
+		settings := load.DefaultSettings()
 		settings.ReportCurrency = "USD"
 		for _, date := range Nights {
 			if outcome, err := j.Run(ctx, job.Request{Date: date, Settings: settings}); err != nil {
@@ -79,7 +80,7 @@ func Run(ctx context.Context, j job.Job, out, page io.Writer) error {
 				return fmt.Errorf("the demo's book has errors on %s: %v", date, outcome.Notable)
 			}
 		}
-		b := report.NewBuilder(ctx, conn)
+		b := terminal.NewBuilder(ctx, conn)
 		for _, section := range summary {
 			b.Table("", section.title, section.sql)
 		}

@@ -15,6 +15,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/pgtest"
 	"github.com/eodmtm/eodmtm/internal/recon"
 )
@@ -85,7 +86,7 @@ func night(t *testing.T, copyOf func(string) string) string {
 	if result, err := ingest.Import(t.Context(), db.Conn, files[:3], ingest.Options{}); err != nil {
 		t.Fatal(err, result.Problems.First)
 	}
-	must(job.Job{DB: db.DB, Workers: 1}.Run(t.Context(), job.Request{Date: date, Settings: job.DefaultSettings()}))
+	must(job.Job{DB: db.DB, Workers: 1}.Run(t.Context(), job.Request{Date: date, Settings: load.DefaultSettings()}))
 	lines, result, err := ingest.ReadStatement(files[3], ingest.Options{})
 	if err != nil {
 		t.Fatal(err, result.Problems.First)

@@ -18,7 +18,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/export"
 )
 
 type referenceCase struct {
@@ -112,8 +112,8 @@ func TestReferenceCases(t *testing.T) {
 
 func (d desk) export(view, date string) []record {
 	var out bytes.Buffer
-	query := must(report.Selection{View: view, Date: dates.MustParse(date)}.Query(d.t.Context(), d.Conn))
-	must(report.Export(d.t.Context(), d.Conn, query, report.CSV, &out))
+	query := must(export.Selection{View: view, Date: dates.MustParse(date)}.Query(d.t.Context(), d.Conn))
+	must(export.Write(d.t.Context(), d.Conn, query, export.CSV, &out))
 	return records(out.Bytes())
 }
 

@@ -3,8 +3,6 @@ package job
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"fmt"
 
 	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
@@ -28,60 +26,17 @@ type nightInputs struct {
 	digest load.Digest
 }
 
-// SettingsOf returns the settings that a run stored. Any that it predates have their defaults.
-func SettingsOf(run *load.Run) (Settings, error) {
-	settings := DefaultSettings()
-	if err := json.Unmarshal(run.Settings, &settings); err != nil {
-		return settings, fmt.Errorf("the settings of run %d: %w", run.ID, err)
-	}
-	return settings, nil
-}
-
-// windowOf returns the dates whose quotes a run reads.
-func windowOf(run *load.Run, settings Settings) load.Window {
-	return load.Window{Snapshot: run.Snapshot, From: run.Date.WeekdaysBack(max(settings.StaleDays, settings.UnchangedDays)), To: run.Date}
-}
-
-// WindowOf is windowOf for a stored run.
-func WindowOf(run *load.Run) (load.Window, error) {
-	settings, err := SettingsOf(run)
-	return windowOf(run, settings), err
-}
-
-// MarketOf returns the market that a published run saw, whatever has been corrected since.
-func MarketOf(ctx context.Context, conn *pgx.Conn, run *load.Run) (*curves.Market, error) {
-	market, _, err := loadMarket(ctx, conn, run)
-	if err == nil {
-		market.Signals, err = load.StoredSignals(ctx, conn, run.ID)
-	}
-	return market, err
-}
-
-// loadMarket returns a run's market without its equity signals.
-func loadMarket(ctx context.Context, conn *pgx.Conn, run *load.Run) (*curves.Market, load.Digest, error) {
-	settings, err := SettingsOf(run)
-	if err != nil {
-		return nil, 0, err
-	}
-	inputs, digest, err := load.Market(ctx, conn, windowOf(run, settings))
-	if err != nil {
-		return nil, 0, err
-	}
-	market, err := curves.NewMarket(inputs, settings.Settings)
-	return market, digest, err
-}
-
 // load reads the inputs that a run's record stands for, and those of the nights that its P&L starts from.
 func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInputs, error) {
 	defer j.Progress.Start("load", 0).End()
-	settings, err := SettingsOf(run)
+	settings, err := load.SettingsOf(run)
 	if err != nil {
 		return nil, err
 	}
 	in := &nightInputs{run: run, brief: value.Brief{
 		Limits: settings.Limits, ReportCurrency: settings.ReportCurrency, Previous: run.Previous, Baselines: make(map[book.RunID]*curves.Market), Workers: j.Workers,
 	}}
-	if in.scope, err = load.ScopeOf(ctx, conn, run, windowOf(run, settings)); err != nil {
+	if in.scope, err = load.ScopeOf(ctx, conn, run, load.WindowUnder(run, settings)); err != nil {
 		return nil, err
 	}
 	group, ctx := errgroup.WithContext(ctx)
@@ -95,10 +50,10 @@ func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInp
 		})
 	})
 	group.Go(func() (err error) {
-		in.brief.Market, in.digest, err = loadMarket(ctx, conn, run)
+		in.brief.Market, in.digest, err = load.MarketWithoutSignals(ctx, conn, run)
 		for id, baseline := range in.scope.Baselines {
 			if err == nil {
-				in.brief.Baselines[id], err = MarketOf(ctx, conn, baseline)
+				in.brief.Baselines[id], err = load.MarketOf(ctx, conn, baseline)
 			}
 		}
 		return err
@@ -144,6 +99,6 @@ func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer
 		return err
 	}
 	usage := night.Usage()
-	usage.Problems = append(problems, usage.Problems...)
+	usage.Exceptions = append(problems, usage.Exceptions...)
 	return writer.Finish(ctx, usage)
 }

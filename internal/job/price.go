@@ -51,11 +51,11 @@ func Price(ctx context.Context, rates *book.Inputs, settings curves.Settings, qu
 		return priced, err
 	}
 	var failures []*book.Exception
-	usage, err := value.MarkOnce(ctx, market, []book.Trade{trade}, func(result *value.Result) { priced.Mark, failures = result.Mark, result.Problems })
+	usage, err := value.MarkOnce(ctx, market, []book.Trade{trade}, func(result *value.Result) { priced.Mark, failures = result.Mark, result.Exceptions })
 	if err != nil {
 		return priced, err
 	}
-	for _, problem := range append(usage.Problems, failures...) {
+	for _, problem := range append(usage.Exceptions, failures...) {
 		if problem.Severity == book.Error && priced.Status == "" {
 			return priced, errors.New(problem.Message)
 		}

@@ -14,7 +14,6 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/load"
@@ -22,18 +21,6 @@ import (
 	"github.com/eodmtm/eodmtm/internal/report"
 	"github.com/eodmtm/eodmtm/internal/version"
 )
-
-// Settings are every choice that can change a result. A run stores them, and a replay reads them back.
-type Settings struct {
-	curves.Settings
-	curves.Limits
-	ReportCurrency book.Currency `json:"report_currency,omitempty"`
-}
-
-// DefaultSettings returns the settings of a run without flags.
-func DefaultSettings() Settings {
-	return Settings{Settings: curves.DefaultSettings(), Limits: curves.DefaultLimits}
-}
 
 // Job runs nights on a database.
 type Job struct {
@@ -46,7 +33,7 @@ type Job struct {
 // Request asks for one date to be marked.
 type Request struct {
 	Date     dates.Date
-	Settings Settings
+	Settings load.Settings
 	Trial    bool
 	Force    bool
 	// Restate is the reason for replacing a signed-off date's results.

@@ -9,6 +9,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/pgtest"
 )
 
@@ -89,7 +90,7 @@ func trial(r *job.Request) { r.Trial = true }
 func under(model legs.Model) option { return func(r *job.Request) { r.Settings.Model = model } }
 
 func request(date string, options ...option) job.Request {
-	request := job.Request{Date: dates.MustParse(date), Settings: job.DefaultSettings()}
+	request := job.Request{Date: dates.MustParse(date), Settings: load.DefaultSettings()}
 	for _, option := range options {
 		option(&request)
 	}

@@ -22,8 +22,8 @@ const (
 	LinearZero
 )
 
-// Discount is a discount curve with a factor of 1 on its own date.
-type Discount struct {
+// DiscountCurve is a discount curve with a factor of 1 on its own date.
+type DiscountCurve struct {
 	today         dates.Date
 	interpolation Interpolation
 	days          []float64
@@ -37,13 +37,13 @@ type Discount struct {
 // tabulatedDays covers a 30-year contract; later factors are computed when asked for.
 const tabulatedDays = 32 * DaysPerYear
 
-// NewDiscount returns a curve with no nodes. Call SetNode before reading it.
-func NewDiscount(today dates.Date, interpolation Interpolation) *Discount {
-	return &Discount{today: today, interpolation: interpolation}
+// NewDiscountCurve returns a curve with no nodes. Call SetNode before reading it.
+func NewDiscountCurve(today dates.Date, interpolation Interpolation) *DiscountCurve {
+	return &DiscountCurve{today: today, interpolation: interpolation}
 }
 
 // SetNode appends a node, or changes the last one. It must not follow Tabulate.
-func (d *Discount) SetNode(date dates.Date, logFactor float64) {
+func (d *DiscountCurve) SetNode(date dates.Date, logFactor float64) {
 	kept := len(d.days)
 	if kept > 0 && d.days[kept-1] == d.day(date) {
 		kept--
@@ -57,10 +57,10 @@ func (d *Discount) SetNode(date dates.Date, logFactor float64) {
 }
 
 // Today returns the valuation date.
-func (d *Discount) Today() dates.Date { return d.today }
+func (d *DiscountCurve) Today() dates.Date { return d.today }
 
 // Nodes returns the dates of the nodes.
-func (d *Discount) Nodes() []dates.Date {
+func (d *DiscountCurve) Nodes() []dates.Date {
 	nodes := make([]dates.Date, len(d.days))
 	for i, day := range d.days {
 		nodes[i] = d.today + dates.Date(day)
@@ -68,10 +68,10 @@ func (d *Discount) Nodes() []dates.Date {
 	return nodes
 }
 
-func (d *Discount) day(date dates.Date) float64 { return float64(date - d.today) }
+func (d *DiscountCurve) day(date dates.Date) float64 { return float64(date - d.today) }
 
 // At returns the discount factor for a time in days.
-func (d *Discount) At(day float64) float64 {
+func (d *DiscountCurve) At(day float64) float64 {
 	i, _ := slices.BinarySearch(d.days, day)
 	last := len(d.days) - 1
 	if d.interpolation == FlatForward {
@@ -87,7 +87,7 @@ func (d *Discount) At(day float64) float64 {
 }
 
 // On returns the discount factor for a date.
-func (d *Discount) On(date dates.Date) float64 {
+func (d *DiscountCurve) On(date dates.Date) float64 {
 	if day := uint(date - d.today); day < uint(len(d.byDay)) {
 		return d.byDay[day]
 	}
@@ -95,7 +95,7 @@ func (d *Discount) On(date dates.Date) float64 {
 }
 
 // Tabulate works out each day's factor once, for all the contracts on a finished curve to share.
-func (d *Discount) Tabulate() {
+func (d *DiscountCurve) Tabulate() {
 	d.byDay = make([]float64, tabulatedDays)
 	for day := range d.byDay {
 		d.byDay[day] = d.At(float64(day))
@@ -112,7 +112,7 @@ var gaussRule = [4]struct{ at, weight float64 }{
 
 // Moments returns the integrals of D(t) and of (t - from) D(t) over [from, to], in days.
 // It cuts at every node and at least yearly, which makes the quadrature exact to rounding.
-func (d *Discount) Moments(from, to float64) (level, slope float64) {
+func (d *DiscountCurve) Moments(from, to float64) (level, slope float64) {
 	next, _ := slices.BinarySearch(d.days, from)
 	for start := from; start < to; {
 		for next < len(d.days) && d.days[next] <= start {

@@ -9,11 +9,11 @@ var Discrete = Model{
 
 type discretePricer struct{ premium periodEndPremium }
 
-func (p *discretePricer) Load(schedule *Schedule, discount *Discount) {
+func (p *discretePricer) Load(schedule *Schedule, discount *DiscountCurve) {
 	p.premium.load(schedule, discount)
 }
 
-func (p *discretePricer) Legs(survival Survival) Legs { return p.premium.legs(survival) }
+func (p *discretePricer) Legs(survival SurvivalCurve) Legs { return p.premium.legs(survival) }
 
 // periodEndPremium settles everything on pay dates, and takes a default to fall midway through what
 // remains of its period.
@@ -25,7 +25,7 @@ type periodEndPremium struct {
 
 type discountedPeriod struct{ endDay, discount, years, yearsAtDefault float64 }
 
-func (p *periodEndPremium) load(schedule *Schedule, discount *Discount) {
+func (p *periodEndPremium) load(schedule *Schedule, discount *DiscountCurve) {
 	p.start, p.accruedYears, p.periods = max(0, discount.day(schedule.Start)), schedule.AccruedYears(), p.periods[:0]
 	elapsed := p.accruedYears
 	for _, period := range schedule.Periods {
@@ -37,13 +37,13 @@ func (p *periodEndPremium) load(schedule *Schedule, discount *Discount) {
 	}
 }
 
-func (p *periodEndPremium) legs(survival Survival) Legs {
+func (p *periodEndPremium) legs(survival SurvivalCurve) Legs {
 	legs := Legs{AccruedYears: p.accruedYears}
 	before := survival.At(p.start)
 	for _, period := range p.periods {
 		after := survival.At(period.endDay)
-		legs.Default += period.discount * (before - after)
-		legs.Annuity += period.discount * (period.years*after + period.yearsAtDefault*(before-after))
+		legs.UnitProtection += period.discount * (before - after)
+		legs.DirtyRPV01 += period.discount * (period.years*after + period.yearsAtDefault*(before-after))
 		before = after
 	}
 	return legs

@@ -16,19 +16,19 @@ var (
 
 // Fit sets the last level of survival so that the contract meets target, holding the earlier ones.
 // The level's present value is the first guess. The result may be negative.
-func Fit(pricer Pricer, survival Survival, target Target) error {
+func Fit(pricer Pricer, survival SurvivalCurve, target Target) error {
 	return fit(pricer, survival, target, curveLastStep)
 }
 
 // ImpliedSpread fits survival to target as Fit does, and returns the contract's breakeven on it, or NaN if no level fits.
-func ImpliedSpread(pricer Pricer, survival Survival, target Target) float64 {
+func ImpliedSpread(pricer Pricer, survival SurvivalCurve, target Target) float64 {
 	if target.Payout == 0 || fit(pricer, survival, target, spreadLastStep) != nil {
 		return math.NaN()
 	}
 	return pricer.Legs(survival).Breakeven(target.Payout)
 }
 
-func fit(pricer Pricer, survival Survival, target Target, lastStep float64) error {
+func fit(pricer Pricer, survival SurvivalCurve, target Target, lastStep float64) error {
 	if isda, ok := pricer.(*isdaPricer); ok && isda.fitByNewton(survival, target, lastStep) {
 		return nil
 	}
@@ -39,7 +39,7 @@ func fit(pricer Pricer, survival Survival, target Target, lastStep float64) erro
 
 // FitLastLevel sets the last level of survival to a root of excess, which reads the curve and rises with that level.
 // It keeps Q above zero at the last node.
-func FitLastLevel(survival Survival, excess func() float64) error {
+func FitLastLevel(survival SurvivalCurve, excess func() float64) error {
 	last := len(survival.Segments) - 1
 	segment, start := &survival.Segments[last], survival.StartDay(last)
 	lowest, highest := -20/(segment.EndDay-start), survival.HighestLastLevel()

@@ -14,7 +14,7 @@ var HullWhite = Model{
 }
 
 type hullWhitePricer struct {
-	discount     *Discount
+	discount     *DiscountCurve
 	accruedYears float64
 	spans        []span
 }
@@ -34,7 +34,7 @@ func (r ramp) integral(fromDay, level, slope float64) float64 {
 	return r.perDay * ((fromDay-r.originDay)*level + slope)
 }
 
-func (p *hullWhitePricer) Load(schedule *Schedule, discount *Discount) {
+func (p *hullWhitePricer) Load(schedule *Schedule, discount *DiscountCurve) {
 	p.discount, p.accruedYears, p.spans = discount, schedule.AccruedYears(), p.spans[:0]
 	bond := dates.Rolls{Maturity: schedule.Maturity, Frequency: dates.Semiannual, Calendar: dates.Unadjusted}
 	for _, period := range schedule.Periods {
@@ -57,7 +57,7 @@ func (p *hullWhitePricer) Load(schedule *Schedule, discount *Discount) {
 	}
 }
 
-func (p *hullWhitePricer) Legs(survival Survival) Legs {
+func (p *hullWhitePricer) Legs(survival SurvivalCurve) Legs {
 	legs := Legs{AccruedYears: p.accruedYears}
 	segment, last := 0, len(survival.Segments)-1
 	for _, span := range p.spans {
@@ -77,12 +77,12 @@ func (p *hullWhitePricer) Legs(survival Survival) Legs {
 			if to := min(end, exhausted); from != span.startDay || to != span.endDay {
 				level, slope = p.discount.Moments(from, to)
 			}
-			legs.Default += density * level
+			legs.UnitProtection += density * level
 			legs.ReferenceAccrued += density * span.reference.integral(from, level, slope)
-			legs.Annuity += density * span.premium.integral(from, level, slope)
+			legs.DirtyRPV01 += density * span.premium.integral(from, level, slope)
 			from = end
 		}
-		legs.Annuity += span.coupon * survival.At(span.endDay)
+		legs.DirtyRPV01 += span.coupon * survival.At(span.endDay)
 	}
 	return legs
 }

@@ -6,10 +6,10 @@ import (
 )
 
 // ISDA is the ISDA CDS Standard Model 1.8.2 on a term structure of hazard rates.
-var ISDA = Model{Name: "isda", Timing: isdaTiming, NewPricer: func() Pricer { return new(isdaPricer) }}
+var ISDA = Model{Name: "isda", Timing: isdaTiming, IsISDA: true, NewPricer: func() Pricer { return new(isdaPricer) }}
 
 // ISDAFlat is the same model on one flat curve per trade, as the market converts spreads to upfronts.
-var ISDAFlat = Model{Name: "isda-flat", Timing: isdaTiming, FlatPerTrade: true, NewPricer: ISDA.NewPricer}
+var ISDAFlat = Model{Name: "isda-flat", Timing: isdaTiming, IsISDA: true, FlatPerTrade: true, NewPricer: ISDA.NewPricer}
 
 // isdaPricer integrates both legs exactly, in one pass over pieces on which the forward rate is flat
 // and no coupon falls. All that depends on dates or rates alone is worked out once, in Load.
@@ -29,7 +29,7 @@ type piece struct {
 	coupon        float64 // due if the name survives the piece, valued at its end
 }
 
-func (p *isdaPricer) Load(schedule *Schedule, discount *Discount) {
+func (p *isdaPricer) Load(schedule *Schedule, discount *DiscountCurve) {
 	p.toSettlement = 1 / discount.On(schedule.Settlement)
 	p.accruedYears = schedule.AccruedYears()
 
@@ -54,7 +54,7 @@ func (p *isdaPricer) Load(schedule *Schedule, discount *Discount) {
 }
 
 // cutPieces fills pieces up to endDay, cutting at each rate node from the given one on. It returns their count and the next node.
-func cutPieces(pieces []piece, discount *Discount, node int, endDay, covered, accrualPerDay, accrualOrigin float64) (count, nextNode int) {
+func cutPieces(pieces []piece, discount *DiscountCurve, node int, endDay, covered, accrualPerDay, accrualOrigin float64) (count, nextNode int) {
 	for {
 		next := &pieces[count]
 		next.endDay, next.forwardPerDay, next.coupon = endDay, discount.forwardsPerDay[node], 0
@@ -92,7 +92,7 @@ type sweep struct {
 	lane
 }
 
-func (p *isdaPricer) Legs(survival Survival) Legs {
+func (p *isdaPricer) Legs(survival SurvivalCurve) Legs {
 	last := len(survival.Segments) - 1
 	s := p.sweepThrough(survival.Segments[:last])
 	p.advance(&s, survival.Segments[last].LevelPerDay, math.Inf(1))
@@ -100,7 +100,7 @@ func (p *isdaPricer) Legs(survival Survival) Legs {
 }
 
 func (p *isdaPricer) settled(defaultLeg, annuity float64) Legs {
-	return Legs{Default: defaultLeg * p.toSettlement, Annuity: annuity * p.toSettlement, AccruedYears: p.accruedYears}
+	return Legs{UnitProtection: defaultLeg * p.toSettlement, DirtyRPV01: annuity * p.toSettlement, AccruedYears: p.accruedYears}
 }
 
 func (p *isdaPricer) sweepThrough(segments []Segment) sweep {
@@ -166,7 +166,7 @@ const (
 
 // fitByNewton solves for the last hazard rate, starting from its present value. The segments before it are
 // swept once; each step then revalues only what lies beyond them.
-func (p *isdaPricer) fitByNewton(survival Survival, target Target, lastStep float64) bool {
+func (p *isdaPricer) fitByNewton(survival SurvivalCurve, target Target, lastStep float64) bool {
 	last := len(survival.Segments) - 1
 	fixed := p.sweepThrough(survival.Segments[:last])
 	wantToday := (target.Upfront - target.Coupon*p.accruedYears) / p.toSettlement

@@ -10,17 +10,17 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 )
 
-func flatDiscount(today dates.Date, rate float64) *Discount {
-	discount := NewDiscount(today, FlatForward)
+func flatDiscount(today dates.Date, rate float64) *DiscountCurve {
+	discount := NewDiscountCurve(today, FlatForward)
 	discount.SetNode(today+DaysPerYear, -rate)
 	return discount
 }
 
-func flatHazard(perYear float64) Survival {
-	return Survival{Segments: []Segment{{DaysPerYear, perYear / DaysPerYear}}}
+func flatHazard(perYear float64) SurvivalCurve {
+	return SurvivalCurve{Segments: []Segment{{DaysPerYear, perYear / DaysPerYear}}}
 }
 
-func load(model Model, contract Contract, discount *Discount) Pricer {
+func load(model Model, contract Contract, discount *DiscountCurve) Pricer {
 	var schedule Schedule
 	schedule.Fill(contract, model.Timing, discount.today)
 	pricer := model.NewPricer()
@@ -36,7 +36,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 // plainISDA is the standard model's formula as it is written down, with its own schedule and no regard for speed.
-func plainISDA(c Contract, discount *Discount, survival Survival) Legs {
+func plainISDA(c Contract, discount *DiscountCurve, survival SurvivalCurve) Legs {
 	today := discount.today
 	q := func(d dates.Date) float64 { return survival.At(float64(d - today)) }
 	z := func(d dates.Date) float64 { return discount.At(float64(d - today)) }
@@ -66,7 +66,7 @@ func plainISDA(c Contract, discount *Discount, survival Survival) Legs {
 	slices.Reverse(bounds)
 
 	stepIn, settlement := today+1, z(today.AddWeekdays(3))
-	legs := Legs{Default: integrate(max(stepIn, c.Start)-1, c.Maturity, func(_, _ dates.Date, mean, _ float64) float64 { return mean }) / settlement}
+	legs := Legs{UnitProtection: integrate(max(stepIn, c.Start)-1, c.Maturity, func(_, _ dates.Date, mean, _ float64) float64 { return mean }) / settlement}
 	for i, end := range bounds[1:] {
 		start, pay := bounds[i], end
 		if end <= stepIn {
@@ -76,9 +76,9 @@ func plainISDA(c Contract, discount *Discount, survival Survival) Legs {
 			pay = c.Calendar.Following(c.Maturity)
 		}
 		years := c.DayCount.Fraction(start, end)
-		legs.Annuity += years * q(end-1) * z(pay) / settlement
+		legs.DirtyRPV01 += years * q(end-1) * z(pay) / settlement
 		if c.PayAccruedOnDefault {
-			legs.Annuity += years / float64(end-start) / settlement * integrate(max(start, stepIn)-1, end-1, func(a, b dates.Date, mean, moment float64) float64 {
+			legs.DirtyRPV01 += years / float64(end-start) / settlement * integrate(max(start, stepIn)-1, end-1, func(a, b dates.Date, mean, moment float64) float64 {
 				return (float64(a-(start-1))+0.5)*mean + float64(b-a)*moment
 			})
 		}
@@ -89,14 +89,14 @@ func plainISDA(c Contract, discount *Discount, survival Survival) Legs {
 	return legs
 }
 
-func randomCase(random *rand.Rand) (Contract, *Discount, Survival) {
+func randomCase(random *rand.Rand) (Contract, *DiscountCurve, SurvivalCurve) {
 	today := dates.New(2008, 1, 1) + dates.Date(random.IntN(7000))
 	contract := Contract{Maturity: today + 1 + dates.Date(random.IntN(4000)), Conventions: book.Conventions{
 		Frequency: []dates.Frequency{1, 3, 3, 6, 12}[random.IntN(5)], DayCount: dates.DayCount(random.IntN(4)),
 		Calendar: []dates.Calendar{dates.Weekends, dates.Unadjusted, dates.US | dates.GB, dates.JP}[random.IntN(4)], PayAccruedOnDefault: random.IntN(4) > 0,
 	}}
 	contract.Start = min(today+dates.Date(random.IntN(500)-400), contract.Maturity-1)
-	discount, survival := NewDiscount(today, FlatForward), Survival{}
+	discount, survival := NewDiscountCurve(today, FlatForward), SurvivalCurve{}
 	for date, logFactor := today, 0.0; date < today+3000; {
 		days := 1 + random.IntN(700)
 		date, logFactor = date+dates.Date(days), logFactor-(0.1*random.Float64()-0.02)*float64(days)/DaysPerYear
@@ -117,8 +117,8 @@ func TestFastISDALegsEqualThePlainFormula(t *testing.T) {
 		want := plainISDA(contract, discount, survival)
 		for _, c := range []Contract{contract, contract.From(discount.today)} {
 			got := load(ISDA, c, discount).Legs(survival)
-			near(t, "default leg", got.Default, want.Default, 1e-13)
-			near(t, "annuity", got.Annuity, want.Annuity, 1e-12)
+			near(t, "default leg", got.UnitProtection, want.UnitProtection, 1e-13)
+			near(t, "annuity", got.DirtyRPV01, want.DirtyRPV01, 1e-12)
 			near(t, "accrued", got.AccruedYears, want.AccruedYears, 0)
 		}
 		if t.Failed() {
@@ -136,7 +136,7 @@ func TestISDADefaultLegMeetsTheClosedForm(t *testing.T) {
 		{0.005, -0.005, 0.025}, // the rate cancels the hazard
 		{1e-9, 0, -math.Expm1(-5e-9)},
 	} {
-		got := load(ISDA, contract, flatDiscount(today, tc.rate)).Legs(flatHazard(tc.hazard)).Default
+		got := load(ISDA, contract, flatDiscount(today, tc.rate)).Legs(flatHazard(tc.hazard)).UnitProtection
 		near(t, "default leg over its closed form", got/(tc.wantToday*math.Exp(tc.rate*3/DaysPerYear)), 1, 1e-14)
 	}
 }
@@ -148,7 +148,7 @@ func TestFitRecoversTheLastLevelUnderEveryModel(t *testing.T) {
 		contract, discount, _ := randomCase(random)
 		contract.Start, contract.Maturity = discount.today-10, contract.Maturity+400
 		level := []float64{-0.002, 0, 0.01, 0.08}[random.IntN(4)] / DaysPerYear
-		survival := Survival{model.Shape, []Segment{{200, 0.02 / DaysPerYear}, {discount.day(contract.Maturity), level}}}
+		survival := SurvivalCurve{model.Shape, []Segment{{200, 0.02 / DaysPerYear}, {discount.day(contract.Maturity), level}}}
 		pricer := load(model, contract, discount)
 		target := Target{Coupon: 0.01, Payout: 0.6, Upfront: pricer.Legs(survival).Upfront(0.01, 0.6)}
 		survival.Segments[1].LevelPerDay = random.Float64() / DaysPerYear
@@ -161,16 +161,16 @@ func TestFitRecoversTheLastLevelUnderEveryModel(t *testing.T) {
 
 func TestAFanAndALadderGiveTheSameBitsAsOneCurveAtATime(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
-	var pass FanPass
+	var pass BatchValuer
 	for i := range 200 {
 		contract, discount, base := randomCase(random)
-		curves := []Survival{base, base}
+		curves := []SurvivalCurve{base, base}
 		for node := range base.Segments {
-			bumped := Survival{Segments: slices.Clone(base.Segments)}
+			bumped := SurvivalCurve{Segments: slices.Clone(base.Segments)}
 			bumped.Segments[node].LevelPerDay += 1e-4 / DaysPerYear
 			curves = slices.Insert(curves, 1+random.IntN(len(curves)), bumped)
 		}
-		model, fan := []Model{ISDA, ISDA, ISDA, OKaneTurnbull}[i%4], NewFan(curves)
+		model, fan := []Model{ISDA, ISDA, ISDA, OKaneTurnbull}[i%4], NewSurvivalBatch(curves)
 		check := func(pricer Pricer, all []Legs) {
 			for j, curve := range curves {
 				if want := pricer.Legs(curve); all[j] != want {
@@ -186,6 +186,6 @@ func TestAFanAndALadderGiveTheSameBitsAsOneCurveAtATime(t *testing.T) {
 			maturity := dates.NextRollDate(discount.today).AddMonths(3 * rung)
 			rungs = append(rungs, load(model, Contract{Start: discount.today - 100, Maturity: maturity, Conventions: book.StandardConventions}, discount))
 		}
-		pass.Ladder(rungs, &fan, func(rung int, all []Legs) { check(rungs[rung], all) })
+		pass.EachMaturity(rungs, &fan, func(rung int, all []Legs) { check(rungs[rung], all) })
 	}
 }

@@ -16,7 +16,9 @@ type Model struct {
 	Treasury Interpolation
 	// FlatPerTrade values each trade on a flat curve of its own instead of on a term structure.
 	FlatPerTrade bool
-	NewPricer    func() Pricer
+	// IsISDA says that the legs are the ISDA standard model's, which the market uses to convert spreads to upfronts.
+	IsISDA    bool
+	NewPricer func() Pricer
 }
 
 // models lists every model; a new one needs a file and a line here.
@@ -56,10 +58,13 @@ type Timing struct {
 	SettlementWeekdays int
 	// KnockOutInJTD says that a forward start's jump to default has no payout.
 	KnockOutInJTD bool
+	// QuotesAccrueFromRollDate says that a quoted contract accrues from the last quarterly roll date, whatever its maturity.
+	// Otherwise its periods are counted back from its maturity.
+	QuotesAccrueFromRollDate bool
 }
 
 var (
-	isdaTiming  = Timing{StepInDays: 1, SettlementWeekdays: 3, KnockOutInJTD: true}
+	isdaTiming  = Timing{StepInDays: 1, SettlementWeekdays: 3, KnockOutInJTD: true, QuotesAccrueFromRollDate: true}
 	paperTiming = Timing{}
 )
 
@@ -73,29 +78,31 @@ func (t Timing) Settlement(today dates.Date) dates.Date {
 
 // Legs is the value of a contract's parts per unit of notional, at cash settlement.
 type Legs struct {
-	// Default is the value of 1 paid at default.
-	Default float64
+	// UnitProtection is the value of 1 paid at default.
+	UnitProtection float64
 	// ReferenceAccrued is the value of the reference bond's accrued interest, paid at default.
 	ReferenceAccrued float64
-	// Annuity is the value of a coupon of 1 a year, the accrued part and accrual on default included.
-	Annuity float64
+	// DirtyRPV01 is the value of a coupon of 1 a year, the accrued part and accrual on default included.
+	DirtyRPV01 float64
 	// AccruedYears is the day count fraction that has accrued by step-in.
 	AccruedYears float64
 }
 
 // RPV01 returns the clean risky annuity.
-func (l Legs) RPV01() float64 { return l.Annuity - l.AccruedYears }
+func (l Legs) RPV01() float64 { return l.DirtyRPV01 - l.AccruedYears }
 
 // Upfront returns the clean amount that a buyer pays for a payout against a coupon.
-func (l Legs) Upfront(coupon, payout float64) float64 { return payout*l.Default - coupon*l.RPV01() }
+func (l Legs) Upfront(coupon, payout float64) float64 {
+	return payout*l.UnitProtection - coupon*l.RPV01()
+}
 
 // Breakeven returns the coupon at which Upfront is zero.
-func (l Legs) Breakeven(payout float64) float64 { return payout * l.Default / l.RPV01() }
+func (l Legs) Breakeven(payout float64) float64 { return payout * l.UnitProtection / l.RPV01() }
 
 // Pricer values one contract on one discount curve, under any number of survival curves.
 type Pricer interface {
 	// Load prepares a schedule with at least one period, reusing the pricer's memory.
-	Load(schedule *Schedule, discount *Discount)
+	Load(schedule *Schedule, discount *DiscountCurve)
 	// Legs is safe for concurrent use.
-	Legs(survival Survival) Legs
+	Legs(survival SurvivalCurve) Legs
 }

@@ -15,7 +15,7 @@ type okanePricer struct {
 
 type discountedDay struct{ day, discount float64 }
 
-func (p *okanePricer) Load(schedule *Schedule, discount *Discount) {
+func (p *okanePricer) Load(schedule *Schedule, discount *DiscountCurve) {
 	p.premium.load(schedule, discount)
 	p.start, p.months = max(0, discount.day(schedule.Start)), p.months[:0]
 	for month, day, end := 1.0, p.start, discount.day(schedule.Maturity); day < end; month++ {
@@ -24,13 +24,13 @@ func (p *okanePricer) Load(schedule *Schedule, discount *Discount) {
 	}
 }
 
-func (p *okanePricer) Legs(survival Survival) Legs {
+func (p *okanePricer) Legs(survival SurvivalCurve) Legs {
 	legs := p.premium.legs(survival)
-	legs.Default = 0
+	legs.UnitProtection = 0
 	before := survival.At(p.start)
 	for _, month := range p.months {
 		after := survival.At(month.day)
-		legs.Default += month.discount * (before - after)
+		legs.UnitProtection += month.discount * (before - after)
 		before = after
 	}
 	return legs

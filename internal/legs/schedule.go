@@ -25,7 +25,7 @@ func ContractOf(trade *book.Trade) Contract {
 // QuotedContract returns the contract that a quote on today stands for.
 func (t Timing) QuotedContract(today, maturity dates.Date, conventions book.Conventions) Contract {
 	contract := Contract{Maturity: maturity, Conventions: conventions}
-	if t == isdaTiming {
+	if t.QuotesAccrueFromRollDate {
 		contract.Start = dates.StandardAccrualStart(today, conventions.Calendar)
 	} else {
 		contract.Start = contract.rolls().Adjusted(contract.rolls().Latest(today))

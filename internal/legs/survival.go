@@ -18,14 +18,14 @@ type Segment struct {
 	LevelPerDay float64 // the hazard rate or the default density
 }
 
-// Survival gives Q, the probability of surviving to the end of a day. The last level goes on for ever.
-type Survival struct {
+// SurvivalCurve gives Q, the probability of surviving to the end of a day. The last level goes on for ever.
+type SurvivalCurve struct {
 	Shape    Shape
 	Segments []Segment
 }
 
 // At returns Q for a time in days.
-func (s Survival) At(day float64) float64 {
+func (s SurvivalCurve) At(day float64) float64 {
 	var start, integral float64
 	for i, segment := range s.Segments {
 		if day <= segment.EndDay || i == len(s.Segments)-1 {
@@ -42,7 +42,7 @@ func (s Survival) At(day float64) float64 {
 }
 
 // StartDay returns the time at which segment i begins.
-func (s Survival) StartDay(i int) float64 {
+func (s SurvivalCurve) StartDay(i int) float64 {
 	if i == 0 {
 		return 0
 	}
@@ -50,7 +50,7 @@ func (s Survival) StartDay(i int) float64 {
 }
 
 // HighestLastLevel returns the level at which the last node is all but certain default.
-func (s Survival) HighestLastLevel() float64 {
+func (s SurvivalCurve) HighestLastLevel() float64 {
 	last := len(s.Segments) - 1
 	days := s.Segments[last].EndDay - s.StartDay(last)
 	if s.Shape == FlatDensity {
@@ -61,11 +61,11 @@ func (s Survival) HighestLastLevel() float64 {
 }
 
 // Reshaped returns a curve with the same probabilities at the nodes, joined in the given shape.
-func (s Survival) Reshaped(shape Shape) Survival {
+func (s SurvivalCurve) Reshaped(shape Shape) SurvivalCurve {
 	if shape == s.Shape {
 		return s
 	}
-	reshaped := Survival{Shape: shape, Segments: make([]Segment, len(s.Segments))}
+	reshaped := SurvivalCurve{Shape: shape, Segments: make([]Segment, len(s.Segments))}
 	for i, segment := range s.Segments {
 		start := s.StartDay(i)
 		before, after := s.At(start), s.At(segment.EndDay)

@@ -94,7 +94,7 @@ func (j *judge) underOtherFactors(m *ourMark) (values []book.Cents) {
 		return nil
 	}
 	claims := value.Claims(j.market, &m.Trade)
-	for _, factor := range []float64{1, j.market.Standing(m.CurveKey).FactorBefore()} {
+	for _, factor := range []float64{1, j.market.CreditStatus(m.CurveKey).FactorBefore()} {
 		running := book.Round((m.mtm - claims).Amount() * factor / m.factor)
 		values = append(values, running, running+claims, book.Round(m.mtm.Amount()*factor/m.factor))
 	}

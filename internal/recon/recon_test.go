@@ -11,9 +11,10 @@ import (
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/pgtest"
 	"github.com/eodmtm/eodmtm/internal/recon"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/export"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -50,7 +51,7 @@ func setup(t testing.TB, ids ...string) desk {
 }
 
 func (d desk) run(date string, change ...func(*job.Request)) {
-	request := job.Request{Date: dates.MustParse(date), Settings: job.DefaultSettings()}
+	request := job.Request{Date: dates.MustParse(date), Settings: load.DefaultSettings()}
 	request.Settings.ReportCurrency = "EUR"
 	for _, change := range change {
 		change(&request)
@@ -59,9 +60,9 @@ func (d desk) run(date string, change ...func(*job.Request)) {
 }
 
 // reconcile takes a statement whose lines a query gives.
-func (d desk) reconcile(date string, view recon.View, query report.Query) recon.Outcome {
+func (d desk) reconcile(date string, view recon.View, query export.Query) recon.Outcome {
 	var text bytes.Buffer
-	must(report.Export(d.t.Context(), d.Conn, query, report.CSV, &text))
+	must(export.Write(d.t.Context(), d.Conn, query, export.CSV, &text))
 	lines, result, err := ingest.ReadStatement(ingest.FromBytes("statement.csv", text.Bytes()), ingest.Options{})
 	if err != nil {
 		d.t.Fatal(err, result.Problems)
@@ -72,7 +73,7 @@ func (d desk) reconcile(date string, view recon.View, query report.Query) recon.
 }
 
 func (d desk) reconcileMarks(date, columns string) recon.Outcome {
-	return d.reconcile(date, recon.Theirs, report.Query{SQL: "SELECT " + columns + " FROM marks WHERE date = '" + date + "' ORDER BY trade_id"})
+	return d.reconcile(date, recon.Theirs, export.Query{SQL: "SELECT " + columns + " FROM marks WHERE date = '" + date + "' ORDER BY trade_id"})
 }
 
 func TestEveryPlantedCauseComesBack(t *testing.T) {
@@ -109,7 +110,7 @@ func TestEveryPlantedCauseComesBack(t *testing.T) {
 	}
 	d.Exec(`INSERT INTO sent SELECT * FROM sent WHERE plant ~ 'twice'; INSERT INTO sent (their_trade_id, mtm) VALUES ('stranger', 5)`)
 	const columns = "trade_id, their_trade_id, entity, side, notional, coupon_bp, maturity_date, currency, mtm_currency, mtm"
-	if notices := d.reconcile(wed, recon.Theirs, report.Query{SQL: "SELECT " + columns + " FROM sent"}).Notices; notices != nil {
+	if notices := d.reconcile(wed, recon.Theirs, export.Query{SQL: "SELECT " + columns + " FROM sent"}).Notices; notices != nil {
 		t.Error(notices)
 	}
 	d.Expect(`SELECT trade_id, their_trade_id, status, cause FROM breaks WHERE coalesce(cause, status) IS DISTINCT FROM split_part(trade_id, ',', 1) ORDER BY 1`,
@@ -148,7 +149,7 @@ func TestOurOwnStatementHasNoBreak(t *testing.T) {
 	t.Parallel()
 	d := setup(t, "=1+1", "'@x", "-5", "index", `a "b", c`)
 	d.run(mon)
-	d.reconcile(mon, recon.Ours, must(report.StatementQuery(t.Context(), d.Conn, dates.None, 0, "BANK")))
+	d.reconcile(mon, recon.Ours, must(export.StatementQuery(t.Context(), d.Conn, dates.None, 0, "BANK")))
 	d.Expect("SELECT status, count(*), max(abs(difference)), count(detail) FROM breaks GROUP BY 1", "matched|5|0.00|0")
 }
 
@@ -157,7 +158,7 @@ func TestLinesThatCannotBeToldApartAreNotGuessed(t *testing.T) {
 	d := setup(t, "A", "B", "C")
 	d.Exec("UPDATE trades SET counterparty = 'OTHER' WHERE trade_id = 'C'")
 	d.run(mon)
-	d.reconcile(mon, recon.Theirs, report.Query{SQL: "SELECT nullif(trade_id, 'A') AS trade_id, entity, notional, -mtm AS mtm FROM marks WHERE trade_id <> 'B'"})
+	d.reconcile(mon, recon.Theirs, export.Query{SQL: "SELECT nullif(trade_id, 'A') AS trade_id, entity, notional, -mtm AS mtm FROM marks WHERE trade_id <> 'B'"})
 	d.Expect("SELECT status, detail FROM breaks ORDER BY line, trade_id",
 		"theirs_only|its terms fit 2 of our trades and 2 lines, so it needs an id", "theirs_only|our trade C is booked with OTHER",
 		"ours_only|not on their statement", "ours_only|not on their statement")

@@ -11,7 +11,6 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
-	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
@@ -48,7 +47,7 @@ func Reconcile(ctx context.Context, conn *pgx.Conn, statement Statement, setting
 		return outcome, err
 	}
 	j := judge{Settings: settings}
-	if j.market, err = job.MarketOf(ctx, conn, outcome.Run); err != nil {
+	if j.market, err = load.MarketOf(ctx, conn, outcome.Run); err != nil {
 		return outcome, err
 	}
 	lines := slices.Clone(statement.Lines)

@@ -6,12 +6,12 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 // Summary is a reconciliation in brief.
 type Summary struct {
-	report.Document
+	terminal.Document
 	// Open counts the breaks that nobody has accepted.
 	Open int64
 }
@@ -28,7 +28,7 @@ func Summarise(ctx context.Context, conn *pgx.Conn, outcome Outcome, shown int) 
 	if err != nil {
 		return summary, err
 	}
-	b := report.NewBuilder(ctx, conn, outcome.StatementID)
+	b := terminal.NewBuilder(ctx, conn, outcome.StatementID)
 	b.Say("summary", fmt.Sprintf("%s on %s, against run %d: %d matched, %d open (%d over the 10%% threshold), %d accepted.",
 		counterparty, outcome.Run.Date, outcome.Run.ID, matched, summary.Open, overThreshold, accepted))
 	b.Say("notices", outcome.Notices...)

@@ -1,4 +1,4 @@
-// Package report writes a run's results into PostgreSQL, and reads them out again for people.
+// Package report writes a run's results into PostgreSQL. Its subpackages bring them out again for people.
 package report
 
 import (
@@ -40,7 +40,7 @@ const (
 
 // Add encodes a result.
 func (b *Batch) Add(result *value.Result) {
-	b.problems = append(b.problems, result.Problems...)
+	b.problems = append(b.problems, result.Exceptions...)
 	if result.Status == "" && !result.HasPnL && !result.Unmarked {
 		return
 	}

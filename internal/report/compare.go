@@ -7,12 +7,13 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 	"github.com/eodmtm/eodmtm/internal/version"
 )
 
 // Comparison is how a replay's results stand to the stored ones.
 type Comparison struct {
-	Document
+	terminal.Document
 	// Differing counts the rows that are not the same to the bit, or are on one side only.
 	Differing int64
 }
@@ -33,8 +34,8 @@ func Compare(ctx context.Context, conn *pgx.Conn, run *load.Run, write func(*Wri
 		if err := write(writer); err != nil {
 			return err
 		}
-		b := NewBuilder(ctx, conn)
-		var details []Figures
+		b := terminal.NewBuilder(ctx, conn)
+		var details []terminal.Figures
 		for _, table := range Tables {
 			// A row's text has every bit of every number.
 			key, stored := "t::text", fmt.Sprintf("%s t WHERE run_id = %d", table, run.ID)

@@ -122,7 +122,7 @@ func (w *Writer) addProblems(problems []*book.Exception) error {
 func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 	w.Counts.Curves = int64(len(usage.Curves))
 	err := errors.Join(
-		w.addProblems(usage.Problems),
+		w.addProblems(usage.Exceptions),
 		spoolAll(w, curveResults, usage.Curves, w.encodeCurve),
 		spoolAll(w, discountResults, usage.Discounts, w.encodeDiscount),
 		spoolAll(w, checkResults, usage.Checks, w.encodeCheck),

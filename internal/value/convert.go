@@ -18,7 +18,7 @@ func (v *Valuer) convert(position *book.Position, result *Result) {
 	rate := func(currency book.Currency) float64 {
 		conversion := v.night.Market.Convert(currency, v.night.ReportCurrency)
 		if conversion.Problem != nil {
-			result.Problems = append(result.Problems, conversion.Problem)
+			result.Exceptions = append(result.Exceptions, conversion.Problem)
 		}
 		return conversion.Rate
 	}
@@ -28,7 +28,7 @@ func (v *Valuer) convert(position *book.Position, result *Result) {
 	if result.Status != "" {
 		mtm = book.RoundIfFinite(result.MTM.Amount() * converted.FXRate)
 		if converted.MTM = mtm; !mtm.Set && !math.IsNaN(converted.FXRate) {
-			result.Problems = append(result.Problems, book.Errorf(book.NoFXRate, "", "at a rate of %g the mark is too large to store; check fx_rates", converted.FXRate).For(&position.Trade))
+			result.Exceptions = append(result.Exceptions, book.Errorf(book.NoFXRate, "", "at a rate of %g the mark is too large to store; check fx_rates", converted.FXRate).For(&position.Trade))
 		}
 	}
 	if !result.HasPnL {
@@ -48,7 +48,7 @@ func (v *Valuer) convert(position *book.Position, result *Result) {
 		lastThen = position.LastMTM.Value.Amount() * market.Convert(currency, v.night.ReportCurrency).Rate
 		if lastNow = position.LastMTM.Value.Amount() * rate(currency); math.IsNaN(lastThen) && !math.IsNaN(lastNow) {
 			lastThen = lastNow
-			result.Problems = append(result.Problems, book.Warnf(book.PnLStepSkipped, "",
+			result.Exceptions = append(result.Exceptions, book.Warnf(book.PnLStepSkipped, "",
 				"the run of %s saw no rate from %s to %s, so the fx part of P&L is taken as zero", market.Today, currency, v.night.ReportCurrency))
 		}
 	}

@@ -10,7 +10,7 @@ import (
 // life is a trade under what one night knew of credit events, and under one model's timing.
 type life struct {
 	trade    *book.Trade
-	standing *curves.Standing
+	standing *curves.CreditStatus
 	timing   legs.Timing
 }
 

@@ -65,7 +65,7 @@ func (v *Valuer) mark(now life, e *exposure, at *place) bool {
 	if e.defaulted != nil {
 		now.eachClaim(v.night.today, func(d *curves.Default) {
 			if !isSettled(d, v.night.today) {
-				result.Problems = append(result.Problems, d.Problems...)
+				result.Exceptions = append(result.Exceptions, d.Exceptions...)
 			}
 		})
 	}
@@ -77,7 +77,7 @@ func (v *Valuer) mark(now life, e *exposure, at *place) bool {
 		return true
 	}
 	if failure != nil {
-		result.Problems = append(result.Problems, failure.For(trade))
+		result.Exceptions = append(result.Exceptions, failure.For(trade))
 	}
 	return failure == nil
 }
@@ -115,7 +115,7 @@ func (v *Valuer) markOnCurve(trade *book.Trade, at *place, e *exposure, mark *Ma
 
 	// Per unit of notional, for a buyer.
 	base, coupon, payout := at.legs[baseScenario], trade.CouponBP*book.BasisPoint, trade.FixedPayout().Or(n.payout)
-	value, accrued, rpv01 := base.Value(coupon), -coupon*accruedYears, base.Annuity-accruedYears
+	value, accrued, rpv01 := base.Value(coupon), -coupon*accruedYears, base.DirtyRPV01-accruedYears
 	target, breakeven := legs.Target{Coupon: coupon, Payout: payout, Upfront: value - accrued}, base.Protection/rpv01
 	signed := trade.SignedNotional() * factor
 	if !(math.Abs(signed*value) < book.MaxAmount && math.Abs(signed*accrued) < book.MaxAmount) {
@@ -146,7 +146,7 @@ func (v *Valuer) markOnCurve(trade *book.Trade, at *place, e *exposure, mark *Ma
 	claims, side := e.payout+e.accrued, float64(trade.Side)
 	mark.Status, mark.Provenance, mark.Factor = Live, n.provenance, factor
 	mark.MTM, mark.Accrued, mark.PV = book.Round(claims+signed*value), book.Round(e.accrued+signed*accrued), claims+signed*value*n.toToday
-	mark.ProtectionPV, mark.PremiumPV, mark.RPV01 = side*(signed*base.Protection+e.payout), side*(signed*coupon*base.Annuity-e.accrued), rpv01
+	mark.ProtectionPV, mark.PremiumPV, mark.RPV01 = side*(signed*base.Protection+e.payout), side*(signed*coupon*base.DirtyRPV01-e.accrued), rpv01
 	mark.BreakevenBP, mark.UpfrontPct, mark.QuotedSpreadBP = breakeven*1e4, target.Upfront*100, quotedSpread*1e4
 	change := func(scenario int) float64 { return signed * (at.legs[scenario].Value(coupon) - value) }
 	mark.CS01, mark.IR01, mark.Rec01, mark.JTD = change(spreadScenario), change(ratesScenario), change(recoveryScenario)+e.rec01, signed*jtd

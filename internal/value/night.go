@@ -64,7 +64,7 @@ type name struct {
 	toToday       float64 // the discount factor of cash settlement
 	provenance    Provenance
 	pricing       *curves.Pricing // nil without a curve
-	standing      *curves.Standing
+	standing      *curves.CreditStatus
 	steps         *steps // from the previous night
 
 	curves.Finding
@@ -167,7 +167,7 @@ func (night *Night) prepareName(n *name, latestMaturity dates.Date, calculator *
 			n.Curve, n.pricing, n.ladder, n.failure = nil, nil, nil, internalError(n.key.Entity, fmt.Sprintf("building the curve of %s", n.key), cause)
 		}
 	}()
-	if n.standing = night.Market.Standing(n.key); latestMaturity <= night.today {
+	if n.standing = night.Market.CreditStatus(n.key); latestMaturity <= night.today {
 		return
 	}
 	n.Finding, n.failure = night.Market.Resolve(n.key)
@@ -184,21 +184,21 @@ func (night *Night) prepareName(n *name, latestMaturity dates.Date, calculator *
 	n.pricing, n.payout, n.toToday = curve.Pricing, curve.Payout(), curve.Pricing.SettlementDiscount()
 	n.provenance = Provenance{Source: curve.Source, QuoteDate: curve.QuoteDate, FairValueLevel: curve.FairValueLevel(), RecoveryPct: book.InPercent(curve.Recovery)}
 	checks, warnings := night.Market.Check(n.key, curve, night.Limits)
-	n.checks, n.Problems = checks, append(n.Problems, warnings...)
+	n.checks, n.Exceptions = checks, append(n.Exceptions, warnings...)
 	if last := curve.Nodes[len(curve.Nodes)-1].Date; last < night.today.AddMonths(6) && latestMaturity > last.AddMonths(12) {
-		n.Problems = append(n.Problems, book.Warnf(book.Extrapolated, n.key.Entity,
+		n.Exceptions = append(n.Exceptions, book.Warnf(book.Extrapolated, n.key.Entity,
 			"%s is marked out to %s on prices that all mature by %s, where a small error makes a large spread; import longer ones", n.key, latestMaturity, last))
 	}
 	bumps := curve.Bumps()
 	if !bumps.Complete() {
-		n.Problems = append(n.Problems, book.Warnf(book.NoRisk, n.key.Entity,
+		n.Exceptions = append(n.Exceptions, book.Warnf(book.NoRisk, n.key.Entity,
 			"a bumped curve of %s cannot exist, since default is all but certain or recovery is near 100%%; the risk figures that need it are null", curve.Key))
 	}
-	scenarios := append([]*curves.Credit{
-		baseScenario: curve.Credit, spreadScenario: bumps.Spread, ratesScenario: bumps.Rates, recoveryScenario: bumps.Recovery,
+	scenarios := append([]*curves.CreditCurve{
+		baseScenario: curve.CreditCurve, spreadScenario: bumps.Spread, ratesScenario: bumps.Rates, recoveryScenario: bumps.Recovery,
 	}, bumps.Buckets...)
 	if n.steps != nil {
-		scenarios, n.Problems = n.steps.join(scenarios), append(n.Problems, night.Market.CheckEquityMove(curve, n.steps.then, night.Limits)...)
+		scenarios, n.Exceptions = n.steps.join(scenarios), append(n.Exceptions, night.Market.CheckEquityMove(curve, n.steps.then, night.Limits)...)
 	}
 	n.scenarios, n.buckets, n.bundle = len(scenarios), len(bumps.Buckets), curves.NewBundle(scenarios)
 	rungs := night.ladder.upTo(latestMaturity)
@@ -210,7 +210,7 @@ func (night *Night) prepareStanding(n *name) {
 	if night.previous != nil {
 		nightBefore = night.previous.date
 	}
-	n.Problems = slices.Concat(n.Problems, n.standing.Problems, night.Market.CheckFactor(n.key, nightBefore))
+	n.Exceptions = slices.Concat(n.Exceptions, n.standing.Exceptions, night.Market.CheckFactor(n.key, nightBefore))
 	n.shares = night.Market.Shares(n.key, n.Curve.Recovery)
 	for _, share := range n.shares {
 		same := func(other curves.Share) bool {

@@ -27,7 +27,7 @@ func MarkOnce(ctx context.Context, market *curves.Market, trades []book.Trade, e
 }
 
 func lifeIn(market *curves.Market, trade *book.Trade) life {
-	return life{trade, market.Standing(trade.CurveKey), market.Settings.Model.Timing}
+	return life{trade, market.CreditStatus(trade.CurveKey), market.Settings.Model.Timing}
 }
 
 // CouponsAround returns the coupon that last left a trade's mark and the one that will leave it next, zero if there is none.

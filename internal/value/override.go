@@ -39,5 +39,5 @@ func (v *Valuer) applyOverride(entered *override, now life, e *exposure, failure
 		}
 	}
 	mark.Status, mark.FairValueLevel, mark.MTM, mark.PV = Overridden, 3, entered.MTM, entered.MTM.Amount()*toToday
-	v.result.Problems = append(v.result.Problems, note.For(trade))
+	v.result.Exceptions = append(v.result.Exceptions, note.For(trade))
 }

@@ -34,8 +34,8 @@ func TestAPanicInOneCurveCostsOnlyThatName(t *testing.T) {
 	if _, err := value.MarkOnce(t.Context(), market, trades, func(result *value.Result) { results = append(results, *result) }); err != nil {
 		t.Fatal(err)
 	}
-	if broken := results[0]; broken.Mark.Status != "" || len(broken.Problems) != 1 || broken.Problems[0].Code != book.InternalError {
-		t.Errorf("the broken name has the status %q and the problems %v", broken.Mark.Status, broken.Problems)
+	if broken := results[0]; broken.Mark.Status != "" || len(broken.Exceptions) != 1 || broken.Exceptions[0].Code != book.InternalError {
+		t.Errorf("the broken name has the status %q and the problems %v", broken.Mark.Status, broken.Exceptions)
 	}
 	if results[1].Mark.Status == "" {
 		t.Error("the sound name has no mark")

@@ -63,7 +63,7 @@ func valueOf(trade *book.Trade, e *exposure, perUnit float64) book.Optional[book
 	return book.RoundIfFinite(value)
 }
 
-func (v *Valuer) perUnit(trade *book.Trade, credit *curves.Credit) float64 {
+func (v *Valuer) perUnit(trade *book.Trade, credit *curves.CreditCurve) float64 {
 	if credit == nil || !trade.IsLive(credit.Pricing.Today) {
 		return math.NaN()
 	}
@@ -117,7 +117,7 @@ func (v *Valuer) walkFrom(b *baseline, position *book.Position, earlier *book.Tr
 	var counted book.Cents
 	restated := earlier != trade || !s.quiet
 	if restated {
-		counted = cashTo(life{earlier, b.market.Standing(earlier.CurveKey), b.timing}, b.date)
+		counted = cashTo(life{earlier, b.market.CreditStatus(earlier.CurveKey), b.timing}, b.date)
 		for _, flow := range v.flows {
 			flow.Amount = -flow.Amount
 			pnl.Flows = append(pnl.Flows, flow)
@@ -128,16 +128,16 @@ func (v *Valuer) walkFrom(b *baseline, position *book.Position, earlier *book.Tr
 	}
 	if position.LastMTM.Set && !position.LastModelMTM.Set {
 		w.cash = total(pnl.Flows)
-		v.result.Problems = append(v.result.Problems, book.Warnf(book.PnLStepSkipped, "",
+		v.result.Exceptions = append(v.result.Exceptions, book.Warnf(book.PnLStepSkipped, "",
 			"the last mark was an override with no model's value behind it, so all the P&L is in the part override").For(trade))
 		return
 	}
 	w.step(Override, position.LastModelMTM)
 
 	if earlier != trade {
-		var credit *curves.Credit
+		var credit *curves.CreditCurve
 		if s.then != nil {
-			credit = s.then.Credit
+			credit = s.then.CreditCurve
 		}
 		e := then.exposureOn(b.date)
 		w.cash = cashTo(then, b.date) - counted
@@ -149,7 +149,7 @@ func (v *Valuer) walkFrom(b *baseline, position *book.Position, earlier *book.Tr
 	v.walkMarket(w, then, now, s, at)
 	if !s.standing.SameAs(now.standing) {
 		if d := s.standing.WithdrawnIn(now.standing); d != nil && then.covers(d) {
-			v.result.Problems = append(v.result.Problems, book.Warnf(book.EventWithdrawn, trade.Entity,
+			v.result.Exceptions = append(v.result.Exceptions, book.Warnf(book.EventWithdrawn, trade.Entity,
 				"the default of %s on %s no longer applies to %s, so its payout is reversed; if that is not meant, restore its rows in credit_events and index_members",
 				d.Entity, d.Determined, trade.Entity))
 		}
@@ -195,7 +195,7 @@ func (v *Valuer) stepPerUnit(trade *book.Trade, s *steps, step int, at *place) f
 
 func (v *Valuer) stepOrWarn(w *walk, part Part, value book.Optional[book.Cents], trade *book.Trade) {
 	if w.step(part, value); !value.Set {
-		v.result.Problems = append(v.result.Problems, book.Warnf(book.PnLStepSkipped, trade.Entity,
+		v.result.Exceptions = append(v.result.Exceptions, book.Warnf(book.PnLStepSkipped, trade.Entity,
 			"%s has no curve for the %s step of its P&L, so that share is in the next step", trade.CurveKey, part))
 	}
 }

@@ -62,45 +62,45 @@ var marketSteps = [...]Part{Time, Rates, Spread, Recovery}
 // steps lead from a name's curve on a baseline to its curve tonight, one input at a time.
 // All are dated tonight and use the baseline's settings. One that cannot be built is nil.
 type steps struct {
-	standing *curves.Standing // as the baseline knew it
+	standing *curves.CreditStatus // as the baseline knew it
 	// quiet says that neither a credit event nor a change of timing has come between.
 	quiet bool
 	// scenarios holds each curve's place in the name's bundle, or -1.
 	scenarios [len(marketSteps)]int
-	credits   [len(marketSteps)]*curves.Credit
+	credits   [len(marketSteps)]*curves.CreditCurve
 	then      *curves.Curve
 }
 
 // buildSteps takes tonight's curve, or nil if there is none or no trade needs one.
 func (night *Night) buildSteps(b *baseline, key book.CurveKey, tonight *curves.Curve) *steps {
-	s := &steps{standing: b.market.Standing(key), scenarios: [...]int{-1, -1, -1, -1}}
-	s.quiet = s.standing.SameAs(night.Market.Standing(key)) && b.timing == night.Market.Settings.Model.Timing
+	s := &steps{standing: b.market.CreditStatus(key), scenarios: [...]int{-1, -1, -1, -1}}
+	s.quiet = s.standing.SameAs(night.Market.CreditStatus(key)) && b.timing == night.Market.Settings.Model.Timing
 	found, _ := b.market.Resolve(key)
 	pricings := night.stepPricings(b, key.Currency)
-	build := func(recipe curves.Recipe, p *curves.Pricing) *curves.Credit {
+	build := func(recipe curves.CurveInputs, p *curves.Pricing) *curves.CreditCurve {
 		if p == nil {
 			return nil
 		}
-		credit, _, _ := recipe.Build(p) // a trade that needs the step gets a warning
+		credit, _, _ := recipe.Bootstrap(p) // a trade that needs the step gets a warning
 		return credit
 	}
 	if s.then = found.Curve; s.then != nil {
-		s.credits[0], s.credits[1] = build(s.then.Recipe, pricings.oldRates), build(s.then.Recipe, pricings.newRates)
+		s.credits[0], s.credits[1] = build(s.then.Inputs, pricings.oldRates), build(s.then.Inputs, pricings.newRates)
 	}
 	if tonight != nil {
-		if s.credits[3] = tonight.Credit; !b.sameSettings {
-			s.credits[3] = build(tonight.Recipe, pricings.newRates)
+		if s.credits[3] = tonight.CreditCurve; !b.sameSettings {
+			s.credits[3] = build(tonight.Inputs, pricings.newRates)
 		}
 		s.credits[2] = s.credits[3]
-		if s.then != nil && !tonight.Recipe.HasRecoveryOf(s.then.Recipe) {
-			s.credits[2] = build(tonight.Recipe.WithRecoveryOf(s.then.Recipe), pricings.newRates)
+		if s.then != nil && !tonight.Inputs.HasRecoveryOf(s.then.Inputs) {
+			s.credits[2] = build(tonight.Inputs.WithRecoveryOf(s.then.Inputs), pricings.newRates)
 		}
 	}
 	return s
 }
 
 // join adds the steps' curves to a name's scenarios.
-func (s *steps) join(scenarios []*curves.Credit) []*curves.Credit {
+func (s *steps) join(scenarios []*curves.CreditCurve) []*curves.CreditCurve {
 	for i, credit := range s.credits {
 		if credit == nil {
 			continue

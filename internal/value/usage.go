@@ -17,7 +17,7 @@ type Usage struct {
 	// CrossSections are the regressions on peers, if a mark or a check rests on them.
 	CrossSections []*curves.CrossSection
 	Outlooks      []curves.Outlook
-	Problems      []*book.Exception
+	Exceptions    []*book.Exception
 }
 
 // NumberedCurve is a credit curve and the number by which marks refer to it.
@@ -34,7 +34,7 @@ type IndexShares struct {
 
 // Usage is to be called once every trade has been valued. A problem that names share appears once for each.
 func (night *Night) Usage() (usage Usage) {
-	usage.Outlooks, usage.Problems = night.Market.Outlooks()
+	usage.Outlooks, usage.Exceptions = night.Market.Outlooks()
 	currencies, listed := make(map[book.Currency]bool), make(map[int]bool)
 	for i := range night.names {
 		n := &night.names[i]
@@ -42,7 +42,7 @@ func (night *Night) Usage() (usage Usage) {
 			continue
 		}
 		currencies[n.key.Currency] = true
-		usage.Problems = append(usage.Problems, n.Problems...)
+		usage.Exceptions = append(usage.Exceptions, n.Exceptions...)
 		if len(n.shares) > 0 {
 			usage.Indices = append(usage.Indices, IndexShares{n.key, n.shares})
 		}
@@ -57,14 +57,14 @@ func (night *Night) Usage() (usage Usage) {
 	}
 	for _, currency := range slices.Sorted(maps.Keys(currencies)) {
 		discounting := night.Market.Discounting(currency)
-		if usage.Problems = append(usage.Problems, discounting.Problems...); discounting.Pricing != nil {
+		if usage.Exceptions = append(usage.Exceptions, discounting.Exceptions...); discounting.Pricing != nil {
 			usage.Discounts = append(usage.Discounts, discounting.Pricing)
 		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(night.overrides)) {
 		if !night.overrides[id].used.Load() {
 			unused := book.Warnf(book.UnusedOverride, "", "the trade has an override for %s but is not live then; check the override's date and trade_id", night.today)
-			unused.TradeID, usage.Problems = id, append(usage.Problems, unused)
+			unused.TradeID, usage.Exceptions = id, append(usage.Exceptions, unused)
 		}
 	}
 	return usage

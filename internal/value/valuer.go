@@ -13,11 +13,11 @@ type Result struct {
 	*book.Position
 	Mark
 	// Unmarked says that the trade is live but could not be marked. It has no P&L, and keeps its baseline.
-	Unmarked  bool
-	HasPnL    bool
-	PnL       PnL
-	Converted Converted
-	Problems  []*book.Exception
+	Unmarked   bool
+	HasPnL     bool
+	PnL        PnL
+	Converted  Converted
+	Exceptions []*book.Exception
 }
 
 // Valuer values trades without allocating. Each goroutine needs its own.
@@ -71,7 +71,7 @@ func (v *Valuer) locate(positions []book.Position) {
 		p := &places[i]
 		if n := p.name; n != nil && p.rung != offLadder && (p.rung+1)*n.scenarios <= len(n.ladder) && n.scenarios > 0 {
 			p.legs = n.ladder[p.rung*n.scenarios:][:n.scenarios]
-			touched += p.legs[len(p.legs)-1].Annuity + n.provenance.RecoveryPct + float64(n.quotedSpreads[p.rung][0].Load()&1)
+			touched += p.legs[len(p.legs)-1].DirtyRPV01 + n.provenance.RecoveryPct + float64(n.quotedSpreads[p.rung][0].Load()&1)
 			if n.steps != nil {
 				touched += float64(n.steps.scenarios[0])
 			}
@@ -88,19 +88,19 @@ func (v *Valuer) locate(positions []book.Position) {
 func (v *Valuer) value(position *book.Position, at *place) (result *Result) {
 	trade, night := &position.Trade, v.night
 	result = &v.result
-	result.Position, result.Status, result.Unmarked, result.HasPnL, result.Problems = position, "", false, false, result.Problems[:0]
+	result.Position, result.Status, result.Unmarked, result.HasPnL, result.Exceptions = position, "", false, false, result.Exceptions[:0]
 	result.PnL, result.Converted = PnL{Flows: result.PnL.Flows[:0]}, Converted{FXRate: math.NaN()}
 	defer func() {
 		if cause := recover(); cause != nil {
 			result.Status, result.Unmarked, result.HasPnL = "", true, false
-			result.Problems = append(result.Problems, internalError(trade.Entity, "valuing the trade", cause).For(trade))
+			result.Exceptions = append(result.Exceptions, internalError(trade.Entity, "valuing the trade", cause).For(trade))
 		}
 	}()
 	now := life{trade: trade, timing: night.Market.Settings.Model.Timing}
 	if at.name != nil {
 		now.standing = at.name.standing
 	} else {
-		now.standing = night.Market.Standing(trade.CurveKey)
+		now.standing = night.Market.CreditStatus(trade.CurveKey)
 	}
 	e := now.exposureOn(night.today)
 	if position.Change == book.Deleted {
@@ -120,7 +120,7 @@ func (v *Valuer) value(position *book.Position, at *place) (result *Result) {
 	if e.running == 0 {
 		at.legs = nil
 		if d := now.unmarkedClaim(night.today); d != nil {
-			result.Problems = append(result.Problems, book.Warnf(book.PendingClaim, "",
+			result.Exceptions = append(result.Exceptions, book.Warnf(book.PendingClaim, "",
 				"the trade has matured with a claim on %s, which is not in the marks until it has a price; import a quote of type recovery for that name", d.Entity).For(trade))
 		}
 	}
@@ -132,7 +132,7 @@ func (v *Valuer) value(position *book.Position, at *place) (result *Result) {
 		v.explain(position, now, at, result)
 	}
 	if position.Earlier != nil && position.Earlier.Currency != trade.Currency && result.HasPnL {
-		result.Problems = append(result.Problems, book.Warnf(book.CurrencyChanged, "",
+		result.Exceptions = append(result.Exceptions, book.Warnf(book.CurrencyChanged, "",
 			"the trade was amended from %s to %s, so tonight's pnl mixes the two; pnl_report does not", position.Earlier.Currency, trade.Currency).For(trade))
 	}
 	if night.ReportCurrency != "" && (result.Status != "" || result.HasPnL) {

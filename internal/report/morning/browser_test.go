@@ -16,9 +16,10 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/demo"
 	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/pgtest"
-	"github.com/eodmtm/eodmtm/internal/report"
 	"github.com/eodmtm/eodmtm/internal/report/morning"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -86,7 +87,7 @@ func TestTheReportInABrowser(t *testing.T) {
 		}
 	}
 	last := "date = '" + demo.Nights[len(demo.Nights)-1].String() + "'"
-	shown := func(sql string) string { return strings.ReplaceAll(report.Grouped(db.Text(sql)), "-", "\u2212") }
+	shown := func(sql string) string { return strings.ReplaceAll(terminal.Grouped(db.Text(sql)), "-", "\u2212") }
 	expect(ctx, t, `document.querySelector("section h2").firstChild.data`, "What needs attention")
 	expect(ctx, t, `[...document.querySelectorAll(".tiles dd")].map(e => e.innerText.replace("+", "")).join(" ")`, strings.Join([]string{
 		shown("SELECT round(sum(mtm_report)) FROM marks WHERE " + last), shown("SELECT round(sum(pnl_report)) FROM pnl WHERE " + last),
@@ -103,7 +104,7 @@ func TestTheReportInABrowser(t *testing.T) {
 	db.Exec("UPDATE trades SET book = $1, counterparty = $1 WHERE trade_id < 'CDS0100'", hostile)
 	db.Exec("UPDATE trades SET entity = $1 WHERE trade_id = 'CDS0001'", hostile)
 	db.Exec("UPDATE trades SET book = trade_id WHERE trade_id > 'CDS0200'")
-	outcome := must(j.Run(t.Context(), job.Request{Date: dates.MustParse("2026-06-23"), Settings: job.DefaultSettings()}))
+	outcome := must(j.Run(t.Context(), job.Request{Date: dates.MustParse("2026-06-23"), Settings: load.DefaultSettings()}))
 	page.Reset()
 	if err := morning.Write(t.Context(), db.DB, outcome.Run, &page); err != nil || page.Len() > 100_000 {
 		t.Fatal(err, page.Len())

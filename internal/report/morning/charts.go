@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 // bar is a row of a bar chart. Bars are laid out by CSS rather than drawn, so their labels stay readable at any width.
@@ -103,7 +103,7 @@ func (a axis) place(value, from, to float64) float64 {
 func (a axis) ticks(from, to float64, unit string) (ticks []tick) {
 	for value := a.lowest; value < a.highest+a.step/2; value += a.step {
 		digits := max(0, int(math.Ceil(-math.Log10(a.step)-1e-9)))
-		ticks = append(ticks, tick{a.place(value, from, to), report.Grouped(strconv.FormatFloat(math.Round(value/a.step)*a.step+0, 'f', digits, 64)) + unit})
+		ticks = append(ticks, tick{a.place(value, from, to), terminal.Grouped(strconv.FormatFloat(math.Round(value/a.step)*a.step+0, 'f', digits, 64)) + unit})
 	}
 	return ticks
 }
@@ -152,7 +152,7 @@ func newCurveCard(tonight, before curveRow) curveCard {
 const minus = "\u2212"
 
 func whole(amount float64) string {
-	return strings.Replace(report.Grouped(strconv.FormatFloat(math.Round(amount)+0, 'f', 0, 64)), "-", minus, 1)
+	return strings.Replace(terminal.Grouped(strconv.FormatFloat(math.Round(amount)+0, 'f', 0, 64)), "-", minus, 1)
 }
 
 var formats = template.FuncMap{

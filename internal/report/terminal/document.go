@@ -1,4 +1,5 @@
-package report
+// Package terminal lays out a command's answer as text for people, or as JSON for programs.
+package terminal
 
 import (
 	"context"
@@ -9,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/inert"
+	"github.com/eodmtm/eodmtm/internal/report/export"
 )
 
 // Document is a command's answer: text for people, or a JSON object with one member for each section.
@@ -46,7 +48,9 @@ type Builder struct {
 
 // NewBuilder returns a Builder of an empty Document.
 func NewBuilder(ctx context.Context, conn *pgx.Conn, args ...any) *Builder {
-	return &Builder{query: func(sql string) ([]Figures, error) { return QueryFigures(ctx, conn, Query{SQL: sql, Args: args}) }}
+	return &Builder{query: func(sql string) ([]Figures, error) {
+		return QueryFigures(ctx, conn, export.Query{SQL: sql, Args: args})
+	}}
 }
 
 // Rows runs a small query.
@@ -111,37 +115,30 @@ func (b *Builder) Grid(key, title string, rows []Figures) {
 func (b *Builder) Done() (Document, error) { return b.document, b.err }
 
 // QueryFigures returns a small query's rows.
-func QueryFigures(ctx context.Context, conn *pgx.Conn, query Query) ([]Figures, error) {
-	var collector figureCollector
-	_, err := export(ctx, conn, query, func(columns []column) tableWriter {
-		collector.columns = columns
-		return &collector
-	})
-	return collector.rows, err
-}
-
-type figureCollector struct {
-	columns []column
-	rows    []Figures
-}
-
-func (c *figureCollector) writeRow(cells [][]byte) error {
-	row := make(Figures, len(cells))
-	for i, column := range c.columns {
-		cell := string(cells[i])
-		switch row[i] = Text(column.name, cell); {
-		case cells[i] == nil:
-		case column.kind == numberCell:
-			if row[i].JSON, row[i].IsNumber = []byte(cell), true; !strings.HasSuffix(column.name, "_id") {
-				row[i].Text = Grouped(cell)
-			}
-		case column.kind == boolCell:
-			row[i].Text = strconv.FormatBool(cell == "t")
-			row[i].JSON = []byte(row[i].Text)
+func QueryFigures(ctx context.Context, conn *pgx.Conn, query export.Query) ([]Figures, error) {
+	table, err := export.Collect(ctx, conn, query)
+	rows := make([]Figures, len(table))
+	for i, cells := range table {
+		for _, cell := range cells {
+			rows[i] = append(rows[i], figureOf(cell))
 		}
 	}
-	c.rows = append(c.rows, row)
-	return nil
+	return rows, err
 }
 
-func (*figureCollector) close() error { return nil }
+func figureOf(cell export.Cell) Figure {
+	figure := Text(cell.Column, cell.Text)
+	switch {
+	case cell.IsNull:
+	case cell.IsNumber:
+		figure.JSON = []byte(cell.Text)
+		figure.IsNumber = true
+		if !strings.HasSuffix(cell.Column, "_id") {
+			figure.Text = Grouped(cell.Text)
+		}
+	case cell.IsBool:
+		figure.Text = strconv.FormatBool(cell.Text == "t")
+		figure.JSON = []byte(figure.Text)
+	}
+	return figure
+}

@@ -1,4 +1,5 @@
-package report
+// Package export writes views and queries as CSV, JSON and workbooks.
+package export
 
 import (
 	"context"
@@ -136,8 +137,8 @@ type tableWriter interface {
 	close() error
 }
 
-// Export writes a query's rows, unrounded, and returns how many there were.
-func Export(ctx context.Context, conn *pgx.Conn, query Query, format Format, out io.Writer) (int64, error) {
+// Write writes a query's rows, unrounded, and returns how many there were.
+func Write(ctx context.Context, conn *pgx.Conn, query Query, format Format, out io.Writer) (int64, error) {
 	return export(ctx, conn, query, func(columns []column) tableWriter {
 		switch format {
 		case JSON:

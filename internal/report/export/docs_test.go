@@ -1,4 +1,4 @@
-package report_test
+package export_test
 
 import (
 	"flag"
@@ -8,14 +8,14 @@ import (
 	"testing"
 
 	"github.com/eodmtm/eodmtm/internal/pgtest"
-	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/export"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 var update = flag.Bool("update", false, "write docs/views.md again from the schema's comments")
 
-const viewsPage = "../../docs/views.md"
+const viewsPage = "../../../docs/views.md"
 
 const viewsIntroduction = `# Views
 
@@ -37,7 +37,7 @@ func TestEveryViewAndColumnIsDocumented(t *testing.T) {
 	page := viewsIntroduction
 	for view := range strings.Lines(db.Text(`SELECT relname FROM pg_class
 		WHERE ` + publicViews + ` AND relname NOT LIKE 'all\_%' ORDER BY oid`)) {
-		if view = strings.TrimSpace(view); !report.IsView(view) {
+		if view = strings.TrimSpace(view); !export.IsView(view) {
 			t.Errorf("%s cannot be exported", view)
 		}
 		page += fmt.Sprintf("\n## %s\n\n%s\n\n| Column | Type | Meaning |\n|---|---|---|\n%s\n", view,

@@ -5,10 +5,10 @@ import (
 	"slices"
 )
 
-// Fan is survival curves that share their nodes, laid out so that one pass over a contract values them all.
+// SurvivalBatch is survival curves that share their nodes, laid out so that one pass over a contract values them all.
 // A curve joins the pass only at the segment where it parts from the first curve, as a bumped bucket does.
-type Fan struct {
-	curves []Survival
+type SurvivalBatch struct {
+	curves []SurvivalCurve
 	// places maps the pass's lanes, which are in order of parting, to the curves as they were given.
 	places   []int
 	segments []fanSegment
@@ -19,15 +19,15 @@ type fanSegment struct {
 	hazardsPerDay []float64 // of the lanes that have parted so far
 }
 
-// SharesNodes reports whether two curves can be in one Fan.
-func (s Survival) SharesNodes(other Survival) bool {
+// SharesNodes reports whether two curves can be in one SurvivalBatch.
+func (s SurvivalCurve) SharesNodes(other SurvivalCurve) bool {
 	return slices.EqualFunc(s.Segments, other.Segments, func(a, b Segment) bool { return a.EndDay == b.EndDay })
 }
 
-// NewFan lays out curves that share their nodes.
-func NewFan(curves []Survival) Fan {
+// NewSurvivalBatch lays out curves that share their nodes.
+func NewSurvivalBatch(curves []SurvivalCurve) SurvivalBatch {
 	first := curves[0].Segments
-	fan := Fan{curves: curves, places: make([]int, 1, len(curves)), segments: make([]fanSegment, len(first))}
+	fan := SurvivalBatch{curves: curves, places: make([]int, 1, len(curves)), segments: make([]fanSegment, len(first))}
 	hazards := make([]float64, 0, len(curves)*len(first))
 	for i, segment := range first {
 		for place, curve := range curves {
@@ -45,14 +45,14 @@ func NewFan(curves []Survival) Fan {
 	return fan
 }
 
-// FanPass is the memory for valuing fans. Each goroutine needs its own; the zero FanPass is ready for use.
-type FanPass struct {
+// BatchValuer is the memory for valuing fans. Each goroutine needs its own; the zero BatchValuer is ready for use.
+type BatchValuer struct {
 	trunk, branch fanSweep
 	legs          []Legs
 }
 
 // Legs values a contract on every curve of the fan. The result is good until the next call.
-func (f *FanPass) Legs(pricer Pricer, fan *Fan) []Legs {
+func (f *BatchValuer) Legs(pricer Pricer, fan *SurvivalBatch) []Legs {
 	f.legs = slices.Grow(f.legs[:0], len(fan.curves))[:len(fan.curves)]
 	if isda, ok := pricer.(*isdaPricer); ok {
 		f.trunk.reset(fan)
@@ -65,9 +65,9 @@ func (f *FanPass) Legs(pricer Pricer, fan *Fan) []Legs {
 	return f.legs
 }
 
-// Ladder calls each with the Legs of every rung: contracts in order of maturity, each of which has all the periods of the
+// EachMaturity calls each with the Legs of every rung: contracts in order of maturity, each of which has all the periods of the
 // one before but its last. Under the ISDA model those periods are swept once for the whole ladder.
-func (f *FanPass) Ladder(rungs []Pricer, fan *Fan, each func(rung int, legs []Legs)) {
+func (f *BatchValuer) EachMaturity(rungs []Pricer, fan *SurvivalBatch, each func(rung int, legs []Legs)) {
 	for rung, pricer := range rungs {
 		isda, ok := pricer.(*isdaPricer)
 		if !ok {
@@ -92,11 +92,11 @@ type fanSweep struct {
 	lanes          []lane
 }
 
-func (s *fanSweep) reset(fan *Fan) {
+func (s *fanSweep) reset(fan *SurvivalBatch) {
 	*s = fanSweep{lanes: append(slices.Grow(s.lanes[:0], len(fan.curves)), lane{riskyDiscount: 1})}
 }
 
-func (p *isdaPricer) finishFan(s *fanSweep, fan *Fan, legs []Legs) {
+func (p *isdaPricer) finishFan(s *fanSweep, fan *SurvivalBatch, legs []Legs) {
 	p.advanceFan(s, fan, len(p.pieces))
 	for i, place := range fan.places {
 		if i >= len(s.lanes) {
@@ -107,7 +107,7 @@ func (p *isdaPricer) finishFan(s *fanSweep, fan *Fan, legs []Legs) {
 }
 
 // advanceFan is advance for many curves at once, with the same arithmetic, so the two agree to the bit.
-func (p *isdaPricer) advanceFan(s *fanSweep, fan *Fan, untilPiece int) {
+func (p *isdaPricer) advanceFan(s *fanSweep, fan *SurvivalBatch, untilPiece int) {
 	for s.piece < untilPiece {
 		next, segment := &p.pieces[s.piece], &fan.segments[s.segment]
 		end, coupon := next.endDay, next.coupon

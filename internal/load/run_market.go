@@ -1,0 +1,67 @@
+package load
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/curves"
+)
+
+// Settings are every choice that can change a result. A run stores them, and a replay reads them back.
+type Settings struct {
+	curves.Settings
+	curves.Limits
+	ReportCurrency book.Currency `json:"report_currency,omitempty"`
+}
+
+// DefaultSettings returns the settings of a run without flags.
+func DefaultSettings() Settings {
+	return Settings{Settings: curves.DefaultSettings(), Limits: curves.DefaultLimits}
+}
+
+// SettingsOf returns the settings that a run stored. Any that it predates have their defaults.
+func SettingsOf(run *Run) (Settings, error) {
+	settings := DefaultSettings()
+	if err := json.Unmarshal(run.Settings, &settings); err != nil {
+		return settings, fmt.Errorf("the settings of run %d: %w", run.ID, err)
+	}
+	return settings, nil
+}
+
+// WindowUnder returns the dates whose quotes a run reads.
+func WindowUnder(run *Run, settings Settings) Window {
+	return Window{Snapshot: run.Snapshot, From: run.Date.WeekdaysBack(max(settings.StaleDays, settings.UnchangedDays)), To: run.Date}
+}
+
+// WindowOf is WindowUnder for a stored run.
+func WindowOf(run *Run) (Window, error) {
+	settings, err := SettingsOf(run)
+	return WindowUnder(run, settings), err
+}
+
+// MarketOf returns the market that a published run saw, whatever has been corrected since.
+func MarketOf(ctx context.Context, conn *pgx.Conn, run *Run) (*curves.Market, error) {
+	market, _, err := MarketWithoutSignals(ctx, conn, run)
+	if err == nil {
+		market.Signals, err = StoredSignals(ctx, conn, run.ID)
+	}
+	return market, err
+}
+
+// MarketWithoutSignals returns a run's market without its equity signals.
+func MarketWithoutSignals(ctx context.Context, conn *pgx.Conn, run *Run) (*curves.Market, Digest, error) {
+	settings, err := SettingsOf(run)
+	if err != nil {
+		return nil, 0, err
+	}
+	inputs, digest, err := Market(ctx, conn, WindowUnder(run, settings))
+	if err != nil {
+		return nil, 0, err
+	}
+	market, err := curves.NewMarket(inputs, settings.Settings)
+	return market, digest, err
+}
