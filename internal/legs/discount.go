@@ -1,5 +1,3 @@
-// Package legs values the premium and protection legs of a credit default swap under each model,
-// given a discount curve and a survival curve. Time is counted in days from the valuation date.
 package legs
 
 import (
@@ -22,7 +20,7 @@ const (
 	LinearZero
 )
 
-// DiscountCurve is a discount curve with a factor of 1 on its own date.
+// DiscountCurve gives D, the value on the valuation date of 1 paid at a later time.
 type DiscountCurve struct {
 	today         dates.Date
 	interpolation Interpolation
@@ -30,8 +28,8 @@ type DiscountCurve struct {
 	logFactors    []float64
 	// forwardsPerDay holds the flat forward rate of the segment that ends on each node.
 	forwardsPerDay []float64
-
-	byDay []float64
+	// factorsByDay holds D for each day from today on, once Tabulate has run.
+	factorsByDay []float64
 }
 
 // tabulatedDays covers a 30-year contract; later factors are computed when asked for.
@@ -44,16 +42,20 @@ func NewDiscountCurve(today dates.Date, interpolation Interpolation) *DiscountCu
 
 // SetNode appends a node, or changes the last one. It must not follow Tabulate.
 func (d *DiscountCurve) SetNode(date dates.Date, logFactor float64) {
+	day := d.day(date)
 	kept := len(d.days)
-	if kept > 0 && d.days[kept-1] == d.day(date) {
+	if kept > 0 && d.days[kept-1] == day {
 		kept--
 	}
 	var startDay, startLogFactor float64
 	if kept > 0 {
-		startDay, startLogFactor = d.days[kept-1], d.logFactors[kept-1]
+		startDay = d.days[kept-1]
+		startLogFactor = d.logFactors[kept-1]
 	}
-	d.days, d.logFactors = append(d.days[:kept], d.day(date)), append(d.logFactors[:kept], logFactor)
-	d.forwardsPerDay = append(d.forwardsPerDay[:kept], (startLogFactor-logFactor)/(d.day(date)-startDay))
+	forwardPerDay := (startLogFactor - logFactor) / (day - startDay)
+	d.days = append(d.days[:kept], day)
+	d.logFactors = append(d.logFactors[:kept], logFactor)
+	d.forwardsPerDay = append(d.forwardsPerDay[:kept], forwardPerDay)
 }
 
 // Today returns the valuation date.
@@ -82,23 +84,26 @@ func (d *DiscountCurve) At(day float64) float64 {
 		i = min(i, last)
 		return math.Exp(day * d.logFactors[i] / d.days[i])
 	}
-	before, after := d.logFactors[i-1]/d.days[i-1], d.logFactors[i]/d.days[i]
+	// ln D per day, which is minus the zero rate, at the nodes on either side.
+	before := d.logFactors[i-1] / d.days[i-1]
+	after := d.logFactors[i] / d.days[i]
 	return math.Exp(day * (before + (after-before)*(day-d.days[i-1])/(d.days[i]-d.days[i-1])))
 }
 
 // On returns the discount factor for a date.
 func (d *DiscountCurve) On(date dates.Date) float64 {
-	if day := uint(date - d.today); day < uint(len(d.byDay)) {
-		return d.byDay[day]
+	day := uint(date - d.today) // a past date wraps round to beyond the table
+	if day < uint(len(d.factorsByDay)) {
+		return d.factorsByDay[day]
 	}
 	return d.At(d.day(date))
 }
 
 // Tabulate works out each day's factor once, for all the contracts on a finished curve to share.
 func (d *DiscountCurve) Tabulate() {
-	d.byDay = make([]float64, tabulatedDays)
-	for day := range d.byDay {
-		d.byDay[day] = d.At(float64(day))
+	d.factorsByDay = make([]float64, tabulatedDays)
+	for day := range d.factorsByDay {
+		d.factorsByDay[day] = d.At(float64(day))
 	}
 }
 
@@ -112,7 +117,7 @@ var gaussRule = [4]struct{ at, weight float64 }{
 
 // Moments returns the integrals of D(t) and of (t - from) D(t) over [from, to], in days.
 // It cuts at every node and at least yearly, which makes the quadrature exact to rounding.
-func (d *DiscountCurve) Moments(from, to float64) (level, slope float64) {
+func (d *DiscountCurve) Moments(from, to float64) (integral, moment float64) {
 	next, _ := slices.BinarySearch(d.days, from)
 	for start := from; start < to; {
 		for next < len(d.days) && d.days[next] <= start {
@@ -125,10 +130,10 @@ func (d *DiscountCurve) Moments(from, to float64) (level, slope float64) {
 		for _, point := range gaussRule {
 			day := start + point.at*(end-start)
 			weighted := point.weight * (end - start) * d.At(day)
-			level += weighted
-			slope += weighted * (day - from)
+			integral += weighted
+			moment += weighted * (day - from)
 		}
 		start = end
 	}
-	return level, slope
+	return integral, moment
 }

@@ -31,9 +31,10 @@ func Models() []Model { return models }
 func ParseModel(name string) (Model, error) {
 	names := make([]string, len(models))
 	for i, model := range models {
-		if names[i] = model.Name; model.Name == name {
+		if model.Name == name {
 			return model, nil
 		}
+		names[i] = model.Name
 	}
 	return Model{}, fmt.Errorf("%q is not a model; use %s", name, strings.Join(names, ", "))
 }
@@ -58,13 +59,19 @@ type Timing struct {
 	SettlementWeekdays int
 	// KnockOutInJTD says that a forward start's jump to default has no payout.
 	KnockOutInJTD bool
-	// QuotesAccrueFromRollDate says that a quoted contract accrues from the last quarterly roll date, whatever its maturity.
-	// Otherwise its periods are counted back from its maturity.
+	// QuotesAccrueFromRollDate says that a quoted contract accrues from the last quarterly roll date,
+	// whatever its maturity. Otherwise its periods are counted back from its maturity.
 	QuotesAccrueFromRollDate bool
 }
 
 var (
-	isdaTiming  = Timing{StepInDays: 1, SettlementWeekdays: 3, KnockOutInJTD: true, QuotesAccrueFromRollDate: true}
+	isdaTiming = Timing{
+		StepInDays:               1,
+		SettlementWeekdays:       3,
+		KnockOutInJTD:            true,
+		QuotesAccrueFromRollDate: true,
+	}
+	// The papers step in and settle on the valuation date.
 	paperTiming = Timing{}
 )
 
@@ -88,7 +95,7 @@ type Legs struct {
 	AccruedYears float64
 }
 
-// RPV01 returns the clean risky annuity.
+// RPV01 returns the clean risky PV01: the value of a coupon of 1 a year, less what has already accrued.
 func (l Legs) RPV01() float64 { return l.DirtyRPV01 - l.AccruedYears }
 
 // Upfront returns the clean amount that a buyer pays for a payout against a coupon.

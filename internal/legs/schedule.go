@@ -73,11 +73,14 @@ type Schedule struct {
 
 // Fill sets the schedule to a contract's remainder on today, reusing its memory.
 func (s *Schedule) Fill(contract Contract, timing Timing, today dates.Date) {
-	s.Contract, s.StepIn, s.Settlement = contract, timing.StepIn(today), timing.Settlement(today)
+	s.Contract = contract
+	s.StepIn = timing.StepIn(today)
+	s.Settlement = timing.Settlement(today)
 	s.Periods = contract.AppendPeriods(s.Periods[:0], timing, today, contract.Maturity)
 }
 
-// AppendPeriods appends the periods whose coupons leave the mark later than after and not later than until.
+// AppendPeriods appends the periods whose coupons drop out of the mark on a valuation date in (after, until].
+// A coupon drops out once step-in reaches the end of its period.
 func (c Contract) AppendPeriods(periods []Period, timing Timing, after, until dates.Date) []Period {
 	if after >= min(c.Maturity, until) {
 		return periods
@@ -85,20 +88,22 @@ func (c Contract) AppendPeriods(periods []Period, timing Timing, after, until da
 	rolls := c.rolls()
 	start, k := c.periodHolding(timing.StepIn(after))
 	for ; k >= 0; k-- {
-		period := Period{Start: start, Pay: rolls.Adjusted(k)}
-		if period.End = period.Pay; k == 0 {
+		pay := rolls.Adjusted(k)
+		period := Period{Start: start, End: pay, Pay: pay}
+		if k == 0 { // the last period ends by the unadjusted maturity, whenever it is paid
 			period.End = timing.StepIn(c.Maturity)
 		}
 		if period.End > timing.StepIn(until) {
 			break
 		}
 		period.Years = c.DayCount.Fraction(period.Start, period.End)
-		periods, start = append(periods, period), period.End
+		periods = append(periods, period)
+		start = period.End
 	}
 	return periods
 }
 
-// UnpaidFrom returns the first day whose premium has not left the mark by today.
+// UnpaidFrom returns the first day whose premium is still part of the mark on today.
 func (c Contract) UnpaidFrom(timing Timing, today dates.Date) dates.Date {
 	if today >= c.Maturity {
 		return timing.StepIn(c.Maturity)

@@ -68,12 +68,13 @@ func (s SurvivalCurve) Reshaped(shape Shape) SurvivalCurve {
 	reshaped := SurvivalCurve{Shape: shape, Segments: make([]Segment, len(s.Segments))}
 	for i, segment := range s.Segments {
 		start := s.StartDay(i)
-		before, after := s.At(start), s.At(segment.EndDay)
+		before := s.At(start)
+		after := s.At(segment.EndDay)
 		fall := before - after
 		if shape == FlatHazard {
 			fall = math.Log(before / after)
 		}
-		reshaped.Segments[i] = Segment{segment.EndDay, fall / (segment.EndDay - start)}
+		reshaped.Segments[i] = Segment{EndDay: segment.EndDay, LevelPerDay: fall / (segment.EndDay - start)}
 	}
 	return reshaped
 }
