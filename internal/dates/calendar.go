@@ -52,17 +52,24 @@ func ParseCalendar(text string) (Calendar, error) {
 		return Unadjusted, nil
 	}
 	var calendar Calendar
-names:
 	for name := range strings.SplitSeq(text, "+") {
-		for _, centre := range centres {
-			if centre.name == strings.TrimSpace(name) {
-				calendar |= centre.calendar
-				continue names
-			}
+		centre, known := centreNamed(strings.TrimSpace(name))
+		if !known {
+			return 0, fmt.Errorf("%q is not a calendar; use US, GB, TARGET or JP, several joined by +, "+
+				"NONE, or blank for weekends only", text)
 		}
-		return 0, fmt.Errorf("%q is not a calendar; use US, GB, TARGET or JP, several joined by +, NONE, or blank for weekends only", text)
+		calendar |= centre
 	}
 	return calendar, nil
+}
+
+func centreNamed(name string) (calendar Calendar, known bool) {
+	for _, centre := range centres {
+		if centre.name == name {
+			return centre.calendar, true
+		}
+	}
+	return 0, false
 }
 
 // String is the inverse of ParseCalendar.

@@ -56,19 +56,26 @@ func Checked(year int, month time.Month, day int) (Date, error) {
 
 // Parse reads a date written YYYY-MM-DD.
 func Parse(text string) (Date, error) {
-	var fields [3]int
-	field, ok := 0, len(text) == len(time.DateOnly)
-	for i := 0; ok && i < len(text); i++ {
-		if c := text[i]; i == 4 || i == 7 {
-			field, ok = field+1, c == '-'
-		} else {
-			fields[field], ok = 10*fields[field]+int(c-'0'), '0' <= c && c <= '9'
+	if len(text) == len(time.DateOnly) && text[4] == '-' && text[7] == '-' {
+		year, yearOK := parseDigits(text[:4])
+		month, monthOK := parseDigits(text[5:7])
+		day, dayOK := parseDigits(text[8:])
+		if yearOK && monthOK && dayOK {
+			return Checked(year, time.Month(month), day)
 		}
 	}
-	if !ok {
-		return None, fmt.Errorf("%q is not a date; write it as YYYY-MM-DD", text)
+	return None, fmt.Errorf("%q is not a date; write it as YYYY-MM-DD", text)
+}
+
+// parseDigits reads a number of digits alone, where strconv.Atoi would also take a sign.
+func parseDigits(text string) (number int, ok bool) {
+	for i := range len(text) {
+		if text[i] < '0' || text[i] > '9' {
+			return 0, false
+		}
+		number = 10*number + int(text[i]-'0')
 	}
-	return Checked(fields[0], time.Month(fields[1]), fields[2])
+	return number, true
 }
 
 // MustParse is Parse for constants; it panics on an error.
@@ -89,6 +96,7 @@ func (d Date) Time() time.Time { return epoch.AddDate(0, 0, int(d)-1) }
 // monthIndex returns the position of d's month in monthStarts.
 func (d Date) monthIndex() int {
 	const monthsPerCycle, daysPerCycle = 4800, 146097 // 400 Gregorian years
+	// The mean length of a month gives an estimate that is off by at most one.
 	i := int(d) * monthsPerCycle / daysPerCycle
 	if monthStarts[i] > d {
 		return i - 1
@@ -132,17 +140,19 @@ func (d Date) MonthEnd() Date { return monthStarts[d.monthIndex()+1] - 1 }
 func (d Date) AddWeekdays(n int) Date {
 	step := Date(1)
 	if n < 0 {
-		step, n = -1, -n
+		step = -1
+		n = -n
 	}
 	for n > 0 {
-		if d += step; !d.IsWeekend() {
+		d += step
+		if !d.IsWeekend() {
 			n--
 		}
 	}
 	return d
 }
 
-// WeekdaysBack returns the earliest weekday that is at most n weekdays old on d. On a weekend, Friday is none old.
+// WeekdaysBack returns the weekday that lies n weekdays before d. A Saturday or a Sunday counts as the Friday before.
 func (d Date) WeekdaysBack(n int) Date { return (d + 1).AddWeekdays(-n - 1) }
 
 // String gives YYYY-MM-DD, or nothing for None.

@@ -11,7 +11,8 @@ import (
 )
 
 func TestDateAgreesWithPackageTime(t *testing.T) {
-	for day := time.Date(FirstYear, 1, 1, 0, 0, 0, 0, time.UTC); day.Year() <= LastYear+100; day = day.AddDate(0, 0, 1) {
+	first := time.Date(FirstYear, 1, 1, 0, 0, 0, 0, time.UTC)
+	for day := first; day.Year() <= LastYear+100; day = day.AddDate(0, 0, 1) {
 		date := FromTime(day)
 		if date.String() != day.Format(time.DateOnly) || date.Weekday() != day.Weekday() || !date.Time().Equal(day) {
 			t.Fatalf("%v became %s, a %s", day, date, date.Weekday())
@@ -20,7 +21,10 @@ func TestDateAgreesWithPackageTime(t *testing.T) {
 }
 
 func TestParseRefuses(t *testing.T) {
-	for _, text := range []string{"", "2025-02-29", "2025-13-01", "2025-00-10", "2025-1-1", "20250101", "1900-01-01", "2025/01/01", "2025-01-0x"} {
+	for _, text := range []string{
+		"", "2025-02-29", "2025-13-01", "2025-00-10", "2025-1-1",
+		"20250101", "1900-01-01", "2025/01/01", "2025-01-0x",
+	} {
 		if date, err := Parse(text); err == nil {
 			t.Errorf("%q was read as %s", text, date)
 		}
@@ -32,7 +36,12 @@ func TestAddMonthsCutsToTheMonthsEnd(t *testing.T) {
 		from   string
 		months int
 		want   string
-	}{{"2024-01-31", 1, "2024-02-29"}, {"2024-02-29", 12, "2025-02-28"}, {"2025-02-28", 1, "2025-03-28"}, {"2026-05-31", -3, "2026-02-28"}} {
+	}{
+		{"2024-01-31", 1, "2024-02-29"},
+		{"2024-02-29", 12, "2025-02-28"},
+		{"2025-02-28", 1, "2025-03-28"},
+		{"2026-05-31", -3, "2026-02-28"},
+	} {
 		if got := MustParse(tc.from).AddMonths(tc.months).String(); got != tc.want {
 			t.Errorf("%s + %d months: got %s, want %s", tc.from, tc.months, got, tc.want)
 		}
@@ -55,11 +64,15 @@ func TestStandardDates(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		maturity, start := StandardMaturity(today, tenor), StandardAccrualStart(today, Weekends)
+		maturity := StandardMaturity(today, tenor)
+		start := StandardAccrualStart(today, Weekends)
 		if maturity <= today {
 			maturity = None
 		}
-		got := []string{maturity.String(), start.String(), strconv.Itoa(int(today + 1 - start)), (today + 1).String(), today.AddWeekdays(3).String()}
+		stepIn := today + 1
+		accruedDays := strconv.Itoa(int(stepIn - start))
+		settlement := today.AddWeekdays(3)
+		got := []string{maturity.String(), start.String(), accruedDays, stepIn.String(), settlement.String()}
 		if strings.Join(got, ",") != strings.Join(row[2:], ",") {
 			t.Errorf("%s %s: got %v, want %v", today, tenor, got, row[2:])
 		}
@@ -78,8 +91,10 @@ func TestHolidays(t *testing.T) {
 		{"GB", 2022, "01-03 04-15 04-18 05-02 06-02 06-03 08-29 09-19 12-26 12-27"},
 		{"GB", 2020, "01-01 04-10 04-13 05-08 05-25 08-31 12-25 12-28"},
 		{"TARGET", 2025, "01-01 04-18 04-21 05-01 12-25 12-26"},
-		{"JP", 2019, "01-01 01-02 01-03 01-14 02-11 03-21 04-29 04-30 05-01 05-02 05-03 05-06 07-15 08-12 09-16 09-23 10-14 10-22 11-04 12-31"},
-		{"JP", 2026, "01-01 01-02 01-12 02-11 02-23 03-20 04-29 05-04 05-05 05-06 07-20 08-11 09-21 09-22 09-23 10-12 11-03 11-23 12-31"},
+		{"JP", 2019, "01-01 01-02 01-03 01-14 02-11 03-21 04-29 04-30 05-01 05-02 05-03 05-06 " +
+			"07-15 08-12 09-16 09-23 10-14 10-22 11-04 12-31"},
+		{"JP", 2026, "01-01 01-02 01-12 02-11 02-23 03-20 04-29 05-04 05-05 05-06 " +
+			"07-20 08-11 09-21 09-22 09-23 10-12 11-03 11-23 12-31"},
 		{"GB+TARGET", 2025, "01-01 04-18 04-21 05-01 05-05 05-26 08-25 12-25 12-26"},
 		{"", 2025, ""},
 	} {
@@ -100,7 +115,9 @@ func TestHolidays(t *testing.T) {
 }
 
 func TestEaster(t *testing.T) {
-	for _, want := range []string{"1954-04-18", "1981-04-19", "2000-04-23", "2008-03-23", "2011-04-24", "2038-04-25", "2049-04-18"} {
+	for _, want := range []string{
+		"1954-04-18", "1981-04-19", "2000-04-23", "2008-03-23", "2011-04-24", "2038-04-25", "2049-04-18",
+	} {
 		if year, _, _ := MustParse(want).Civil(); easter(year).String() != want {
 			t.Errorf("got %s, want %s", easter(year), want)
 		}
@@ -127,7 +144,10 @@ func TestDayCounts(t *testing.T) {
 }
 
 func TestTenorsHaveOneSpelling(t *testing.T) {
-	for text, want := range map[string]string{"60M": "5Y", "18M": "18M", "0Y": "0M", "42D": "6W", "1D": "1D", "5": "", "-1Y": "", "101Y": "", "1.5Y": "", "0D": ""} {
+	for text, want := range map[string]string{
+		"60M": "5Y", "18M": "18M", "0Y": "0M", "42D": "6W", "1D": "1D",
+		"5": "", "-1Y": "", "101Y": "", "1.5Y": "", "0D": "", // refused
+	} {
 		if tenor, err := ParseTenor(text); tenor.String() != want || (err == nil) != (want != "") {
 			t.Errorf("%q: got %q, %v; want %q", text, tenor, err, want)
 		}

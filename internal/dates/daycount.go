@@ -40,18 +40,29 @@ func (c DayCount) Fraction(start, end Date) float64 {
 	case end < start:
 		return -c.Fraction(end, start)
 	case c == Thirty360:
-		_, _, startDay := start.Civil()
-		_, _, endDay := end.Civil()
-		if startDay = min(startDay, 30); startDay == 30 {
-			endDay = min(endDay, 30)
-		}
-		return float64(30*end.MonthsSince(start)+endDay-startDay) / 360
+		return thirty360Fraction(start, end)
 	}
+	return actActFraction(start, end)
+}
+
+// thirty360Fraction counts a start on the 31st as the 30th, and an end on the 31st too if the start is then the 30th.
+func thirty360Fraction(start, end Date) float64 {
+	_, _, startDay := start.Civil()
+	_, _, endDay := end.Civil()
+	startDay = min(startDay, 30)
+	if startDay == 30 {
+		endDay = min(endDay, 30)
+	}
+	return float64(30*end.MonthsSince(start)+endDay-startDay) / 360
+}
+
+func actActFraction(start, end Date) float64 {
 	var years float64
 	for year, _, _ := start.Civil(); start < end; year++ {
-		first, next := New(year, time.January, 1), New(year+1, time.January, 1)
-		years += float64(min(end, next)-start) / float64(next-first)
-		start = next
+		yearStart := New(year, time.January, 1)
+		nextYearStart := New(year+1, time.January, 1)
+		years += float64(min(end, nextYearStart)-start) / float64(nextYearStart-yearStart)
+		start = nextYearStart
 	}
 	return years
 }

@@ -26,13 +26,13 @@ func usHolidays(year int) []Date {
 	if year >= 2022 {
 		days = append(days, nearestWeekday(New(year, time.June, 19)))
 	}
-	return usExceptions.apply(year, days)
+	return usOneOffs.apply(year, days)
 }
 
 // gbHolidays lists the bank holidays of England and Wales.
 func gbHolidays(year int) []Date {
 	christmas := New(year, time.December, 24).AddWeekdays(1)
-	return gbExceptions.apply(year, []Date{
+	return gbOneOffs.apply(year, []Date{
 		(New(year, time.January, 1) - 1).AddWeekdays(1),
 		easter(year) - 2,
 		easter(year) + 1,
@@ -46,7 +46,7 @@ func gbHolidays(year int) []Date {
 
 // targetHolidays lists the closing days of the euro area's payment system.
 func targetHolidays(year int) []Date {
-	return targetExceptions.apply(year, []Date{
+	return targetOneOffs.apply(year, []Date{
 		New(year, time.January, 1),
 		easter(year) - 2,
 		easter(year) + 1,
@@ -58,8 +58,9 @@ func targetHolidays(year int) []Date {
 
 // jpHolidays lists Japan's national holidays, their substitutes, and the banks' New Year break.
 func jpHolidays(year int) []Date {
-	national := jpExceptions.apply(year, jpNationalHolidays(year))
-	days := append(slices.Clone(national), New(year, time.January, 2), New(year, time.January, 3), New(year, time.December, 31))
+	national := jpOneOffs.apply(year, jpNationalHolidays(year))
+	newYearBreak := []Date{New(year, time.January, 2), New(year, time.January, 3), New(year, time.December, 31)}
+	days := slices.Concat(national, newYearBreak)
 	for _, day := range national {
 		if slices.Contains(national, day+2) {
 			days = append(days, day+1) // a lone day between two holidays is one too
@@ -91,7 +92,8 @@ func jpNationalHolidays(year int) []Date {
 		New(year, time.November, 23),
 	}
 	if year >= 2003 {
-		days = append(days, nthWeekday(year, time.July, time.Monday, 3), nthWeekday(year, time.September, time.Monday, 3))
+		days = append(days, nthWeekday(year, time.July, time.Monday, 3))
+		days = append(days, nthWeekday(year, time.September, time.Monday, 3))
 	} else {
 		days = append(days, New(year, time.July, 20), New(year, time.September, 15))
 	}
@@ -111,18 +113,19 @@ func jpNationalHolidays(year int) []Date {
 type oneOffs struct{ closed, open []string }
 
 var (
-	usExceptions = oneOffs{closed: []string{"2001-09-11", "2001-09-12", "2004-06-11", "2012-10-30", "2018-12-05"}}
-	gbExceptions = oneOffs{
+	usOneOffs = oneOffs{closed: []string{"2001-09-11", "2001-09-12", "2004-06-11", "2012-10-30", "2018-12-05"}}
+	gbOneOffs = oneOffs{
 		closed: []string{
 			"1999-12-31", "2002-06-03", "2002-06-04", "2011-04-29", "2012-06-04", "2012-06-05",
 			"2020-05-08", "2022-06-02", "2022-06-03", "2022-09-19", "2023-05-08",
 		},
 		open: []string{"2002-05-27", "2012-05-28", "2020-05-04", "2022-05-30"},
 	}
-	targetExceptions = oneOffs{closed: []string{"1999-12-31", "2001-12-31"}}
-	jpExceptions     = oneOffs{
+	targetOneOffs = oneOffs{closed: []string{"1999-12-31", "2001-12-31"}}
+	jpOneOffs     = oneOffs{
 		closed: []string{
-			"2019-05-01", "2019-10-22", "2020-07-23", "2020-07-24", "2020-08-10", "2021-07-22", "2021-07-23", "2021-08-08",
+			"2019-05-01", "2019-10-22", "2020-07-23", "2020-07-24", "2020-08-10",
+			"2021-07-22", "2021-07-23", "2021-08-08",
 		},
 		open: []string{"2020-07-20", "2020-08-11", "2020-10-12", "2021-07-19", "2021-08-11", "2021-10-11"},
 	}
@@ -163,7 +166,8 @@ func nearestWeekday(d Date) Date {
 
 // easter returns the Sunday after the Gregorian calendar's paschal full moon.
 func easter(year int) Date {
-	golden, century := year%19, year/100
+	golden := year % 19 // the place in the moon's 19-year cycle
+	century := year / 100
 	daysAfterEquinox := (19*golden + 15 + century - century/4 - (8*century+13)/25) % 30
 	if daysAfterEquinox == 29 || daysAfterEquinox == 28 && golden > 10 {
 		daysAfterEquinox--

@@ -29,21 +29,29 @@ func Years(n int) Tenor { return Months(12 * n) }
 
 // ParseTenor reads a whole number followed by D, W, M or Y.
 func ParseTenor(text string) (Tenor, error) {
-	if text != "" {
-		count, err := strconv.ParseUint(text[:len(text)-1], 10, 16)
-		switch n, unit := int(count), text[len(text)-1]; {
-		case err != nil:
-		case unit == 'Y' && 12*n <= maxTenorMonths:
-			return Years(n), nil
-		case unit == 'M' && n <= maxTenorMonths:
-			return Months(n), nil
-		case unit == 'W' && n > 0 && 7*n <= maxTenorDays:
-			return Tenor{int16(7 * n), inDays}, nil
-		case unit == 'D' && n > 0 && n <= maxTenorDays:
-			return Tenor{int16(n), inDays}, nil
-		}
+	if text == "" {
+		return Tenor{}, errNotATenor(text)
 	}
-	return Tenor{}, fmt.Errorf("%q is not a tenor; write a whole number and D, W, M or Y, such as 6M or 5Y, up to 100Y", text)
+	number, err := strconv.ParseUint(text[:len(text)-1], 10, 16)
+	if err != nil {
+		return Tenor{}, errNotATenor(text)
+	}
+	count := int(number)
+	switch unit := text[len(text)-1]; {
+	case unit == 'Y' && 12*count <= maxTenorMonths:
+		return Years(count), nil
+	case unit == 'M' && count <= maxTenorMonths:
+		return Months(count), nil
+	case unit == 'W' && count > 0 && 7*count <= maxTenorDays:
+		return Tenor{int16(7 * count), inDays}, nil
+	case unit == 'D' && count > 0 && count <= maxTenorDays:
+		return Tenor{int16(count), inDays}, nil
+	}
+	return Tenor{}, errNotATenor(text)
+}
+
+func errNotATenor(text string) error {
+	return fmt.Errorf("%q is not a tenor; write a whole number and D, W, M or Y, such as 6M or 5Y, up to 100Y", text)
 }
 
 // IsZero reports whether the tenor is absent.
