@@ -10,7 +10,7 @@ linters:
         pure: # the arithmetic knows nothing of databases, files, logs or the packages that use it
           list-mode: strict
           files: ["**/internal/{dates,book,legs,equity,curves,value}/*.go", "!$test"]
-          allow: [cmp, context, errors, fmt, iter, maps, math, slices, sort, strconv, strings, sync, time, golang.org/x/sync, gonum.org/v1/gonum,
+          allow: [cmp, context, errors, fmt, iter, maps, math, runtime/debug, slices, sort, strconv, strings, sync, time, golang.org/x/sync, gonum.org/v1/gonum,
             github.com/eodmtm/eodmtm/internal/dates, github.com/eodmtm/eodmtm/internal/book, github.com/eodmtm/eodmtm/internal/legs,
             github.com/eodmtm/eodmtm/internal/equity, github.com/eodmtm/eodmtm/internal/curves]
     errcheck:

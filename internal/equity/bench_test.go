@@ -12,26 +12,43 @@ import (
 
 // On one worker, the time of an operation is its CPU time.
 func BenchmarkThousandFirms(b *testing.B) {
-	random, today := rand.New(rand.NewPCG(1, 8)), dates.MustParse("2026-06-15")
+	random := rand.New(rand.NewPCG(1, 8))
+	today := dates.MustParse("2026-06-15")
 	var inputs book.EquityInputs
 	var entities []book.Entity
 	for date := today - HistoryDays; date <= today; date = date.AddWeekdays(1) {
-		inputs.Macro = append(inputs.Macro, book.MacroDay{Date: date, IndexLevel: 5000, BillRatePct: 4 + 0.1*random.Float64()})
+		inputs.Macro = append(inputs.Macro, book.MacroDay{
+			Date:        date,
+			IndexLevel:  5000,
+			BillRatePct: 4 + 0.1*random.Float64(),
+		})
 	}
 	for i := range 1000 {
-		entity, marketCap, debt, volatility := book.Entity{ID: fmt.Sprint("F", i), IsFinancial: i%10 == 0}, 1000.0, 200+3000*random.Float64(), 0.2+0.4*random.Float64()
-		if entities = append(entities, entity); entity.IsFinancial {
+		entity := book.Entity{ID: fmt.Sprint("F", i), IsFinancial: i%10 == 0}
+		entities = append(entities, entity)
+		marketCap := 1000.0
+		debt := 200 + 3000*random.Float64()
+		volatility := 0.2 + 0.4*random.Float64()
+		if entity.IsFinancial {
 			debt *= 5
 		}
 		for quarter := range 6 {
-			end, size := today.AddMonths(-3*quarter-2), debt*(1+0.03*random.NormFloat64())
+			end := today.AddMonths(-3*quarter - 2)
+			size := debt * (1 + 0.03*random.NormFloat64())
 			inputs.Sheets = append(inputs.Sheets, book.BalanceSheet{
-				Entity: entity.ID, PeriodEnd: end, Published: end + 40, ShortTermDebt: 0.3 * size, LongTermDebt: 0.4 * size, OtherLiabilities: 0.3 * debt, TotalAssets: size + 1000,
+				Entity:           entity.ID,
+				PeriodEnd:        end,
+				Published:        end + 40,
+				ShortTermDebt:    0.3 * size,
+				LongTermDebt:     0.4 * size,
+				OtherLiabilities: 0.3 * debt,
+				TotalAssets:      size + 1000,
 			})
 		}
 		for _, day := range inputs.Macro {
 			marketCap *= math.Exp(volatility * random.NormFloat64() / math.Sqrt(tradingDaysPerYear))
-			inputs.Prices = append(inputs.Prices, book.EquityPrice{Date: day.Date, Entity: entity.ID, MarketCap: marketCap})
+			price := book.EquityPrice{Date: day.Date, Entity: entity.ID, MarketCap: marketCap}
+			inputs.Prices = append(inputs.Prices, price)
 		}
 	}
 	for b.Loop() {

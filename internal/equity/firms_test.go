@@ -46,16 +46,29 @@ func readRecords(t *testing.T, path string) (records []record) {
 func sixFirms(t *testing.T) (inputs book.EquityInputs) {
 	const folder = "../job/testdata/cases/equity-firms/"
 	for _, r := range readRecords(t, folder+"equity_prices.csv") {
-		inputs.Prices = append(inputs.Prices, book.EquityPrice{Date: r.date("date"), Entity: r["entity"], MarketCap: r.number("market_cap")})
+		inputs.Prices = append(inputs.Prices, book.EquityPrice{
+			Date:      r.date("date"),
+			Entity:    r["entity"],
+			MarketCap: r.number("market_cap"),
+		})
 	}
 	for _, r := range readRecords(t, folder+"balance_sheets.csv") {
 		inputs.Sheets = append(inputs.Sheets, book.BalanceSheet{
-			Entity: r["entity"], PeriodEnd: r.date("period_end"), Published: r.date("published_date"), ShortTermDebt: r.number("short_term_debt"),
-			LongTermDebt: r.number("long_term_debt"), OtherLiabilities: r.number("other_liabilities"), TotalAssets: r.number("total_assets"),
+			Entity:           r["entity"],
+			PeriodEnd:        r.date("period_end"),
+			Published:        r.date("published_date"),
+			ShortTermDebt:    r.number("short_term_debt"),
+			LongTermDebt:     r.number("long_term_debt"),
+			OtherLiabilities: r.number("other_liabilities"),
+			TotalAssets:      r.number("total_assets"),
 		})
 	}
 	for _, r := range readRecords(t, folder+"macro.csv") {
-		inputs.Macro = append(inputs.Macro, book.MacroDay{Date: r.date("date"), IndexLevel: r.number("index_level"), BillRatePct: r.number("bill_rate_pct")})
+		inputs.Macro = append(inputs.Macro, book.MacroDay{
+			Date:        r.date("date"),
+			IndexLevel:  r.number("index_level"),
+			BillRatePct: r.number("bill_rate_pct"),
+		})
 	}
 	return inputs
 }
@@ -81,7 +94,8 @@ func TestLikelihoodAtGivenParameters(t *testing.T) {
 	inputs := sixFirms(t)
 	for _, r := range readRecords(t, "testdata/expected_loglik.csv") {
 		sigma := r.number("sigma")
-		p := firmOf(inputs, r).window(r.date("as_of"), inputs.Macro, true).path(sigma, r.number("delta"))
+		w := firmOf(inputs, r).window(r.date("as_of"), inputs.Macro, true)
+		p := w.assetPath(sigma, r.number("delta"))
 		r.expectRelative(t, "asset_value", p.lastAssets, 1e-9)
 		r.expectRelative(t, "loglik", p.logLikelihood(r.number("mu")-sigma*sigma/2, sigma), 1e-9)
 	}
@@ -90,37 +104,45 @@ func TestLikelihoodAtGivenParameters(t *testing.T) {
 func TestDistanceToDefault(t *testing.T) {
 	inputs := sixFirms(t)
 	for _, r := range readRecords(t, "testdata/expected_dtd.csv") {
-		f, rules := firmOf(inputs, r), DefaultSettings().Rules
-		if f.isFinancial = r["variant"] == "full"; r["entity"] != "BANK" {
+		f := firmOf(inputs, r)
+		f.isFinancial = r["variant"] == "full"
+		rules := DefaultSettings().Rules
+		if r["entity"] != "BANK" {
 			rules.FlatDelta = 0
 		}
 		s := f.fit(r.date("as_of"), inputs.Macro, rules)
-		if r.expect(t, "n_obs", float64(s.Observations), 0); string(s.Status) != r["status"] {
+		r.expect(t, "n_obs", float64(s.Observations), 0)
+		if string(s.Status) != r["status"] {
 			t.Fatalf("%v: the status is %s", r, s.Status)
-		} else if s.Status != OK {
+		}
+		if s.Status != OK {
 			continue
 		}
-		if string(s.DeltaStatus) != r["delta_status"] || s.Sheet.PeriodEnd != r.date("period_end") || s.Sheet.Published != r.date("published_date") {
+		rightSheet := s.Sheet.PeriodEnd == r.date("period_end") && s.Sheet.Published == r.date("published_date")
+		if string(s.DeltaStatus) != r["delta_status"] || !rightSheet {
 			t.Errorf("%v: got %s and the sheet %v", r, s.DeltaStatus, s.Sheet)
 		}
-		delta, size, mu, distance, likelihood := 0.0, 1e-5, 1e-5, 2e-5, 1e-6
+		type tolerances struct{ delta, size, mu, distance, likelihood float64 }
+		within := tolerances{delta: 0, size: 1e-5, mu: 1e-5, distance: 2e-5, likelihood: 1e-6}
 		if s.DeltaStatus == DeltaEstimated || s.DeltaStatus == DeltaAtBound {
-			delta, size, mu, distance, likelihood = 1e-3, 1e-3, 1e-4, 2e-3, 1e-5
+			within = tolerances{delta: 1e-3, size: 1e-3, mu: 1e-4, distance: 2e-3, likelihood: 1e-5}
 		}
-		r.expect(t, "delta", s.Delta, delta)
-		r.expectRelative(t, "sigma", s.Sigma, size)
-		r.expectRelative(t, "asset_value", s.AssetValue, size)
-		r.expectRelative(t, "default_point", s.DefaultPoint, size)
-		r.expect(t, "mu", s.Mu, mu)
-		r.expect(t, "dtd", s.DTD, distance)
-		r.expect(t, "dtd_star", s.DTDStar, distance)
-		r.expect(t, "loglik", s.LogLikelihood, likelihood)
+		r.expect(t, "delta", s.Delta, within.delta)
+		r.expectRelative(t, "sigma", s.Sigma, within.size)
+		r.expectRelative(t, "asset_value", s.AssetValue, within.size)
+		r.expectRelative(t, "default_point", s.DefaultPoint, within.size)
+		r.expect(t, "mu", s.Mu, within.mu)
+		r.expect(t, "dtd", s.DTD, within.distance)
+		r.expect(t, "dtd_star", s.DTDStar, within.distance)
+		r.expect(t, "loglik", s.LogLikelihood, within.likelihood)
 	}
 }
 
-func signalsOf(t testing.TB, today dates.Date, inputs book.EquityInputs, entities []book.Entity, settings Settings) (map[string]Signal, []*book.Exception) {
+func signalsOf(
+	t testing.TB, today dates.Date, inputs book.EquityInputs, entities []book.Entity, settings Settings,
+) (map[string]Signal, []*book.Exception) {
 	t.Helper()
-	signals, problems, err := Signals(t.Context(), today, inputs, entities, settings, 2)
+	signals, exceptions, err := Signals(t.Context(), today, inputs, entities, settings, 2)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -128,24 +150,28 @@ func signalsOf(t testing.TB, today dates.Date, inputs book.EquityInputs, entitie
 	for _, s := range signals {
 		byName[s.Entity] = s
 	}
-	return byName, problems
+	return byName, exceptions
 }
 
 func TestIntensities(t *testing.T) {
-	inputs, nights := sixFirms(t), make(map[dates.Date]map[string]Signal)
+	inputs := sixFirms(t)
+	entities := []book.Entity{{ID: "BANK", IsFinancial: true}}
+	nights := make(map[dates.Date]map[string]Signal)
 	for _, r := range readRecords(t, "testdata/expected_intensity.csv") {
 		today := r.date("as_of")
 		if nights[today] == nil {
-			nights[today], _ = signalsOf(t, today, inputs, []book.Entity{{ID: "BANK", IsFinancial: true}}, DefaultSettings())
+			nights[today], _ = signalsOf(t, today, inputs, entities, DefaultSettings())
 		}
-		s, tolerance := nights[today][r["entity"]], 2e-5
+		s := nights[today][r["entity"]]
+		tolerance := 2e-5
 		if s.IsFinancial {
 			tolerance = 2e-3
 		}
 		r.expectRelative(t, "intensity", s.Intensity, tolerance)
 		r.expect(t, "firm_return", s.FirmReturn, 1e-9)
 		r.expect(t, "index_return", s.IndexReturn, 1e-9)
-		if r.expect(t, "bill_rate_pct", s.BillRatePct, 0); strconv.FormatBool(s.ShortHistory) != r["short_history"] {
+		r.expect(t, "bill_rate_pct", s.BillRatePct, 0)
+		if strconv.FormatBool(s.ShortHistory) != r["short_history"] {
 			t.Errorf("%v: short_history is %v", r, s.ShortHistory)
 		}
 	}
@@ -168,30 +194,62 @@ func TestRefusalsAndEdges(t *testing.T) {
 		}
 	}
 	for name, c := range map[string]struct {
-		change   func(*book.EquityInputs, *Settings)
-		want     Status
-		problems int
+		change     func(*book.EquityInputs, *Settings)
+		want       Status
+		exceptions int
 	}{
-		"old sheets":     {eachSheet(func(s *book.BalanceSheet) { s.PeriodEnd -= 500 }), StaleBalanceSheet, 0},
-		"no debt":        {eachSheet(func(s *book.BalanceSheet) { s.ShortTermDebt, s.LongTermDebt = 0, 0 }), OK, 0},
-		"weekly prices":  {eachPrice(func(d dates.Date) float64 { return float64(d / 7) }), StalePrice, 0},
-		"wild prices":    {eachPrice(func(d dates.Date) float64 { return 1e6 * float64(1+d%2*9) }), SigmaAtBound, 0},
-		"short macro":    {func(in *book.EquityInputs, _ *Settings) { in.Macro = in.Macro[280:] }, NoMacro, 1},
-		"no macro":       {func(in *book.EquityInputs, _ *Settings) { in.Macro = nil }, TooFewObservations, 1},
-		"a common shock": {func(_ *book.EquityInputs, s *Settings) { s.Coefficients = truth }, TooFewFinancials, 1},
+		"old sheets": {
+			change: eachSheet(func(s *book.BalanceSheet) { s.PeriodEnd -= 500 }),
+			want:   StaleBalanceSheet,
+		},
+		"no debt": {
+			change: eachSheet(func(s *book.BalanceSheet) {
+				s.ShortTermDebt = 0
+				s.LongTermDebt = 0
+			}),
+			want: OK,
+		},
+		"weekly prices": {
+			change: eachPrice(func(d dates.Date) float64 { return float64(d / 7) }),
+			want:   StalePrice,
+		},
+		"wild prices": {
+			change: eachPrice(func(d dates.Date) float64 { return 1e6 * float64(1+d%2*9) }),
+			want:   SigmaAtBound,
+		},
+		"short macro": {
+			change:     func(in *book.EquityInputs, _ *Settings) { in.Macro = in.Macro[280:] },
+			want:       NoMacro,
+			exceptions: 1,
+		},
+		"no macro": {
+			change:     func(in *book.EquityInputs, _ *Settings) { in.Macro = nil },
+			want:       TooFewObservations,
+			exceptions: 1,
+		},
+		"a common shock": {
+			change:     func(_ *book.EquityInputs, s *Settings) { s.Coefficients = truth },
+			want:       TooFewFinancials,
+			exceptions: 1,
+		},
 	} {
-		inputs, settings := sixFirms(t), DefaultSettings()
+		inputs := sixFirms(t)
+		settings := DefaultSettings()
 		c.change(&inputs, &settings)
-		signals, problems := signalsOf(t, today, inputs, nil, settings)
+		signals, exceptions := signalsOf(t, today, inputs, nil, settings)
 		s := signals["STEADY"]
-		if s.Status != c.want || len(problems) != c.problems || (s.Reason == "") != (c.want == OK) {
-			t.Errorf("%s: got %s (%s) and %v", name, s.Status, s.Reason, problems)
+		if s.Status != c.want || len(exceptions) != c.exceptions || (s.Reason == "") != (c.want == OK) {
+			t.Errorf("%s: got %s (%s) and %v", name, s.Status, s.Reason, exceptions)
 		}
 		if name == "no debt" && (!math.IsInf(s.DTDStar, 1) || s.Intensity != 1e-5) {
 			t.Errorf("without debt, the distance is %g and the intensity %g", s.DTDStar, s.Intensity)
 		}
 	}
-	signals, _ := signalsOf(t, dates.MustParse("2023-05-10"), sixFirms(t), []book.Entity{{ID: "STEADY", IsFinancial: true}}, DefaultSettings())
+}
+
+func TestAFlatLikelihoodGivesTheDefaultDelta(t *testing.T) {
+	entities := []book.Entity{{ID: "STEADY", IsFinancial: true}}
+	signals, _ := signalsOf(t, dates.MustParse("2023-05-10"), sixFirms(t), entities, DefaultSettings())
 	if s := signals["STEADY"]; s.DeltaStatus != DeltaFlat || s.Delta != 0.5 {
 		t.Errorf("a financial firm with a flat likelihood has delta %g, %s", s.Delta, s.DeltaStatus)
 	}
@@ -204,7 +262,8 @@ func TestRiskPremium(t *testing.T) {
 	}
 	for _, r := range readRecords(t, "testdata/expected_premium.csv") {
 		// The name itself must not count among its peers.
-		premium := FitPremium(append([]Peer{{"SELF", 1e-9, 9}}, peers[:int(r.number("peers_used"))]...), "SELF", r.number("intensity"), DefaultSettings())
+		withSelf := append([]Peer{{"SELF", 1e-9, 9}}, peers[:int(r.number("peers_used"))]...)
+		premium := FitPremium(withSelf, "SELF", r.number("intensity"), DefaultSettings())
 		if string(premium.Status) != r["status"] {
 			t.Errorf("%v: the status is %s", r, premium.Status)
 		} else if premium.Status != NoPremium {

@@ -12,7 +12,7 @@ const (
 	AllShocks    Shocks = "full"
 )
 
-// The places of the coefficients. p and q are the chances that a common and a group shock fell a firm.
+// The indexes of the coefficients. p and q are the chances that a firm defaults on a common and on a group shock.
 const (
 	firmConst = iota
 	firmDTD
@@ -30,13 +30,21 @@ const (
 )
 
 var termNames = [termCount]string{
-	"firm_const", "firm_dtd", "firm_return", "firm_bill", "firm_index", "common_const", "common_fin_dtd", "p_const", "p_dtd", "group_const", "q_const", "q_dtd",
+	"firm_const", "firm_dtd", "firm_return", "firm_bill", "firm_index",
+	"common_const", "common_fin_dtd", "p_const", "p_dtd",
+	"group_const", "q_const", "q_dtd",
 }
 
 // Terms names the coefficients of the layers that are on, in order.
 func (s Shocks) Terms() []string {
-	return termNames[:map[Shocks]int{FirmShock: commonConst, CommonShocks: groupConst, AllShocks: termCount}[s]]
+	return termNames[:termCounts[s]]
 }
+
+var termCounts = map[Shocks]int{FirmShock: commonConst, CommonShocks: groupConst, AllShocks: termCount}
+
+// The number of coefficients says which layers are on.
+func hasCommonShock(beta []float64) bool { return len(beta) > pDTD }
+func hasGroupShock(beta []float64) bool  { return len(beta) > qDTD }
 
 // Coefficients are a set of estimates, in the order of Shocks.Terms.
 type Coefficients struct {
@@ -51,7 +59,11 @@ const ShippedName = "shipped (unverified)"
 // Shipped returns the estimates of Duffie, Saita and Wang (2007), Table 2, for US industrial firms.
 // They are unverified: they come from two third-party accounts, and the table itself could not be had.
 func Shipped() Coefficients {
-	return Coefficients{ShippedName, FirmShock, []float64{-2.156, -1.129, -0.694, -0.105, 1.203}}
+	return Coefficients{
+		Name:   ShippedName,
+		Shocks: FirmShock,
+		Values: []float64{-2.156, -1.129, -0.694, -0.105, 1.203},
+	}
 }
 
 // Economy holds the covariates that all firms share.
@@ -66,19 +78,27 @@ func (c Coefficients) Intensity(dtd, ownReturn float64, economy Economy) (all, o
 	if math.IsInf(dtd, 1) { // no debt
 		return 0, 0
 	}
-	v := c.Values
-	own = ownIntensity(v, dtd, ownReturn, economy)
-	if all = own; len(v) > pDTD {
-		all += logistic(v[pConst]+v[pDTD]*dtd) * math.Exp(v[commonConst]+v[commonFinDTD]*economy.FinancialDTD)
+	beta := c.Values
+	own = ownIntensity(beta, dtd, ownReturn, economy)
+	all = own
+	if hasCommonShock(beta) {
+		shockIntensity := math.Exp(beta[commonConst] + beta[commonFinDTD]*economy.FinancialDTD)
+		all += logistic(beta[pConst]+beta[pDTD]*dtd) * shockIntensity
 	}
-	if len(v) > qDTD {
-		all += logistic(v[qConst]+v[qDTD]*dtd) * math.Exp(v[groupConst])
+	if hasGroupShock(beta) {
+		shockIntensity := math.Exp(beta[groupConst])
+		all += logistic(beta[qConst]+beta[qDTD]*dtd) * shockIntensity
 	}
 	return all, own
 }
 
-func ownIntensity(v []float64, dtd, ownReturn float64, economy Economy) float64 {
-	return math.Exp(v[firmConst] + v[firmDTD]*dtd + v[firmReturn]*ownReturn + v[firmBill]*economy.BillRatePct + v[firmIndex]*economy.IndexReturn)
+// ownIntensity returns the rate per year of a firm's own shock, under the coefficients beta.
+func ownIntensity(beta []float64, dtd, ownReturn float64, economy Economy) float64 {
+	return math.Exp(beta[firmConst] +
+		beta[firmDTD]*dtd +
+		beta[firmReturn]*ownReturn +
+		beta[firmBill]*economy.BillRatePct +
+		beta[firmIndex]*economy.IndexReturn)
 }
 
 func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }

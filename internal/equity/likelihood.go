@@ -8,6 +8,12 @@ import (
 
 const monthYears = 1.0 / 12
 
+// Chances that depend on whether a shock came are held in pairs, with these indexes.
+const (
+	withoutShock = 0
+	withShock    = 1
+)
+
 // logChance is the log of a probability, and its slope in each coefficient. Plain probabilities would underflow.
 type logChance struct {
 	value  float64
@@ -37,61 +43,68 @@ func (a logChance) or(b logChance) logChance {
 	return a
 }
 
-// logOutcome returns the log chance that an event with the given expected count comes, or does not, and its slope in that count.
+// logOutcome returns the log chance that a Poisson event with the given expected count comes, or does not,
+// and its slope in that count.
 func logOutcome(expected float64, came bool) (value, slope float64) {
 	switch {
 	case !came:
 		return -expected, -1
-	case expected < math.Ln2:
+	case expected < math.Ln2: // each form of ln(1 - exp(-x)) loses digits on the other side of ln 2
 		return math.Log(-math.Expm1(-expected)), 1 / math.Expm1(expected)
 	}
 	return math.Log1p(-math.Exp(-expected)), 1 / math.Expm1(expected)
 }
 
-// overShock weighs the chances without and with a shock whose log intensity is the coefficients from first on, times covariates.
-func overShock(given [2]logChance, v []float64, first int, covariates ...float64) logChance {
+// sumOverShock turns the chances given no shock and given a shock into one unconditional chance.
+// The shock's log intensity is the sum of the covariates times the coefficients from beta[first] on.
+func sumOverShock(given [2]logChance, beta []float64, first int, covariates ...float64) logChance {
 	var logIntensity float64
 	for i, covariate := range covariates {
-		logIntensity += v[first+i] * covariate
+		logIntensity += beta[first+i] * covariate
 	}
 	expected := math.Exp(logIntensity) * monthYears
-	for came := range given {
-		value, slope := logOutcome(expected, came == 1)
-		given[came].value += value
+	for shock := range given {
+		value, slope := logOutcome(expected, shock == withShock)
+		given[shock].value += value
 		for i, covariate := range covariates {
-			given[came].slopes[first+i] += slope * expected * covariate
+			given[shock].slopes[first+i] += slope * expected * covariate
 		}
 	}
-	return given[0].or(given[1])
+	return given[withoutShock].or(given[withShock])
 }
 
-// blow returns minus the log chance that a firm survives a shock, and its slope in the log odds of falling.
-func blow(logOdds float64) (size, slope float64) {
+// shockHazard takes the log odds that a firm defaults on a shock. It returns minus the log chance that the firm
+// survives the shock, and the slope of that in the log odds, which is the chance of default.
+func shockHazard(logOdds float64) (hazard, slope float64) {
 	return max(logOdds, 0) + math.Log1p(math.Exp(-math.Abs(logOdds))), logistic(logOdds)
 }
 
-// groupOutcomes returns the chance of a group's outcomes, without and with the common shock and the group's own.
-func groupOutcomes(v []float64, economy Economy, rows []book.PanelRow) (given [2][2]logChance) {
+// groupOutcomes returns the chance of one month's outcomes in a group.
+// The first index says whether the common shock came, and the second whether the group's own did.
+func groupOutcomes(beta []float64, economy Economy, rows []book.PanelRow) (given [2][2]logChance) {
 	for i := range rows {
 		row := &rows[i]
-		own := ownIntensity(v, row.DTD, row.FirmReturn, economy) * monthYears
-		var commonBlow, groupBlow, p, q [2]float64
-		commonCases, groupCases := 1, 1
-		if len(v) > pDTD {
-			commonBlow[1], p[1] = blow(v[pConst] + v[pDTD]*row.DTD)
+		ownHazard := ownIntensity(beta, row.DTD, row.FirmReturn, economy) * monthYears
+		covariates := [...]float64{1, row.DTD, row.FirmReturn, economy.BillRatePct, economy.IndexReturn}
+		var commonHazard, groupHazard, p, q [2]float64 // all zero without the shock
+		commonCases := 1
+		if hasCommonShock(beta) {
+			commonHazard[withShock], p[withShock] = shockHazard(beta[pConst] + beta[pDTD]*row.DTD)
 			commonCases++
 		}
-		if len(v) > qDTD {
-			groupBlow[1], q[1] = blow(v[qConst] + v[qDTD]*row.DTD)
+		groupCases := 1
+		if hasGroupShock(beta) {
+			groupHazard[withShock], q[withShock] = shockHazard(beta[qConst] + beta[qDTD]*row.DTD)
 			groupCases++
 		}
 		for common := range commonCases {
 			for group := range groupCases {
-				value, slope := logOutcome(own+commonBlow[common]+groupBlow[group], row.Outcome == book.Defaulted)
+				hazard := ownHazard + commonHazard[common] + groupHazard[group]
+				value, slope := logOutcome(hazard, row.Outcome == book.Defaulted)
 				sum := &given[common][group]
 				sum.value += value
-				for term, covariate := range [...]float64{1, row.DTD, row.FirmReturn, economy.BillRatePct, economy.IndexReturn} {
-					sum.slopes[term] += slope * own * covariate
+				for term, covariate := range covariates {
+					sum.slopes[term] += slope * ownHazard * covariate
 				}
 				sum.slopes[pConst] += slope * p[common]
 				sum.slopes[pDTD] += slope * p[common] * row.DTD
@@ -103,22 +116,25 @@ func groupOutcomes(v []float64, economy Economy, rows []book.PanelRow) (given [2
 	return given
 }
 
-// logLikelihood sums over the shocks, which nobody observes. The number of coefficients says which layers are on.
-func (p *Panel) logLikelihood(v []float64) (total logChance) {
+// logLikelihood returns the chance of the whole panel under the coefficients beta.
+// The common and group shocks are not observed, so each month sums over whether they came.
+func (p *Panel) logLikelihood(beta []float64) (total logChance) {
 	for _, month := range p.months {
-		var given [2]logChance
+		var givenCommon [2]logChance
 		for _, rows := range month.groups {
-			for common, outcomes := range groupOutcomes(v, month.Economy, rows) {
-				if len(v) > qDTD {
-					outcomes[0] = overShock(outcomes, v, groupConst, 1)
+			for common, givenGroup := range groupOutcomes(beta, month.Economy, rows) {
+				groupChance := givenGroup[withoutShock]
+				if hasGroupShock(beta) {
+					groupChance = sumOverShock(givenGroup, beta, groupConst, 1)
 				}
-				given[common] = given[common].and(outcomes[0])
+				givenCommon[common] = givenCommon[common].and(groupChance)
 			}
 		}
-		if len(v) > pDTD {
-			given[0] = overShock(given, v, commonConst, 1, month.FinancialDTD)
+		monthChance := givenCommon[withoutShock]
+		if hasCommonShock(beta) {
+			monthChance = sumOverShock(givenCommon, beta, commonConst, 1, month.FinancialDTD)
 		}
-		total = total.and(given[0])
+		total = total.and(monthChance)
 	}
 	return total
 }

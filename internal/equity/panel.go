@@ -27,56 +27,106 @@ func (p *Panel) Months() int { return len(p.months) }
 
 func monthName(month dates.Date) string { return month.String()[:len("2006-01")] }
 
-// NewPanel checks that every firm's rows make one life, and that each month has what shocks needs.
+// NewPanel arranges rows by month and group. It checks that a firm has at most one row a month and none after it has
+// left, and that the rows and months hold all that the chosen shocks need.
 func NewPanel(rows []book.PanelRow, months []book.PanelMonth, shocks Shocks) (*Panel, error) {
-	const mostFaults = 50
-	var faults []error
-	fault := func(format string, args ...any) { faults = append(faults, fmt.Errorf(format, args...)) }
-	byMonth := make(map[dates.Date]book.PanelMonth)
-	for _, month := range months {
-		if earlier, twice := byMonth[month.Month]; twice {
-			fault("lines %d and %d of the months are both for %s; keep one", earlier.Line, month.Line, monthName(month.Month))
-		} else if byMonth[month.Month] = month; shocks != FirmShock && !month.FinancialDTD.Set {
-			fault("line %d of the months has no fin_dtd, which the common shock needs; give it, or use --shocks firm", month.Line)
-		}
-	}
+	var faults panelFaults
+	byMonth := indexMonths(months, shocks, &faults)
 	rows = slices.Clone(rows)
 	slices.SortStableFunc(rows, func(a, b book.PanelRow) int {
 		return cmp.Or(cmp.Compare(a.Month, b.Month), cmp.Compare(a.Group, b.Group))
 	})
-	p, lastRows := &Panel{Rows: len(rows)}, make(map[string]book.PanelRow)
+
+	p := &Panel{Rows: len(rows)}
+	lastRows := make(map[string]book.PanelRow)
 	for i, row := range rows {
-		switch last, seen := lastRows[row.Entity]; {
-		case seen && last.Month == row.Month:
-			fault("lines %d and %d of the panel are both for %s in %s; keep one", last.Line, row.Line, row.Entity, monthName(row.Month))
-		case seen && last.Outcome != book.Survived:
-			fault("line %d of the panel has %s after it left on line %d; drop the row, or give the firm a new name", row.Line, row.Entity, last.Line)
-		case shocks == AllShocks && row.Group == "":
-			fault("line %d of the panel has no group, which the group shock needs; give it, or use --shocks common", row.Line)
-		}
+		checkRow(row, lastRows, shocks, &faults)
 		lastRows[row.Entity] = row
-		newMonth := i == 0 || row.Month != rows[i-1].Month
-		if month, known := byMonth[row.Month]; newMonth {
+
+		startsMonth := i == 0 || row.Month != rows[i-1].Month
+		if startsMonth {
+			month, known := byMonth[row.Month]
 			if !known {
-				fault("line %d of the panel is for %s, which the months lack; add that month", row.Line, monthName(row.Month))
+				faults.add("line %d of the panel is for %s, which the months lack; add that month",
+					row.Line, monthName(row.Month))
 			}
-			p.months = append(p.months, panelMonth{Economy: Economy{month.IndexReturn, month.BillRatePct, month.FinancialDTD.Value}})
+			p.startMonth(month)
 		}
-		month := &p.months[len(p.months)-1]
-		if newMonth || row.Group != rows[i-1].Group {
-			month.groups = append(month.groups, nil)
+		startsGroup := startsMonth || row.Group != rows[i-1].Group
+		p.addRow(row, startsGroup)
+	}
+	return p, faults.err()
+}
+
+func indexMonths(months []book.PanelMonth, shocks Shocks, faults *panelFaults) map[dates.Date]book.PanelMonth {
+	byMonth := make(map[dates.Date]book.PanelMonth)
+	for _, month := range months {
+		if earlier, twice := byMonth[month.Month]; twice {
+			faults.add("lines %d and %d of the months are both for %s; keep one",
+				earlier.Line, month.Line, monthName(month.Month))
+			continue
 		}
-		month.groups[len(month.groups)-1] = append(month.groups[len(month.groups)-1], row)
-		switch row.Outcome {
-		case book.Defaulted:
-			p.Defaults++
-		case book.LeftOtherwise:
-			p.OtherExits++
-		case book.Survived:
+		byMonth[month.Month] = month
+		if shocks != FirmShock && !month.FinancialDTD.Set {
+			faults.add("line %d of the months has no fin_dtd, which the common shock needs; "+
+				"give it, or use --shocks firm", month.Line)
 		}
 	}
-	if len(faults) > mostFaults {
-		faults = append(faults[:mostFaults], fmt.Errorf("and %d more", len(faults)-mostFaults))
+	return byMonth
+}
+
+// checkRow reports a row's first fault. lastRows holds each firm's latest row before it.
+func checkRow(row book.PanelRow, lastRows map[string]book.PanelRow, shocks Shocks, faults *panelFaults) {
+	last, seen := lastRows[row.Entity]
+	switch {
+	case seen && last.Month == row.Month:
+		faults.add("lines %d and %d of the panel are both for %s in %s; keep one",
+			last.Line, row.Line, row.Entity, monthName(row.Month))
+	case seen && last.Outcome != book.Survived:
+		faults.add("line %d of the panel has %s after it left on line %d; drop the row, or give the firm a new name",
+			row.Line, row.Entity, last.Line)
+	case shocks == AllShocks && row.Group == "":
+		faults.add("line %d of the panel has no group, which the group shock needs; give it, or use --shocks common",
+			row.Line)
 	}
-	return p, errors.Join(faults...)
+}
+
+func (p *Panel) startMonth(month book.PanelMonth) {
+	economy := Economy{
+		IndexReturn:  month.IndexReturn,
+		BillRatePct:  month.BillRatePct,
+		FinancialDTD: month.FinancialDTD.Value,
+	}
+	p.months = append(p.months, panelMonth{Economy: economy})
+}
+
+// addRow adds a row to the last month, and counts its outcome.
+func (p *Panel) addRow(row book.PanelRow, startsGroup bool) {
+	month := &p.months[len(p.months)-1]
+	if startsGroup {
+		month.groups = append(month.groups, nil)
+	}
+	group := &month.groups[len(month.groups)-1]
+	*group = append(*group, row)
+	switch row.Outcome {
+	case book.Defaulted:
+		p.Defaults++
+	case book.LeftOtherwise:
+		p.OtherExits++
+	case book.Survived:
+	}
+}
+
+// panelFaults collects what is wrong with a panel, so that the user can mend it all at once.
+type panelFaults []error
+
+func (f *panelFaults) add(format string, args ...any) { *f = append(*f, fmt.Errorf(format, args...)) }
+
+func (f *panelFaults) err() error {
+	const mostShown = 50
+	faults := *f
+	if len(faults) > mostShown {
+		faults = append(faults[:mostShown], fmt.Errorf("and %d more", len(faults)-mostShown))
+	}
+	return errors.Join(faults...)
 }

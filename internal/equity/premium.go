@@ -33,37 +33,50 @@ type Premium struct {
 	highestHazard float64
 }
 
-// FitPremium fits the premium for one name on the other peers.
+// FitPremium fits the premium for one name on the other peers. Power is the least-squares slope of ln hazard on
+// ln intensity, and ln Factor the median of what that slope leaves.
 func FitPremium(peers []Peer, entity string, intensity float64, settings Settings) Premium {
 	// A slope needs many peers of widely different quality. With fewer, one factor serves for all.
 	const peersForSlope, spanForSlope, lowestPower = 10, 2, 0.1
-	xs, ws := make([]float64, 0, len(peers)), make([]float64, 0, len(peers))
+	logIntensities := make([]float64, 0, len(peers))
+	logHazards := make([]float64, 0, len(peers))
 	for _, peer := range peers {
 		if peer.Entity != entity {
-			xs, ws = append(xs, math.Log(peer.Intensity)), append(ws, math.Log(peer.MarketHazard))
+			logIntensities = append(logIntensities, math.Log(peer.Intensity))
+			logHazards = append(logHazards, math.Log(peer.MarketHazard))
 		}
 	}
-	premium := Premium{Status: Fitted, Power: 1, Peers: len(xs), highestHazard: settings.HighestIntensity}
-	if len(xs) < settings.FewestPeers {
-		if premium.Status, premium.Factor = Configured, settings.PremiumFactor; premium.Factor == 0 {
+	premium := Premium{Status: Fitted, Power: 1, Peers: len(logIntensities), highestHazard: settings.HighestIntensity}
+	if premium.Peers < settings.FewestPeers {
+		premium.Factor = settings.PremiumFactor
+		premium.Status = Configured
+		if premium.Factor == 0 {
 			premium.Status = NoPremium
 		}
 		return premium
 	}
-	lowest, highest := slices.Min(xs), slices.Max(xs)
-	if len(xs) >= peersForSlope && highest-lowest >= spanForSlope {
-		_, slope := stat.LinearRegression(xs, ws, nil, false)
+
+	lowest := slices.Min(logIntensities)
+	highest := slices.Max(logIntensities)
+	if premium.Peers >= peersForSlope && highest-lowest >= spanForSlope {
+		_, slope := stat.LinearRegression(logIntensities, logHazards, nil, false)
 		premium.Power = min(max(slope, lowestPower), 1)
 	}
-	for i := range ws {
-		ws[i] -= premium.Power * xs[i]
+	logFactors := logHazards // worked out in place
+	for i := range logFactors {
+		logFactors[i] -= premium.Power * logIntensities[i]
 	}
-	slices.Sort(ws)
-	premium.Factor = math.Exp((ws[len(ws)/2] + ws[(len(ws)-1)/2]) / 2)
-	if x := math.Log(intensity); x < lowest || x > highest {
+	premium.Factor = math.Exp(median(logFactors))
+	if logIntensity := math.Log(intensity); logIntensity < lowest || logIntensity > highest {
 		premium.Status = Extrapolated
 	}
 	return premium
+}
+
+// median sorts values and returns their median.
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return (values[len(values)/2] + values[(len(values)-1)/2]) / 2
 }
 
 // Hazard returns the hazard rate per year for an intensity, or NaN without a premium.

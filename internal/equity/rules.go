@@ -29,10 +29,22 @@ type Settings struct {
 
 // DefaultSettings returns those of a run without flags.
 func DefaultSettings() Settings {
-	return Settings{Coefficients: Shipped(), WarningRatio: 2, Rules: Rules{
-		FewestObservations: 125, OldestPriceDays: 7, OldestSheetDays: 456, LowestSigma: 0.005, HighestSigma: 3, FlatDelta: 0.5,
-		LowestIntensity: 1e-5, HighestIntensity: 5, FewestFinancials: 10, FewestPeers: 5,
-	}}
+	return Settings{
+		Coefficients: Shipped(),
+		WarningRatio: 2,
+		Rules: Rules{
+			FewestObservations: 125,
+			OldestPriceDays:    7,
+			OldestSheetDays:    456,
+			LowestSigma:        0.005,
+			HighestSigma:       3,
+			FlatDelta:          0.5,
+			LowestIntensity:    1e-5,
+			HighestIntensity:   5,
+			FewestFinancials:   10,
+			FewestPeers:        5,
+		},
+	}
 }
 
 // The window of prices, and how far before either end of a one-year return its value may lie.
