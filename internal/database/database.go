@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net"
 	"net/url"
 	"regexp"
@@ -30,11 +31,16 @@ type Location struct {
 
 // IsFolder reports whether the address names a private server.
 func (l Location) IsFolder() bool {
+	if strings.Contains(l.Address, "://") {
+		return false
+	}
+	// A connection string starts with keyword=value, and no keyword has the punctuation of a path.
 	keyword, _, isPair := strings.Cut(l.Address, "=")
-	return !strings.Contains(l.Address, "://") && (!isPair || strings.ContainsAny(keyword, `/\.`))
+	return !isPair || strings.ContainsAny(keyword, `/\.`)
 }
 
-// DB is an open database. It hands out connections rather than pooling them, because locks and settings belong to sessions.
+// DB is an open database. It hands out connections rather than pooling them,
+// because locks and settings belong to sessions.
 type DB struct {
 	config  *pgx.ConnConfig
 	address string
@@ -63,7 +69,8 @@ func OpenOrCreate(ctx context.Context, location Location) (*DB, error) {
 }
 
 // errBadAddress does not quote the address, since a password cannot always be found in a malformed one.
-var errBadAddress = errors.New("--db is not a valid PostgreSQL address; write postgres://USER:PASSWORD@HOST:PORT/DATABASE, " +
+var errBadAddress = errors.New("--db is not a valid PostgreSQL address; " +
+	"write postgres://USER:PASSWORD@HOST:PORT/DATABASE, " +
 	"percent-encoding any of @ / : ? # % in the password, or name a folder")
 
 // urlLike matches what was meant for a URL, and might otherwise be shown as the name of a folder or an option.
@@ -73,34 +80,41 @@ func isURL(address string) bool {
 	return strings.HasPrefix(address, "postgres://") || strings.HasPrefix(address, "postgresql://")
 }
 
-func open(ctx context.Context, location Location, mayCreate bool) (_ *DB, err error) {
+func open(ctx context.Context, location Location, mayCreate bool) (*DB, error) {
 	if urlLike.MatchString(location.Address) && !isURL(location.Address) {
 		return nil, errBadAddress
 	}
 	db := &DB{address: location.Address}
 	if location.IsFolder() {
-		if db.server, err = localpg.Open(ctx, localpg.Options{Folder: location.Address, BinDir: location.BinDir, MayCreate: mayCreate}); err != nil {
+		options := localpg.Options{Folder: location.Address, BinDir: location.BinDir, MayCreate: mayCreate}
+		server, err := localpg.Open(ctx, options)
+		if err != nil {
 			return nil, err
 		}
-		db.address = db.server.URL(localpg.Database)
+		db.server = server
+		db.address = server.URL(localpg.Database)
 	}
-	if db.config, err = pgx.ParseConfig(db.address); err != nil {
+	config, err := pgx.ParseConfig(db.address)
+	if err != nil {
 		db.Close()
 		return nil, errBadAddress
 	}
-	if db.config.ConnectTimeout == 0 {
-		db.config.ConnectTimeout = connectTimeout
-	}
-	// Each statement runs once or twice, and its plan depends on its arguments.
-	db.config.DefaultQueryExecMode = pgx.QueryExecModeDescribeExec
-	useLargeBuffers(&db.config.Config)
-	for name, value := range sessionSettings {
-		db.config.RuntimeParams[name] = value
-	}
-	if db.config.RuntimeParams["application_name"] == "" {
-		db.config.RuntimeParams["application_name"] = "eodmtm"
-	}
+	configureSessions(config)
+	db.config = config
 	return db, nil
+}
+
+func configureSessions(config *pgx.ConnConfig) {
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = connectTimeout
+	}
+	// Each statement runs once or twice, and its plan depends on its arguments, so none is prepared and cached.
+	config.DefaultQueryExecMode = pgx.QueryExecModeDescribeExec
+	useLargeBuffers(&config.Config)
+	maps.Copy(config.RuntimeParams, sessionSettings)
+	if config.RuntimeParams["application_name"] == "" {
+		config.RuntimeParams["application_name"] = "eodmtm"
+	}
 }
 
 // useLargeBuffers lets the job and the server each work for a while without waking the other.
@@ -114,7 +128,7 @@ func useLargeBuffers(config *pgconn.Config) {
 		if socket, ok := conn.(*net.UnixConn); ok { // TCP sizes its own buffer
 			_ = socket.SetWriteBuffer(2 << 20) // the system may grant less
 		}
-		return quiet(conn), err
+		return conn, err
 	}
 }
 
@@ -148,7 +162,8 @@ func (db *DB) Sibling(name string) *DB {
 	if parsed, err := url.Parse(db.address); err == nil && parsed.Scheme != "" {
 		query := parsed.Query()
 		query.Del("dbname")
-		parsed.Path, parsed.RawQuery = "/"+name, query.Encode()
+		parsed.Path = "/" + name
+		parsed.RawQuery = query.Encode()
 		sibling.address = parsed.String()
 	}
 	return sibling
@@ -191,42 +206,11 @@ func (db *DB) createIfMissing(ctx context.Context) error {
 	return db.Sibling("postgres").With(ctx, func(conn *pgx.Conn) error {
 		_, err := conn.Exec(ctx, "CREATE DATABASE "+pgx.Identifier{db.Name()}.Sanitize())
 		if err != nil && !HasCode(err, codeDuplicateDatabase, CodeUniqueViolation) {
-			return fmt.Errorf("the database %s does not exist and cannot be created: %w; have an administrator create it", db.Name(), err)
+			return fmt.Errorf("the database %s does not exist and cannot be created: %w; "+
+				"have an administrator create it", db.Name(), err)
 		}
 		return nil
 	})
-}
-
-// SQLSTATE codes that the program acts on.
-const (
-	CodeUniqueViolation   = "23505"
-	CodeNoPrivilege       = "42501"
-	CodeDiskFull          = "53100"
-	CodeOutputFailed      = "58030"
-	CodeUnclassified      = "XX000"
-	codeNoSuchDatabase    = "3D000"
-	codeDuplicateDatabase = "42P04"
-)
-
-// HasCode reports whether err is a server error whose SQLSTATE is, or is in the class of, one of codes.
-func HasCode(err error, codes ...string) bool {
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
-		for _, code := range codes {
-			if strings.HasPrefix(pgErr.Code, code) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// Plain strips the server's decoration from an error that one of the schema's functions raised for the user.
-func Plain(err error) error {
-	const raised = "P0001"
-	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok && pgErr.Code == raised {
-		return errors.New(pgErr.Message)
-	}
-	return err
 }
 
 // Querier is a connection or a transaction.

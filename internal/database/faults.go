@@ -15,13 +15,16 @@ import (
 // IsConnectionFault reports whether err says that the server could not be reached or went away, which may soon pass.
 func IsConnectionFault(err error) bool {
 	if _, answered := errors.AsType[*pgconn.PgError](err); answered {
-		const connectionException, shutDown, crashed, startingUp, tooManyConnections = "08", "57P01", "57P02", "57P03", "53300"
-		return HasCode(err, connectionException, shutDown, crashed, startingUp, tooManyConnections)
+		return HasCode(err, classConnectionException, codeShutDown, codeCrashed, codeStartingUp, codeTooManyConnections)
 	}
-	_, onSocket := errors.AsType[*net.OpError](err)
-	connecting, whileConnecting := errors.AsType[*pgconn.ConnectError](err)
-	return onSocket || errors.Is(err, pgconn.ErrConnClosed) || errors.Is(err, io.ErrUnexpectedEOF) ||
-		whileConnecting && (errors.Is(connecting, io.EOF) || errors.Is(connecting, context.DeadlineExceeded))
+	if _, onSocket := errors.AsType[*net.OpError](err); onSocket {
+		return true
+	}
+	if errors.Is(err, pgconn.ErrConnClosed) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return true
+	}
+	connectErr, whileConnecting := errors.AsType[*pgconn.ConnectError](err)
+	return whileConnecting && (errors.Is(connectErr, io.EOF) || errors.Is(connectErr, context.DeadlineExceeded))
 }
 
 // Retries says how often to try again after a connection fault. The zero value never does.
@@ -30,10 +33,12 @@ type Retries struct {
 	Notify func(fault error, pause time.Duration)
 }
 
-// Do calls attempt until it ends without a connection fault, pausing a quarter of a second at first and four seconds at most.
+// Do calls attempt until it ends without a connection fault.
+// It pauses for a quarter of a second at first and four seconds at most.
 func (r Retries) Do(ctx context.Context, attempt func() error) error {
 	const longestPause = 4 * time.Second
-	for retries, pause := 0, time.Second/4; ; retries, pause = retries+1, min(2*pause, longestPause) {
+	pause := time.Second / 4
+	for retries := 0; ; retries++ {
 		err := attempt()
 		if retries >= r.Most || ctx.Err() != nil || !IsConnectionFault(err) {
 			return err
@@ -46,13 +51,15 @@ func (r Retries) Do(ctx context.Context, attempt func() error) error {
 		case <-ctx.Done():
 			return err
 		}
+		pause = min(2*pause, longestPause)
 	}
 }
 
 // ErrCommitUnanswered is the cause when a transaction may or may not have committed.
 var ErrCommitUnanswered = errors.New("the commit got no answer, so either all of the work is stored or none")
 
-// Transact is pgx.BeginFunc, except that a commit once sent is waited for even if ctx ends, so that its outcome is known.
+// Transact is pgx.BeginFunc, except that a commit once sent is waited for even if ctx ends,
+// so that its outcome is known.
 func Transact(ctx context.Context, conn *pgx.Conn, work func(pgx.Tx) error) error {
 	tx, err := conn.Begin(ctx)
 	if err != nil {
@@ -62,11 +69,15 @@ func Transact(ctx context.Context, conn *pgx.Conn, work func(pgx.Tx) error) erro
 		_ = tx.Rollback(ctx) // if this fails, pgx closes the session, which rolls back too
 		return err
 	}
+	// The commit's context ends this long after ctx does.
 	const patience = 10 * time.Second
-	lasting, giveUp := context.WithCancel(context.WithoutCancel(ctx))
+	commitCtx, giveUp := context.WithCancel(context.WithoutCancel(ctx))
 	defer giveUp()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(patience, giveUp) })()
-	if err = tx.Commit(lasting); err != nil && conn.IsClosed() {
+	stopWatching := context.AfterFunc(ctx, func() { time.AfterFunc(patience, giveUp) })
+	defer stopWatching()
+
+	err = tx.Commit(commitCtx)
+	if err != nil && conn.IsClosed() {
 		return fmt.Errorf("%w; look, or repeat the command: %w", ErrCommitUnanswered, err)
 	}
 	return err

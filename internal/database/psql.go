@@ -19,7 +19,8 @@ func (db *DB) Psql(ctx context.Context, binDir string, args ...string) (*exec.Cm
 		return nil, err
 	}
 	cmd := exec.CommandContext(ctx, psql, append([]string{"--dbname", db.AddressWithoutPassword()}, args...)...)
-	cmd.Env = append(os.Environ(), "PGOPTIONS="+strings.TrimSpace("-c search_path=eodmtm,public "+os.Getenv("PGOPTIONS")))
+	options := strings.TrimSpace("-c search_path=eodmtm,public " + os.Getenv("PGOPTIONS"))
+	cmd.Env = append(os.Environ(), "PGOPTIONS="+options)
 	if db.config.Password != "" {
 		cmd.Env = append(cmd.Env, "PGPASSWORD="+db.config.Password)
 	}
@@ -35,7 +36,12 @@ func (db *DB) AddressWithoutPassword() string {
 	}
 	parsed, err := url.Parse(db.address)
 	if err != nil { // several hosts, which pgx reads and net/url does not
-		parsed = &url.URL{Scheme: "postgres", User: url.User(db.config.User), Host: db.config.Host, Path: "/" + db.Name()}
+		parsed = &url.URL{
+			Scheme: "postgres",
+			User:   url.User(db.config.User),
+			Host:   db.config.Host,
+			Path:   "/" + db.Name(),
+		}
 	}
 	if parsed.User != nil {
 		parsed.User = url.User(parsed.User.Username())

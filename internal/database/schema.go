@@ -15,10 +15,14 @@ import (
 
 const (
 	versionTable = "eodmtm.schema_versions"
-	// migrationLock keeps two migrations apart, the creation of the schema included, which goose's own lock comes too late for.
+	// migrationLock keeps two migrations apart. goose's own lock is taken too late to cover creating the schema.
 	migrationLock  = 0x656f646d746d
 	oldestPostgres = 150000
 )
+
+const selectServerState = `
+SELECT current_setting('server_version_num')::int,
+       to_regnamespace('eodmtm') IS NOT NULL`
 
 // LatestSchema returns the schema version that this program works with.
 func LatestSchema() int64 {
@@ -29,7 +33,8 @@ func LatestSchema() int64 {
 // SchemaVersion returns the database's schema version, zero if it has none.
 func SchemaVersion(ctx context.Context, q Querier) (version int64, err error) {
 	var exists bool
-	if err := q.QueryRow(ctx, "SELECT to_regclass($1) IS NOT NULL", versionTable).Scan(&exists); err != nil || !exists {
+	err = q.QueryRow(ctx, "SELECT to_regclass($1) IS NOT NULL", versionTable).Scan(&exists)
+	if err != nil || !exists {
 		return 0, err
 	}
 	err = q.QueryRow(ctx, "SELECT coalesce(max(version_id), 0) FROM "+versionTable).Scan(&version)
@@ -42,13 +47,15 @@ var ErrNoSchema = errors.New("the database has no eodmtm schema")
 // CheckSchema fails unless the schema is the one that this program works with. For reading, a newer one will do,
 // since views only gain columns.
 func CheckSchema(ctx context.Context, q Querier, writing bool) error {
-	switch version, err := SchemaVersion(ctx, q); {
+	version, err := SchemaVersion(ctx, q)
+	switch {
 	case err != nil:
 		return fmt.Errorf("reading the schema's version: %w", err)
 	case version == 0:
 		return fmt.Errorf("%w; check --db, or create it with: eodmtm migrate", ErrNoSchema)
 	case version < LatestSchema():
-		return fmt.Errorf("the schema is at version %d and this program needs %d; upgrade it with: eodmtm migrate", version, LatestSchema())
+		return fmt.Errorf("the schema is at version %d and this program needs %d; upgrade it with: eodmtm migrate",
+			version, LatestSchema())
 	case version > LatestSchema() && writing:
 		return errNewerSchema(version)
 	}
@@ -56,7 +63,8 @@ func CheckSchema(ctx context.Context, q Querier, writing bool) error {
 }
 
 func errNewerSchema(version int64) error {
-	return fmt.Errorf("the schema is at version %d, newer than this program's %d; install a newer eodmtm", version, LatestSchema())
+	return fmt.Errorf("the schema is at version %d, newer than this program's %d; install a newer eodmtm",
+		version, LatestSchema())
 }
 
 // Migrate brings the schema up to date and returns the version that it had.
@@ -67,24 +75,14 @@ func (db *DB) Migrate(ctx context.Context) (from int64, err error) {
 // MigrateTo is Migrate as far as a given version.
 func (db *DB) MigrateTo(ctx context.Context, target int64) (from int64, err error) {
 	err = db.With(ctx, func(conn *pgx.Conn) error {
-		var postgres int
-		var schemaExists bool
 		if _, err := conn.Exec(ctx, "SELECT pg_advisory_lock($1)", migrationLock); err != nil {
 			return err
 		}
-		err := conn.QueryRow(ctx, "SELECT current_setting('server_version_num')::int, to_regnamespace('eodmtm') IS NOT NULL").Scan(&postgres, &schemaExists)
-		if err != nil {
+		if err := db.prepareSchema(ctx, conn); err != nil {
 			return err
 		}
-		if postgres < oldestPostgres {
-			return fmt.Errorf("the server is PostgreSQL %d; use 15 or later", postgres/10000)
-		}
-		if !schemaExists {
-			if _, err := conn.Exec(ctx, "CREATE SCHEMA eodmtm"); err != nil {
-				return fmt.Errorf("creating the schema eodmtm: %w; have an administrator run CREATE SCHEMA eodmtm AUTHORIZATION %s", err, db.config.User)
-			}
-		}
-		if from, err = SchemaVersion(ctx, conn); err != nil {
+		from, err = SchemaVersion(ctx, conn)
+		if err != nil {
 			return err
 		}
 		if from > LatestSchema() {
@@ -95,8 +93,29 @@ func (db *DB) MigrateTo(ctx context.Context, target int64) (from int64, err erro
 	return from, err
 }
 
+// prepareSchema checks that the server is recent enough, and creates the empty schema if there is none.
+func (db *DB) prepareSchema(ctx context.Context, conn *pgx.Conn) error {
+	var serverVersion int
+	var schemaExists bool
+	if err := conn.QueryRow(ctx, selectServerState).Scan(&serverVersion, &schemaExists); err != nil {
+		return err
+	}
+	if serverVersion < oldestPostgres {
+		return fmt.Errorf("the server is PostgreSQL %d; use 15 or later", serverVersion/10000)
+	}
+	if schemaExists {
+		return nil
+	}
+	if _, err := conn.Exec(ctx, "CREATE SCHEMA eodmtm"); err != nil {
+		return fmt.Errorf("creating the schema eodmtm: %w; "+
+			"have an administrator run CREATE SCHEMA eodmtm AUTHORIZATION %s", err, db.config.User)
+	}
+	return nil
+}
+
 func (db *DB) applyMigrations(ctx context.Context, target int64) error {
-	provider, err := goose.NewProvider(goose.DialectPostgres, stdlib.OpenDB(*db.config), migrations.Files, goose.WithTableName(versionTable))
+	pool := stdlib.OpenDB(*db.config)
+	provider, err := goose.NewProvider(goose.DialectPostgres, pool, migrations.Files, goose.WithTableName(versionTable))
 	if err != nil {
 		return err
 	}
