@@ -6,6 +6,8 @@ import (
 	"unicode"
 )
 
+// startsFormula looks past leading spaces, which a spreadsheet may trim, and past apostrophes,
+// so that FromCSV can tell one that CSV added from the text's own.
 func startsFormula(text string) bool {
 	text = strings.TrimLeft(text, "' ")
 	return text != "" && strings.ContainsRune("=+-@\t\r\n", rune(text[0]))

@@ -37,12 +37,16 @@ func openFolder(path string, mayCreate bool) (*folder, error) {
 	if errors.Is(err, os.ErrPermission) {
 		return nil, fmt.Errorf("private database: %w; run as the user who made it", err)
 	}
-	_, turnErr := os.Stat(filepath.Join(path, turnLock))
+	// Every folder that a command has opened holds the turn lock.
+	_, err = os.Stat(filepath.Join(path, turnLock))
+	isOurs := err == nil
 	switch {
 	case !Exists(path) && !mayCreate:
-		return nil, fmt.Errorf("there is no database in the folder %s; check --db, or create one with: eodmtm migrate", path)
-	case len(entries) > 0 && turnErr != nil:
-		return nil, fmt.Errorf("the folder %s holds other files; give --db a new or empty folder, or a postgres:// URL", path)
+		return nil, fmt.Errorf("there is no database in the folder %s; "+
+			"check --db, or create one with: eodmtm migrate", path)
+	case len(entries) > 0 && !isOurs:
+		return nil, fmt.Errorf("the folder %s holds other files; "+
+			"give --db a new or empty folder, or a postgres:// URL", path)
 	}
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return nil, fmt.Errorf("%w; give --db a folder that you may write to", err)
@@ -50,10 +54,11 @@ func openFolder(path string, mayCreate bool) (*folder, error) {
 	if err := os.Mkdir(path, 0o700); err != nil && !errors.Is(err, os.ErrExist) {
 		return nil, fmt.Errorf("%w; give --db a folder that you may write to", err)
 	}
-	f := &folder{path: path}
-	if f.handle, err = os.Open(path); err != nil {
+	handle, err := os.Open(path)
+	if err != nil {
 		return nil, err
 	}
+	f := &folder{path: path, handle: handle}
 	if err := f.takeOwnership(); err != nil {
 		closeAll(f.handle)
 		return nil, fmt.Errorf("private database in %s: %w", path, err)
@@ -70,16 +75,19 @@ func (f *folder) takeOwnership() error {
 		return errors.New("that is a file; give --db a folder or a postgres:// URL")
 	}
 	if os.Geteuid() == 0 {
-		if stat, ok := info.Sys().(*syscall.Stat_t); ok && stat.Uid != 0 {
-			f.owner = &syscall.Credential{Uid: stat.Uid, Gid: stat.Gid}
-		} else if f.owner, err = serviceAccount(); err != nil {
+		f.owner, err = serverAccount(info)
+		if err != nil {
 			return err
 		}
 	}
-	return errors.Join(f.give(f.handle), f.handle.Chmod(0o700))
+	return errors.Join(f.chownToOwner(f.handle), f.handle.Chmod(0o700))
 }
 
-func serviceAccount() (*syscall.Credential, error) {
+// serverAccount chooses who runs the server for root: the folder's owner, unless that is root too.
+func serverAccount(folderInfo os.FileInfo) (*syscall.Credential, error) {
+	if stat, ok := folderInfo.Sys().(*syscall.Stat_t); ok && stat.Uid != 0 {
+		return &syscall.Credential{Uid: stat.Uid, Gid: stat.Gid}, nil
+	}
 	for _, name := range []string{"postgres", "nobody"} {
 		if account, err := user.Lookup(name); err == nil {
 			uid, uidErr := strconv.ParseUint(account.Uid, 10, 32)
@@ -87,10 +95,11 @@ func serviceAccount() (*syscall.Credential, error) {
 			return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, errors.Join(uidErr, gidErr)
 		}
 	}
-	return nil, errors.New("PostgreSQL does not run as root, and there is no postgres or nobody account; run as another user")
+	return nil, errors.New("PostgreSQL does not run as root, and there is no postgres or nobody account; " +
+		"run as another user")
 }
 
-func (f *folder) give(file *os.File) error {
+func (f *folder) chownToOwner(file *os.File) error {
 	if f.owner == nil {
 		return nil
 	}
@@ -105,7 +114,7 @@ func (f *folder) create(name string, flags int) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return file, f.give(file)
+	return file, f.chownToOwner(file)
 }
 
 // asServerSees returns a path for the server. On Linux it goes through the folder's open descriptor, which works
@@ -128,7 +137,8 @@ func (f *folder) socketDir() string {
 // asOwner sets cmd to run as the folder's owner, in a session of its own so that Ctrl-C does not reach it.
 // It gets the folder as descriptor 3 and then the given files.
 func (f *folder) asOwner(cmd *exec.Cmd, files ...*os.File) *exec.Cmd {
-	cmd.Dir, cmd.Env = "/", []string{"PATH=/usr/bin:/bin", "LC_ALL=C"}
+	cmd.Dir = "/"
+	cmd.Env = []string{"PATH=/usr/bin:/bin", "LC_ALL=C"}
 	cmd.ExtraFiles = append([]*os.File{f.handle}, files...)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Credential: f.owner}
 	return cmd
@@ -137,29 +147,42 @@ func (f *folder) asOwner(cmd *exec.Cmd, files ...*os.File) *exec.Cmd {
 // lock waits for a file lock, which lasts until every copy of the returned file is closed.
 func (f *folder) lock(ctx context.Context, name string, how int) (*os.File, error) {
 	file, err := f.create(name, 0)
-	for err == nil {
-		if err = syscall.Flock(int(file.Fd()), how|syscall.LOCK_NB); err == nil {
-			return file, nil
-		}
-		if errors.Is(err, syscall.EWOULDBLOCK) {
-			select {
-			case <-time.After(pollInterval):
-				err = nil
-			case <-ctx.Done():
-				err = fmt.Errorf("waiting for %s: %w", name, ctx.Err())
-			}
-		}
+	if err == nil {
+		err = awaitLock(ctx, file, name, how)
 	}
-	closeAll(file)
-	return nil, err
+	if err != nil {
+		closeAll(file)
+		return nil, err
+	}
+	return file, nil
 }
 
+// awaitLock polls, because a blocking flock could not be cancelled.
+func awaitLock(ctx context.Context, file *os.File, name string, how int) error {
+	for {
+		err := syscall.Flock(int(file.Fd()), how|syscall.LOCK_NB)
+		if !errors.Is(err, syscall.EWOULDBLOCK) {
+			return err
+		}
+		select {
+		case <-time.After(pollInterval):
+		case <-ctx.Done():
+			return fmt.Errorf("waiting for %s: %w", name, ctx.Err())
+		}
+	}
+}
+
+// isLocked reports whether anyone holds a lock. If it cannot tell, it says that someone does.
 func (f *folder) isLocked(name string) bool {
 	file, err := f.create(name, 0)
 	defer closeAll(file)
-	if err != nil || syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB) != nil {
+	if err != nil {
 		return true
 	}
-	_ = syscall.Flock(int(file.Fd()), syscall.LOCK_UN) // at once, in case a child in the making has a copy
+	if err := syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err != nil {
+		return true
+	}
+	// Closing would not be enough: a child process between fork and exec may have a copy of the descriptor.
+	_ = syscall.Flock(int(file.Fd()), syscall.LOCK_UN)
 	return false
 }

@@ -19,9 +19,10 @@ var usualFolders = []string{
 const installHint = "install PostgreSQL 15 or later (apt-get install postgresql, dnf install postgresql-server, " +
 	"or brew install postgresql@17), or name the folder of its programs with --pg-bin"
 
-var versionInPath = regexp.MustCompile(`\d+`)
+var firstNumber = regexp.MustCompile(`\d+`)
 
-// installed returns every copy of a program: the one in binDir alone, or else the one on PATH and then the newest first.
+// installed returns every copy of a program: first the one on PATH, then the others from newest to oldest.
+// Given a binDir, it looks only there.
 func installed(binDir, program string) (paths []string) {
 	if binDir != "" {
 		if path, err := exec.LookPath(filepath.Join(binDir, program)); err == nil {
@@ -35,7 +36,7 @@ func installed(binDir, program string) (paths []string) {
 		paths = append(paths, matches...)
 	}
 	version := func(path string) int {
-		number, _ := strconv.Atoi(versionInPath.FindString(path)) // no number sorts last
+		number, _ := strconv.Atoi(firstNumber.FindString(path)) // no number sorts last
 		return number
 	}
 	slices.SortStableFunc(paths, func(a, b string) int { return version(b) - version(a) })
@@ -58,14 +59,17 @@ func FindProgram(binDir, program string) (string, error) {
 func findServer(binDir, dataFolder string) (string, error) {
 	made, err := os.ReadFile(filepath.Join(dataFolder, "PG_VERSION"))
 	if err != nil {
-		return "", fmt.Errorf("%s is not a PostgreSQL data folder: %w; restore it from a backup, or use another folder", dataFolder, err)
+		return "", fmt.Errorf("%s is not a PostgreSQL data folder: %w; "+
+			"restore it from a backup, or use another folder", dataFolder, err)
 	}
-	major := string(versionInPath.Find(made))
+	major := string(firstNumber.Find(made))
 	for _, path := range installed(binDir, "postgres") {
-		if said, err := exec.Command(path, "--version").Output(); err == nil && string(versionInPath.Find(said)) == major {
+		output, err := exec.Command(path, "--version").Output()
+		if err == nil && string(firstNumber.Find(output)) == major {
 			return path, nil
 		}
 	}
-	return "", fmt.Errorf("%s was made by PostgreSQL %s, which cannot be found; nothing was changed. Install that version or name its folder "+
-		"with --pg-bin; to move to another version, use pg_upgrade or pg_dump", dataFolder, major)
+	return "", fmt.Errorf("%s was made by PostgreSQL %s, which cannot be found; nothing was changed. "+
+		"Install that version or name its folder with --pg-bin; "+
+		"to move to another version, use pg_upgrade or pg_dump", dataFolder, major)
 }

@@ -7,13 +7,9 @@ package localpg
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
 	"net/url"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"syscall"
 	"time"
@@ -53,7 +49,7 @@ type Options struct {
 type Server struct {
 	folder   *folder
 	users    *os.File
-	lifeline *os.File
+	lifeline *os.File // the named pipe that keeps the server running
 }
 
 // Open starts the folder's server, or joins it if another command has.
@@ -83,7 +79,8 @@ func Open(ctx context.Context, options Options) (_ *Server, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.users, err = f.lock(ctx, usersLock, syscall.LOCK_SH); err != nil {
+	s.users, err = f.lock(ctx, usersLock, syscall.LOCK_SH)
+	if err != nil {
 		return nil, err
 	}
 	return s, s.awaitReady(ctx)
@@ -108,87 +105,6 @@ func (s *Server) Close() {
 	closeAll(turn, s.folder.handle)
 }
 
-// supervisor has the folder as descriptor 3, the lifeline as 4 and the server lock as 5.
-const supervisor = `
-"$@" 4<&- &
-server=$!
-{ cat <&4; kill -INT $server; } >/dev/null 2>&1 5<&- &
-watcher=$!
-wait $server
-kill $watcher 2>/dev/null
-`
-
-func (s *Server) start(ctx context.Context, options Options) error {
-	f := s.folder
-	running, err := f.lock(ctx, serverLock, syscall.LOCK_EX) // waits for a server that is stopping
-	if err != nil {
-		return err
-	}
-	defer closeAll(running)
-	if _, err := os.Stat(f.file(dataName)); errors.Is(err, fs.ErrNotExist) {
-		if err := f.initialise(ctx, options.BinDir, running); err != nil {
-			return err
-		}
-	}
-	postgres, err := findServer(options.BinDir, f.file(dataName))
-	if err != nil {
-		return err
-	}
-	// The server lock proves that no server is running, whatever process has since been given a crashed one's number.
-	for _, stale := range []string{lifelineName, filepath.Join(dataName, "postmaster.pid"), ".s.PGSQL." + port + ".lock"} {
-		if err := os.Remove(f.file(stale)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	if err := syscall.Mkfifo(f.file(lifelineName), 0o600); err != nil {
-		return fmt.Errorf("making a named pipe: %w; use a folder on a local disk", err)
-	}
-	if s.lifeline, err = f.create(lifelineName, 0); err != nil {
-		return err
-	}
-	watched, err := os.Open(f.file(lifelineName))
-	if err != nil {
-		return err
-	}
-	defer closeAll(watched)
-	log, err := f.create(logName, os.O_TRUNC|os.O_APPEND)
-	if err != nil {
-		return err
-	}
-	defer closeAll(log)
-
-	args := []string{"-c", supervisor, "eodmtm-server", postgres, "-D", f.asServerSees(dataName), "-p", port, "-k", `"` + f.asServerSees("") + `"`}
-	for _, setting := range append([]string{"listen_addresses=", "fsync=on", "shared_buffers=256MB", "max_wal_size=2GB"}, options.Settings...) {
-		args = append(args, "-c", setting)
-	}
-	cmd := f.asOwner(exec.Command("/bin/sh", args...), watched, running)
-	cmd.Stdout, cmd.Stderr = log, log
-	if err := cmd.Start(); err != nil {
-		return err
-	}
-	go func() { _ = cmd.Wait() }() // the server lock and the log say how it ended
-	return nil
-}
-
-// initialise makes the data folder under another name first, so that a half-made one is never taken for a database.
-func (f *folder) initialise(ctx context.Context, binDir string, running *os.File) error {
-	initdb, err := FindProgram(binDir, "initdb")
-	if err != nil {
-		return err
-	}
-	if err := os.RemoveAll(f.file(newDataName)); err != nil {
-		return err
-	}
-	cmd := exec.CommandContext(ctx, initdb, "-D", f.asServerSees(newDataName), "-U", superuser, "-A", "trust", "-E", "UTF8", "--no-locale")
-	if said, err := f.asOwner(cmd, running).CombinedOutput(); err != nil {
-		return fmt.Errorf("initdb: %w: %s", err, said)
-	}
-	if err := os.Rename(f.file(newDataName), f.file(dataName)); err != nil {
-		return err
-	}
-	return f.handle.Sync()
-}
-
 func (s *Server) awaitReady(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
@@ -206,7 +122,8 @@ func (s *Server) awaitReady(ctx context.Context) error {
 		}
 		log, _ := os.ReadFile(s.folder.file(logName)) // an empty log leaves the connection's error
 		const shownBytes = 2000
-		return fmt.Errorf("the server did not start: %w; its log ends: %s", err, strings.TrimSpace(string(log[max(0, len(log)-shownBytes):])))
+		logEnd := strings.TrimSpace(string(log[max(0, len(log)-shownBytes):]))
+		return fmt.Errorf("the server did not start: %w; its log ends: %s", err, logEnd)
 	}
 }
 

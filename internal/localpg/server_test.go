@@ -50,12 +50,14 @@ func isRunning(folder string) bool {
 func TestTheLastUserStopsTheServer(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
-	first, second := open(t, folder), open(t, folder)
+	first := open(t, folder)
+	second := open(t, folder)
 	db := pgtest.At(t, second.URL("postgres"))
 	first.Close()
 	db.Exec("CREATE TABLE public.kept AS SELECT 7")
 	db.Expect("SELECT current_setting('fsync'), current_setting('listen_addresses')", "on|")
-	if second.Close(); isRunning(folder) {
+	second.Close()
+	if isRunning(folder) {
 		t.Fatal("the server outlived its users")
 	}
 	if info, err := os.Stat(folder); err != nil || info.Mode().Perm() != 0o700 {
@@ -65,10 +67,14 @@ func TestTheLastUserStopsTheServer(t *testing.T) {
 	// Another major version is refused, and the data is still there for the right one.
 	versionFile := filepath.Join(folder, "data", "PG_VERSION")
 	version, err := os.ReadFile(versionFile)
-	if err != nil || os.WriteFile(versionFile, []byte("9\n"), 0) != nil {
+	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := localpg.Open(t.Context(), options(folder)); err == nil || !strings.Contains(err.Error(), "made by PostgreSQL 9") {
+	if err := os.WriteFile(versionFile, []byte("9\n"), 0); err != nil {
+		t.Fatal(err)
+	}
+	_, err = localpg.Open(t.Context(), options(folder))
+	if err == nil || !strings.Contains(err.Error(), "made by PostgreSQL 9") {
 		t.Fatalf("got %v", err)
 	}
 	if err := os.WriteFile(versionFile, version, 0); err != nil {
@@ -85,14 +91,20 @@ func TestAKilledUserLeavesNoServer(t *testing.T) {
 	user := exec.Command(os.Args[0])
 	user.Env = append(os.Environ(), holdVariable+"="+folder)
 	out, err := user.StdoutPipe()
-	if err != nil || user.Start() != nil {
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := user.Start(); err != nil {
 		t.Fatal(err)
 	}
 	if said, _ := bufio.NewReader(out).ReadString('\n'); said != "<nil>\n" || !isRunning(folder) {
 		t.Fatal(said)
 	}
-	if err := user.Process.Kill(); err != nil || user.Wait() == nil {
+	if err := user.Process.Kill(); err != nil {
 		t.Fatal(err)
+	}
+	if err := user.Wait(); err == nil {
+		t.Fatal("the user ended before it was killed")
 	}
 	for deadline := time.Now().Add(time.Minute); isRunning(folder); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {

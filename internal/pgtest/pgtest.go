@@ -1,4 +1,5 @@
-// Package pgtest gives tests a real PostgreSQL: one private server for a package, and a migrated database for each test.
+// Package pgtest gives tests a real PostgreSQL: one private server for a package,
+// and a migrated database for each test.
 package pgtest
 
 import (
@@ -29,17 +30,24 @@ var BinDir = os.Getenv("EODMTM_PG_BIN")
 
 var start = sync.OnceValue(func() (err error) {
 	ctx := context.Background()
-	if folder, err = os.MkdirTemp("", "eodmtm-test-"); err != nil {
+	folder, err = os.MkdirTemp("", "eodmtm-test-")
+	if err != nil {
 		return err
 	}
-	server, err = localpg.Open(ctx, localpg.Options{Folder: folder, BinDir: BinDir, MayCreate: true, Settings: []string{"fsync=off", "max_connections=200"}})
+	server, err = localpg.Open(ctx, localpg.Options{
+		Folder:    folder,
+		BinDir:    BinDir,
+		MayCreate: true,
+		Settings:  []string{"fsync=off", "max_connections=200"},
+	})
 	if err != nil {
 		return err
 	}
 	db, err := database.OpenOrCreate(ctx, database.Location{Address: server.URL(template)})
-	if err == nil {
-		_, err = db.Migrate(ctx)
+	if err != nil {
+		return err
 	}
+	_, err = db.Migrate(ctx)
 	return err
 })
 
@@ -122,7 +130,8 @@ func (db *DB) Refuses(sql, cause string) {
 // Text returns a query's rows as text, with cells joined by "|" and rows by a newline.
 func (db *DB) Text(sql string, args ...any) string {
 	db.t.Helper()
-	rows, _ := db.Conn.Query(db.t.Context(), sql, append([]any{pgx.QueryResultFormats{pgx.TextFormatCode}}, args...)...) // rows carries the error
+	asText := pgx.QueryResultFormats{pgx.TextFormatCode}
+	rows, _ := db.Conn.Query(db.t.Context(), sql, append([]any{asText}, args...)...) // rows carries the error
 	lines, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (string, error) {
 		var cells []string
 		for _, cell := range row.RawValues() {

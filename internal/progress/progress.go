@@ -36,9 +36,15 @@ func (r Reporter) Start(name string, total int64) *Phase {
 // Advance records units of work done.
 func (p *Phase) Advance(units int64) {
 	p.done += units
-	if p.bar == nil && p.reporter.Terminal != nil && p.total > 0 && time.Since(p.started) > barDelay {
-		p.bar = progressbar.NewOptions64(p.total, progressbar.OptionSetWriter(p.reporter.Terminal), progressbar.OptionSetDescription(p.name),
-			progressbar.OptionThrottle(barDelay/2), progressbar.OptionClearOnFinish(), progressbar.OptionSetPredictTime(true))
+	canDraw := p.reporter.Terminal != nil && p.total > 0
+	if p.bar == nil && canDraw && time.Since(p.started) > barDelay {
+		p.bar = progressbar.NewOptions64(p.total,
+			progressbar.OptionSetWriter(p.reporter.Terminal),
+			progressbar.OptionSetDescription(p.name),
+			progressbar.OptionThrottle(barDelay/2),
+			progressbar.OptionClearOnFinish(),
+			progressbar.OptionSetPredictTime(true),
+		)
 	}
 	if p.bar != nil {
 		_ = p.bar.Set64(min(p.done, p.total)) // a terminal that has gone must not stop the work
@@ -54,5 +60,6 @@ func (p *Phase) End() {
 	if p.reporter.Terminal != nil {
 		level = zerolog.DebugLevel
 	}
-	p.reporter.Log.WithLevel(level).Str("phase", p.name).Float64("seconds", float64(time.Since(p.started).Milliseconds())/1000).Msg("phase ended")
+	seconds := float64(time.Since(p.started).Milliseconds()) / 1000
+	p.reporter.Log.WithLevel(level).Str("phase", p.name).Float64("seconds", seconds).Msg("phase ended")
 }
