@@ -16,6 +16,9 @@ import (
 	"github.com/eodmtm/eodmtm/migrations"
 )
 
+// releasedSchema is the schema of the latest release. Later migrations may still be rewritten, and have no dump.
+const releasedSchema = 6
+
 var release = flag.Bool("release", false, "add a database of the present schema to testdata/released")
 
 // postgresTool runs pg_dump or pg_restore on the site's database.
@@ -69,17 +72,19 @@ func releaseName(version int64) string {
 	return fmt.Sprintf("testdata/released/schema-%d-%.4x.dump", version, hash.Sum(nil))
 }
 
-// rowSums returns, for each table, a query that sums up the columns which it has now.
-func (s site) rowSums() []string {
-	return strings.Split(s.Text(`SELECT format('SELECT count(*), sum(hashtext(ROW(%s)::text)) FROM %I', string_agg(quote_ident(attname), ', ' ORDER BY attnum), relname)
-		FROM pg_class c JOIN pg_attribute ON attrelid = c.oid AND attnum > 0 AND NOT attisdropped
-		WHERE relnamespace = 'eodmtm'::regnamespace AND relkind = 'r' AND relname <> 'schema_versions' GROUP BY relname`), "\n")
-}
+// rowSumsSQL gives, for each table, a query that sums up the columns which it has now.
+const rowSumsSQL = `
+	SELECT format('SELECT count(*), sum(hashtext(ROW(%s)::text)) FROM %I',
+		string_agg(quote_ident(attname), ', ' ORDER BY attnum), relname)
+	FROM pg_class
+	JOIN pg_attribute ON attrelid = pg_class.oid AND attnum > 0 AND NOT attisdropped
+	WHERE relnamespace = 'eodmtm'::regnamespace AND relkind = 'r' AND relname <> 'schema_versions'
+	GROUP BY relname`
 
 func (s site) expectMigrationToKeepEveryRow() {
 	s.t.Helper()
 	before := make(map[string]string)
-	for _, query := range s.rowSums() {
+	for query := range strings.SplitSeq(s.Text(rowSumsSQL), "\n") {
 		before[query] = s.Text(query)
 	}
 	s.must("migrate")
@@ -91,16 +96,20 @@ func (s site) expectMigrationToKeepEveryRow() {
 func TestEveryReleasedDatabaseOpensWhole(t *testing.T) {
 	t.Parallel()
 	if *release {
-		demoSite(t).postgresTool("pg_dump", "--format=custom", "--compress=9", "--schema=eodmtm", "--file", releaseName(database.LatestSchema()))
+		dump := releaseName(database.LatestSchema())
+		demoSite(t).postgresTool("pg_dump", "--format=custom", "--compress=9", "--schema=eodmtm", "--file", dump)
+		t.Logf("wrote %s; now set releasedSchema to %d", dump, database.LatestSchema())
 	}
-	if _, err := os.Stat(releaseName(database.LatestSchema())); err != nil {
-		t.Errorf("%v; after adding a migration, run: go test ./cmd/eodmtm -run Released -release", err)
+	if _, err := os.Stat(releaseName(releasedSchema)); err != nil {
+		t.Errorf("%v; undo any edit to a released migration, or to release a schema, run: "+
+			"go test ./cmd/eodmtm -run Released -release", err)
 	}
 	dumps, _ := filepath.Glob("testdata/released/*.dump")
 	for _, dump := range dumps {
 		s := site{pgtest.Empty(t), t}
 		s.postgresTool("pg_restore", "--exit-on-error", dump)
-		if version, err := database.SchemaVersion(t.Context(), s.Conn); err != nil || dump != releaseName(version) {
+		version, err := database.SchemaVersion(t.Context(), s.Conn)
+		if err != nil || dump != releaseName(version) {
 			t.Errorf("a migration that made %s has been edited (%v); undo that, and add a new one", dump, err)
 		}
 		s.expectMigrationToKeepEveryRow()
@@ -126,7 +135,14 @@ func TestInputsSurviveEachStepOfMigration(t *testing.T) {
 func TestAnOlderProgramOnlyReads(t *testing.T) {
 	s := smallSite(t)
 	s.Exec("INSERT INTO schema_versions (version_id, is_applied) VALUES (999, true)")
-	for _, command := range []string{"migrate", "import " + tradesFile(t, 1), "run --date " + tue, "prune --yes", "signoff --by ops --date " + mon} {
+	writingCommands := []string{
+		"migrate",
+		"import " + tradesFile(t, 1),
+		"run --date " + tue,
+		"prune --yes",
+		"signoff --by ops --date " + mon,
+	}
+	for _, command := range writingCommands {
 		s.expectEnd(s.start(strings.Fields(command)...), exitFailed, "install a newer eodmtm")
 	}
 	s.must("export", "marks")

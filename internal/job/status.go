@@ -36,19 +36,34 @@ type Status struct {
 	Failure string `json:"failure,omitempty"`
 }
 
+const heldOrPrunedSQL = `
+	SELECT is_date_held($1), EXISTS (SELECT FROM runs WHERE date = $1 AND status = 'pruned' AND NOT trial)`
+
+// statusSQL gives a Status as JSON, but for its State.
+const statusSQL = `
+	SELECT jsonb_build_object('date', $1::date)
+		|| coalesce((
+			SELECT counts || jsonb_build_object('run_id', run_id, 'pnl_outdated', pnl_outdated, 'signed_by', signed_by)
+			FROM runs
+			WHERE date = $1 AND official
+		), '{}')
+		|| coalesce((
+			SELECT jsonb_build_object('failure', failure)
+			FROM runs
+			WHERE date = $1 AND NOT trial
+			ORDER BY run_id DESC
+			LIMIT 1
+		), '{}')`
+
 // StatusOf looks at a date without waiting for anything.
 func StatusOf(ctx context.Context, conn *pgx.Conn, date dates.Date) (Status, error) {
 	s := Status{Date: date}
 	var held, pruned bool
 	// The lock is read first: a run that ends in between is then seen as published, never as missing.
-	if err := conn.QueryRow(ctx, "SELECT is_date_held($1), EXISTS (SELECT FROM runs WHERE date = $1 AND status = 'pruned' AND NOT trial)", date.Time()).Scan(&held, &pruned); err != nil {
+	if err := conn.QueryRow(ctx, heldOrPrunedSQL, date.Time()).Scan(&held, &pruned); err != nil {
 		return s, err
 	}
-	err := conn.QueryRow(ctx, `
-		SELECT coalesce((SELECT counts || jsonb_build_object('run_id', run_id, 'pnl_outdated', pnl_outdated, 'signed_by', signed_by)
-				FROM runs WHERE date = $1 AND official), '{}')
-			|| coalesce((SELECT jsonb_build_object('failure', CASE status WHEN 'failed' THEN coalesce(failure, 'abandoned: the job ended without a word') END)
-				FROM runs WHERE date = $1 AND NOT trial ORDER BY run_id DESC LIMIT 1), '{}') || jsonb_build_object('date', $1::date)`, date.Time()).Scan(&s)
+	err := conn.QueryRow(ctx, statusSQL, date.Time()).Scan(&s)
 	switch {
 	case held:
 		s.State = AtWork
