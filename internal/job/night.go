@@ -21,7 +21,7 @@ type nightInputs struct {
 	run    *load.Run
 	scope  load.Scope
 	brief  value.Brief
-	survey load.Survey
+	trades load.TradeSummary
 	equity book.EquityInputs
 	digest load.Digest
 }
@@ -43,7 +43,7 @@ func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInp
 	var equityDigest load.Digest
 	group.Go(func() error {
 		return j.DB.With(ctx, func(conn *pgx.Conn) (err error) {
-			if in.survey, err = load.SurveyTrades(ctx, conn, in.scope); err == nil {
+			if in.trades, err = load.SummariseTrades(ctx, conn, in.scope); err == nil {
 				in.equity, equityDigest, err = load.Equity(ctx, conn, in.scope.Window)
 			}
 			return err
@@ -59,7 +59,7 @@ func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInp
 		return err
 	})
 	err = group.Wait()
-	in.brief.Keys, in.digest = in.survey.Keys, in.digest+in.survey.Digest+equityDigest
+	in.brief.Keys, in.digest = in.trades.Keys, in.digest+in.trades.Digest+equityDigest
 	return in, err
 }
 
@@ -78,7 +78,7 @@ func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer
 	}
 	phase.End()
 
-	phase = j.Progress.Start("value", in.survey.Trades)
+	phase = j.Progress.Start("value", in.trades.Trades)
 	defer phase.End()
 	var conns [load.Streams]*pgx.Conn
 	for i := range conns {

@@ -17,7 +17,7 @@ import (
 type Positions struct {
 	scope Scope
 
-	trades, lastMarks, oldVersions *pgwire.Reader
+	trades, lastMarks, oldVersions *pgwire.Scanner
 	// Each query's next row waits here. A blank id means that the query has ended.
 	trade    book.Trade
 	lastMark lastMark
@@ -27,47 +27,21 @@ type Positions struct {
 	failed    error
 }
 
-type lastMark struct {
-	tradeID       string
-	mtm, modelMTM book.Optional[book.Cents]
-	// baseline is set if the trade had no mark on the previous night.
-	baseline book.Optional[book.Cents]
-}
-
-type oldVersion struct {
-	book.Trade
-	supersededIn book.Revision
-	missedOn     dates.Date
-}
-
 // Streams is the number of connections that Positions holds.
 const Streams = 3
+
+const tradesSQL = `
+	SELECT @columns
+	FROM @trades_in_scope
+	ORDER BY trade_id`
 
 // StreamPositions starts the stream.
 func StreamPositions(ctx context.Context, conns [Streams]*pgx.Conn, scope Scope) *Positions {
 	p := &Positions{scope: scope}
-	p.trades = pgwire.Query(ctx, conns[0], scope.bind("SELECT "+tradeColumns+" FROM "+scope.tradesSQL()+" ORDER BY trade_id"))
+	p.trades = pgwire.Select(ctx, conns[0], tradeFields(&p.trade), scope.bind(tradesSQL))
 	if previous := scope.Baselines[scope.Previous]; previous != nil {
-		p.lastMarks = pgwire.Query(ctx, conns[1], fmt.Sprintf(`
-			SELECT trade_id, coalesce(mtm_cents, previous_mtm_cents),
-				CASE WHEN status IS NULL THEN previous_model_mtm_cents WHEN status = 'overridden' THEN model_mtm_cents ELSE mtm_cents END,
-				CASE WHEN status IS NULL THEN coalesce(previous_run_id, 0) END
-			FROM trade_results WHERE date = %s AND run_id = %d AND (status IS NOT NULL OR cash_cents IS NULL) ORDER BY trade_id`,
-			dateLiteral(previous.Date), previous.ID))
-		// The second half finds, for trades that are back, each deleted version and the night after the last that saw it.
-		p.oldVersions = pgwire.Query(ctx, conns[2], scope.bind(fmt.Sprintf(`
-			SELECT %[1]s, superseded_in, NULL::date FROM trades_history
-			WHERE superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ %[2]s))
-			UNION ALL
-			SELECT %[1]s, superseded_in, (
-				SELECT min(next.date) FROM run_log next JOIN run_log last ON last.run_id = next.previous_run_id
-				WHERE next.run_id <= %[3]d AND NOT next.trial AND next.status IN ('published', 'pruned')
-				  AND h.revision <@ last.revisions AND superseded_in <@ (next.revisions - last.revisions))
-			FROM trades_history h
-			WHERE superseded_in <@ %[4]s AND trade_id IN (
-				SELECT trade_id FROM trades_as_of(@snapshot) WHERE revision <@ %[2]s
-				EXCEPT SELECT trade_id FROM trades_history WHERE revision <@ %[4]s AND superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ %[2]s)))
-			ORDER BY trade_id, superseded_in`, tradeColumns, scope.newRevisionsSQL(), previous.ID, previous.Snapshot.SQL())))
+		p.lastMarks = selectLastMarks(ctx, conns[1], previous, &p.lastMark)
+		p.oldVersions = selectOldVersions(ctx, conns[2], scope, &p.version)
 		p.nextLastMark()
 		p.nextVersion()
 	}
@@ -76,39 +50,33 @@ func StreamPositions(ctx context.Context, conns [Streams]*pgx.Conn, scope Scope)
 }
 
 func (p *Positions) nextTrade() {
-	if p.trade.ID = ""; p.trades.Next() {
-		scanTrade(p.trades, &p.trade)
+	if !p.trades.Next() {
+		p.trade.ID = ""
 	}
 }
 
 func (p *Positions) nextLastMark() {
-	if r := p.lastMarks; r.Next() {
-		if p.lastMark = (lastMark{r.Text(), r.Cents(), r.Cents(), r.Cents()}); !p.lastMark.baseline.Set {
-			p.marksRead++
-		}
-	} else {
+	if !p.lastMarks.Next() {
 		p.lastMark.tradeID = ""
+		return
+	}
+	if !p.lastMark.baseline.Set {
+		p.marksRead++
 	}
 }
 
 func (p *Positions) nextVersion() {
-	if p.version.ID = ""; p.oldVersions.Next() {
-		scanTrade(p.oldVersions, &p.version.Trade)
-		p.version.supersededIn, p.version.missedOn = book.Revision(p.oldVersions.Int64()), p.oldVersions.Date()
+	if !p.oldVersions.Next() {
+		p.version.ID = ""
 	}
 }
 
 // Next reads the next position, if there is one.
 func (p *Positions) Next(position *book.Position) bool {
 	for p.failed == nil {
-		id := p.trade.ID
-		for _, other := range [...]string{p.lastMark.tradeID, p.version.ID} {
-			if other != "" && (id == "" || other < id) {
-				id = other
-			}
-		}
+		id := p.lowestID()
 		if id == "" {
-			break
+			return false
 		}
 		if p.merge(id, position) {
 			return true
@@ -117,46 +85,89 @@ func (p *Positions) Next(position *book.Position) bool {
 	return false
 }
 
+// lowestID returns the first id among the waiting rows, or a blank once every query has ended.
+func (p *Positions) lowestID() string {
+	lowest := p.trade.ID
+	for _, id := range [...]string{p.lastMark.tradeID, p.version.ID} {
+		if id != "" && (lowest == "" || id < lowest) {
+			lowest = id
+		}
+	}
+	return lowest
+}
+
 // merge takes the rows of one id, and reports whether they make a position.
 func (p *Positions) merge(id string, position *book.Position) bool {
-	position.Baseline, position.Change, position.Earlier = p.scope.Previous, book.Unchanged, nil
-	position.LastMTM, position.LastModelMTM = book.Optional[book.Cents]{}, book.Optional[book.Cents]{}
-	if p.lastMark.tradeID == id {
-		position.LastMTM, position.LastModelMTM = p.lastMark.mtm, p.lastMark.modelMTM
-		if p.lastMark.baseline.Set {
-			position.Baseline = book.RunID(p.lastMark.baseline.Value)
-		}
-		p.nextLastMark()
-	}
+	*position = book.Position{Baseline: p.scope.Previous}
+	p.takeLastMark(id, position)
 	baseline := p.scope.Baselines[position.Baseline]
-	var earlier, deleted *book.Trade
-	for ; p.version.ID == id; p.nextVersion() {
-		if baseline != nil && baseline.seen.contains(p.version.Revision) && !baseline.seen.contains(p.version.supersededIn) {
-			earlier = new(p.version.Trade)
-		} else if p.version.missedOn != dates.None {
-			deleted, position.DeletedOn = new(p.version.Trade), p.version.missedOn
-		}
-	}
+	earlier, deleted := p.takeOldVersions(id, baseline, position)
 	if p.trade.ID != id {
-		if earlier != nil {
-			position.Trade, position.Change, position.Earlier = *earlier, book.Deleted, earlier
-		} else if position.LastMTM.Set {
-			p.failed = cmp.Or(p.queryErr(), fmt.Errorf("the trade %q was marked by run %d, but no version of it can be found; its history has been tampered with", id, position.Baseline))
-		}
-		return earlier != nil
+		return p.mergeDeleted(id, earlier, position)
 	}
 	position.Trade = p.trade
 	p.nextTrade()
-	if earlier != nil {
-		if earlier.Revision = position.Trade.Revision; *earlier != position.Trade { // some systems delete and insert every trade each night
-			position.Change, position.Earlier = book.Amended, earlier
+
+	switch {
+	case earlier != nil:
+		// Some systems delete and insert every trade each night, so a new revision alone is no amendment.
+		earlier.Revision = position.Trade.Revision
+		if *earlier != position.Trade {
+			position.Change = book.Amended
+			position.Earlier = earlier
 		}
-	} else if baseline == nil || !baseline.seen.contains(position.Trade.Revision) {
-		if position.Change = book.Booked; deleted != nil && baseline != nil {
-			position.Change, position.Earlier = book.Restored, deleted
-		}
+	case baseline != nil && baseline.seen.contains(position.Trade.Revision):
+		position.Change = book.Unchanged
+	case baseline != nil && deleted != nil:
+		position.Change = book.Restored
+		position.Earlier = deleted
+	default:
+		position.Change = book.Booked
 	}
 	return true
+}
+
+func (p *Positions) takeLastMark(id string, position *book.Position) {
+	if p.lastMark.tradeID != id {
+		return
+	}
+	position.LastMTM = p.lastMark.mtm
+	position.LastModelMTM = p.lastMark.modelMTM
+	position.Baseline = p.lastMark.baseline.Or(position.Baseline)
+	p.nextLastMark()
+}
+
+// takeOldVersions returns the version that the baseline saw, if it has been superseded since,
+// and the last version that was deleted before the baseline, whose date it puts in position.
+func (p *Positions) takeOldVersions(id string, baseline *Run, position *book.Position) (earlier, deleted *book.Trade) {
+	for p.version.ID == id {
+		version := &p.version
+		switch {
+		case baseline != nil && version.wasCurrentIn(baseline):
+			earlier = new(version.Trade)
+		case version.missedOn != dates.None:
+			deleted = new(version.Trade)
+			position.DeletedOn = version.missedOn
+		}
+		p.nextVersion()
+	}
+	return earlier, deleted
+}
+
+// mergeDeleted is merge for an id that is not among tonight's trades.
+func (p *Positions) mergeDeleted(id string, earlier *book.Trade, position *book.Position) bool {
+	if earlier != nil {
+		position.Trade = *earlier
+		position.Change = book.Deleted
+		position.Earlier = earlier
+		return true
+	}
+	if position.LastMTM.Set {
+		lost := fmt.Errorf("the trade %q was marked by run %d, but no version of it can be found; "+
+			"its history has been tampered with", id, position.Baseline)
+		p.failed = cmp.Or(p.queryErr(), lost)
+	}
+	return false
 }
 
 func (p *Positions) queryErr() error {

@@ -34,7 +34,8 @@ func SettingsOf(run *Run) (Settings, error) {
 
 // WindowUnder returns the dates whose quotes a run reads.
 func WindowUnder(run *Run, settings Settings) Window {
-	return Window{Snapshot: run.Snapshot, From: run.Date.WeekdaysBack(max(settings.StaleDays, settings.UnchangedDays)), To: run.Date}
+	weekdays := max(settings.StaleDays, settings.UnchangedDays)
+	return Window{Snapshot: run.Snapshot, From: run.Date.WeekdaysBack(weekdays), To: run.Date}
 }
 
 // WindowOf is WindowUnder for a stored run.

@@ -33,8 +33,8 @@ func (s Snapshot) ranges() (bounds revisionRanges) {
 }
 
 func (bounds revisionRanges) contains(revision book.Revision) bool {
-	passed, _ := slices.BinarySearch(bounds, revision+1)
-	return passed%2 == 1
+	boundsPassed, _ := slices.BinarySearch(bounds, revision+1)
+	return boundsPassed%2 == 1 // a range has opened and not yet closed
 }
 
 // Digest sums up which row versions were read. Any change to a row gives it another revision, and so another digest.
@@ -43,7 +43,8 @@ type Digest uint64
 func (d *Digest) add(table string, revision book.Revision, rows int64) {
 	hash := fnv.New64a()
 	hash.Write(binary.BigEndian.AppendUint64([]byte(table), uint64(revision)))
-	mixed := hash.Sum64() // FNV is nearly linear in its last bytes, and these are summed
+	// FNV is nearly linear in its last bytes, so without more mixing two changes could cancel in the sum.
+	mixed := hash.Sum64()
 	mixed = (mixed ^ mixed>>32) * 0x9e3779b97f4a7c15
 	mixed = (mixed ^ mixed>>29) * 0x9e3779b97f4a7c15
 	*d += Digest((mixed ^ mixed>>32) * uint64(rows))

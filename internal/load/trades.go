@@ -3,7 +3,7 @@ package load
 import (
 	"context"
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -13,128 +13,107 @@ import (
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
 
-const tradeColumns = `trade_id, revision, book, counterparty, their_trade_id, ` + keyColumns + `, ` + conventionColumns + `,
-	side = 'buy', cancelled, notional, coupon_bp, trade_date, maturity_date, effective_date, termination_date,
-	binary_payout_pct, fixed_recovery_pct, reference_coupon_pct, upfront_amount, termination_amount`
-
-func scanTrade(r *pgwire.Reader, trade *book.Trade) {
-	trade.ID, trade.Revision = r.Text(), book.Revision(r.Int64())
-	trade.Book, trade.Counterparty, trade.TheirTradeID = r.Text(), r.Text(), r.Text()
-	trade.CurveKey, trade.Conventions, trade.Side = scanKey(r), scanConventions(r), book.Sell
-	if r.Bool() {
-		trade.Side = book.Buy
-	}
-	trade.Cancelled, trade.Notional, trade.CouponBP = r.Bool(), r.Numeric().Value, r.Float()
-	trade.TradeDate, trade.MaturityDate, trade.EffectiveDate, trade.TerminationDate = r.Date(), r.Date(), r.Date(), r.Date()
-	trade.BinaryPayoutPct, trade.FixedRecoveryPct, trade.ReferenceCouponPct = r.OptionalFloat(), r.OptionalFloat(), r.OptionalFloat()
-	trade.UpfrontAmount, trade.TerminationAmount = r.Numeric(), r.Numeric()
+// tradeFields lists the columns of trades. Every query of whole trades goes through it.
+func tradeFields(trade *book.Trade) pgwire.Fields {
+	return slices.Concat(keyFields(&trade.CurveKey), conventionFields(&trade.Conventions), pgwire.Fields{
+		pgwire.Text("trade_id", &trade.ID),
+		pgwire.Int64("revision", &trade.Revision),
+		pgwire.Text("book", &trade.Book),
+		pgwire.Text("counterparty", &trade.Counterparty),
+		pgwire.Text("their_trade_id", &trade.TheirTradeID),
+		pgwire.Parsed("side", &trade.Side, parseSide),
+		pgwire.Bool("cancelled", &trade.Cancelled),
+		pgwire.Numeric("notional", &trade.Notional),
+		pgwire.Float("coupon_bp", &trade.CouponBP),
+		pgwire.Date("trade_date", &trade.TradeDate),
+		pgwire.Date("maturity_date", &trade.MaturityDate),
+		pgwire.Date("effective_date", &trade.EffectiveDate),
+		pgwire.Date("termination_date", &trade.TerminationDate),
+		pgwire.OptionalFloat("binary_payout_pct", &trade.BinaryPayoutPct),
+		pgwire.OptionalFloat("fixed_recovery_pct", &trade.FixedRecoveryPct),
+		pgwire.OptionalFloat("reference_coupon_pct", &trade.ReferenceCouponPct),
+		pgwire.OptionalNumeric("upfront_amount", &trade.UpfrontAmount),
+		pgwire.OptionalNumeric("termination_amount", &trade.TerminationAmount),
+	})
 }
 
-// Scope says which trades a night looks at.
-type Scope struct {
-	Window
-	// Previous is the last official run before the night, or zero.
-	Previous book.RunID
-	// Baselines holds it, and the earlier runs that have the last mark of a trade which it could not mark.
-	Baselines map[book.RunID]*Run
+func keyFields(key *book.CurveKey) pgwire.Fields {
+	return pgwire.Fields{
+		pgwire.Text("entity", &key.Entity),
+		pgwire.Text("seniority", &key.Seniority),
+		pgwire.Text("currency", &key.Currency),
+		pgwire.Text("doc_clause", &key.DocClause),
+	}
 }
 
-// ScopeOf returns a run's scope.
-func ScopeOf(ctx context.Context, q database.Querier, run *Run, window Window) (scope Scope, err error) {
-	scope = Scope{Window: window, Previous: run.Previous, Baselines: make(map[book.RunID]*Run)}
-	if run.Previous == 0 {
-		return scope, nil
+func conventionFields(conventions *book.Conventions) pgwire.Fields {
+	return pgwire.Fields{
+		pgwire.Parsed("frequency", &conventions.Frequency, dates.ParseFrequency),
+		pgwire.Parsed("day_count", &conventions.DayCount, dates.ParseDayCount),
+		pgwire.Parsed("calendar", &conventions.Calendar, dates.ParseCalendar),
+		pgwire.Bool("pay_accrued_on_default", &conventions.PayAccruedOnDefault),
 	}
-	previous, err := RunByID(ctx, q, run.Previous)
-	if err != nil {
-		return scope, err
-	}
-	scope.Baselines[previous.ID] = previous
-	for _, id := range previous.Baselines {
-		if scope.Baselines[id], err = RunByID(ctx, q, id); err != nil {
-			return scope, err
-		}
-	}
-	return scope, nil
 }
 
-// newRevisionsSQL gives the revisions that the night sees and some baseline did not.
-func (s Scope) newRevisionsSQL() string {
-	seenByAll := "@snapshot"
-	for _, run := range s.Baselines {
-		seenByAll += " * " + run.Snapshot.SQL()
+func parseSide(text string) (book.Side, error) {
+	switch text {
+	case book.Buy.String():
+		return book.Buy, nil
+	case book.Sell.String():
+		return book.Sell, nil
 	}
-	return "(@snapshot - " + seenByAll + ")"
+	return 0, fmt.Errorf("%q is not a side; write buy or sell", text)
 }
 
-// tradesSQL leaves out the trades that matured before every baseline, unless they have changed or a default may reach back to them.
-func (s Scope) tradesSQL() string {
-	oldest, snapshots := s.To, []string{"@snapshot"}
-	for _, run := range s.Baselines {
-		oldest, snapshots = min(oldest, run.Date), append(snapshots, run.Snapshot.SQL())
-	}
-	var defaulted []string
-	for _, snapshot := range snapshots {
-		defaulted = append(defaulted, fmt.Sprintf(`SELECT entity FROM credit_events_as_of(%[1]s)
-			UNION SELECT index FROM index_members_as_of(%[1]s) JOIN credit_events_as_of(%[1]s) USING (entity)`, snapshot))
-	}
-	return fmt.Sprintf("trades_as_of(@snapshot) WHERE trade_date <= @to AND (maturity_date > %s OR revision <@ %s OR entity = ANY (ARRAY(%s)))",
-		dateLiteral(oldest), s.newRevisionsSQL(), strings.Join(defaulted, " UNION "))
-}
-
-// Survey is what is known of a night's trades before they are streamed.
-type Survey struct {
-	Keys   map[book.CurveKey]dates.Date // with the latest maturity of an open trade
-	Trades int64
-	Digest Digest
-}
-
-// SurveyTrades finds the curves that a night's trades need.
-func SurveyTrades(ctx context.Context, conn *pgx.Conn, scope Scope) (survey Survey, err error) {
-	r := pgwire.Query(ctx, conn, scope.bind(`
-		SELECT `+keyColumns+`, max(maturity_date) FILTER (WHERE NOT cancelled AND (termination_date > @to) IS NOT FALSE),
-			count(*), (sum(hashint8extended(revision, 0)) % 9223372036854775807)::bigint
-		FROM `+scope.tradesSQL()+` GROUP BY `+keyColumns))
-	survey.Keys = make(map[book.CurveKey]dates.Date)
-	for r.Next() {
-		key := scanKey(r)
-		survey.Keys[key] = r.Date()
-		count := r.Int64()
-		survey.Trades += count
-		survey.Digest.add("trades", book.Revision(r.Int64()), count)
-	}
-	if err := r.Close(); err != nil {
-		return survey, fmt.Errorf("reading trades: %w", err)
-	}
-	return survey, nil
-}
+const tradesOfSQL = `
+	SELECT @columns
+	FROM trades_as_of(@snapshot)
+	WHERE @condition
+	ORDER BY trade_id`
 
 // TradesOf returns the versions that a run saw of the trades that meet a condition, in order of id.
-func TradesOf(ctx context.Context, conn *pgx.Conn, run *Run, condition string, args ...any) (trades []book.Trade, err error) {
-	r := pgwire.Query(ctx, conn, fmt.Sprintf("SELECT %s FROM trades_as_of(%s) WHERE %s ORDER BY trade_id", tradeColumns, run.Snapshot.SQL(), condition), args...)
-	for r.Next() {
-		trades = append(trades, book.Trade{})
-		scanTrade(r, &trades[len(trades)-1])
+func TradesOf(ctx context.Context, conn *pgx.Conn, run *Run, condition string, args ...any) ([]book.Trade, error) {
+	sql := pgwire.Expand(tradesOfSQL, pgwire.Fragments{"snapshot": run.Snapshot.SQL(), "condition": condition})
+	var trade book.Trade
+	var trades []book.Trade
+	rows := pgwire.Select(ctx, conn, tradeFields(&trade), sql, args...)
+	for rows.Next() {
+		trades = append(trades, trade)
 	}
-	return trades, r.Close()
+	return trades, rows.Close()
 }
+
+// otherCounterpartiesSQL gives null if $1 is a counterparty, and otherwise some that are.
+const otherCounterpartiesSQL = `
+	SELECT CASE WHEN NOT EXISTS (SELECT FROM trades_as_of(@snapshot) WHERE counterparty = $1) THEN
+		array_to_string(ARRAY(
+			SELECT counterparty
+			FROM trades_as_of(@snapshot)
+			GROUP BY counterparty
+			ORDER BY lower(counterparty) <> lower($1), counterparty
+			LIMIT 10
+		), ', ')
+	END`
 
 // CheckCounterparty fails if a run saw no trade with a counterparty, since the name is then probably misspelt.
 func CheckCounterparty(ctx context.Context, conn *pgx.Conn, run *Run, name string) error {
-	var known *string
-	err := conn.QueryRow(ctx, fmt.Sprintf(`
-		SELECT CASE WHEN NOT EXISTS (SELECT FROM trades_as_of(%[1]s) WHERE counterparty = $1) THEN array_to_string(ARRAY(
-			SELECT counterparty FROM trades_as_of(%[1]s) GROUP BY 1 ORDER BY lower(counterparty) <> lower($1), 1 LIMIT 10), ', ') END`, run.Snapshot.SQL()), name).Scan(&known)
-	if known != nil {
-		return fmt.Errorf("run %d saw no trade with the counterparty %q; spell it as the trades do, such as %s", run.ID, name, *known)
+	sql := pgwire.Expand(otherCounterpartiesSQL, pgwire.Fragments{"snapshot": run.Snapshot.SQL()})
+	var others *string
+	if err := conn.QueryRow(ctx, sql, name).Scan(&others); err != nil {
+		return err
 	}
-	return err
+	if others != nil {
+		return fmt.Errorf("run %d saw no trade with the counterparty %q; spell it as the trades do, such as %s",
+			run.ID, name, *others)
+	}
+	return nil
 }
 
 // CheckTradeExists fails unless the book has a trade with this id.
 func CheckTradeExists(ctx context.Context, q database.Querier, id string) error {
 	var exists bool
-	if err := q.QueryRow(ctx, "SELECT EXISTS (SELECT FROM trades WHERE trade_id = $1)", id).Scan(&exists); err != nil || exists {
+	err := q.QueryRow(ctx, "SELECT EXISTS (SELECT FROM trades WHERE trade_id = $1)", id).Scan(&exists)
+	if err != nil || exists {
 		return err
 	}
 	return fmt.Errorf("there is no trade %q; check its id, or import it first", id)

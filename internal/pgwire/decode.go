@@ -13,16 +13,19 @@ import (
 )
 
 // Reader streams a query's rows. After Next, each call takes the row's next field; a null gives the zero value.
+// It checks no types: Select does.
 type Reader struct {
 	rows   pgx.Rows
 	fields [][]byte
+	taken  int
 	texts  strings.Builder
 	failed error
 }
 
 // Query starts a query. The caller must Close the Reader, which reports any error.
 func Query(ctx context.Context, conn *pgx.Conn, sql string, args ...any) *Reader {
-	rows, _ := conn.Query(ctx, sql, append([]any{pgx.QueryResultFormats{pgx.BinaryFormatCode}}, args...)...) // rows carries the error
+	args = append([]any{pgx.QueryResultFormats{pgx.BinaryFormatCode}}, args...)
+	rows, _ := conn.Query(ctx, sql, args...) // rows carries the error
 	return &Reader{rows: rows}
 }
 
@@ -32,6 +35,7 @@ func (r *Reader) Next() bool {
 		return false
 	}
 	r.fields = r.rows.RawValues()
+	r.taken = 0
 	return true
 }
 
@@ -49,10 +53,16 @@ func (r *Reader) Close() error {
 	return r.Err()
 }
 
+// fail keeps the first error that is not nil, which ends the query.
+func (r *Reader) fail(err error) {
+	if r.failed == nil {
+		r.failed = err
+	}
+}
+
 func (r *Reader) next() []byte {
-	field := r.fields[0]
-	r.fields = r.fields[1:]
-	return field
+	r.taken++
+	return r.fields[r.taken-1]
 }
 
 // Text takes a text. Texts share blocks of memory, so one that is kept for long should be cloned.
@@ -66,36 +76,22 @@ func (r *Reader) Text() string {
 		r.texts.Reset()
 		r.texts.Grow(max(blockBytes, len(field)))
 	}
+	start := r.texts.Len()
 	r.texts.Write(field)
-	return r.texts.String()[r.texts.Len()-len(field):]
+	return r.texts.String()[start:]
 }
 
-// Bool takes a boolean.
-func (r *Reader) Bool() bool { return r.OptionalBool().Value }
-
-// OptionalBool takes a boolean or a null.
-func (r *Reader) OptionalBool() book.Optional[bool] {
+func (r *Reader) boolean() bool {
 	field := r.next()
-	return book.Optional[bool]{Value: field != nil && field[0] == 1, Set: field != nil}
+	return field != nil && field[0] == 1
 }
 
-// Int64 takes a bigint.
-func (r *Reader) Int64() int64 { return int64(r.Cents().Value) }
-
-// OptionalInt32 takes an integer or a null.
-func (r *Reader) OptionalInt32() book.Optional[int] {
-	if field := r.next(); field != nil {
-		return book.Some(int(int32(binary.BigEndian.Uint32(field))))
+func (r *Reader) bigint() book.Optional[int64] {
+	field := r.next()
+	if field == nil {
+		return book.Optional[int64]{}
 	}
-	return book.Optional[int]{}
-}
-
-// Cents takes a bigint of cents or a null.
-func (r *Reader) Cents() book.Optional[book.Cents] {
-	if field := r.next(); field != nil {
-		return book.Some(book.Cents(binary.BigEndian.Uint64(field)))
-	}
-	return book.Optional[book.Cents]{}
+	return book.Some(int64(binary.BigEndian.Uint64(field)))
 }
 
 // Numeric takes a numeric with at most two decimals, or a null.
@@ -104,8 +100,10 @@ func (r *Reader) Numeric() book.Optional[book.Cents] {
 	if field == nil {
 		return book.Optional[book.Cents]{}
 	}
-	weight, negative, digits := int(int16(binary.BigEndian.Uint16(field[2:]))), field[4] != 0, field[8:]
-	digit := func(i int) book.Cents { // in base 10,000, with trailing zeros left out
+	weight := int(int16(binary.BigEndian.Uint16(field[2:]))) // the first digit's power of numericBase
+	negative := field[4] != 0
+	digits := field[8:]
+	digit := func(i int) book.Cents { // trailing zeros are left out
 		if i < 0 || 2*i >= len(digits) {
 			return 0
 		}
@@ -113,7 +111,7 @@ func (r *Reader) Numeric() book.Optional[book.Cents] {
 	}
 	var whole book.Cents
 	for i := 0; i <= weight; i++ {
-		whole = 10000*whole + digit(i)
+		whole = numericBase*whole + digit(i)
 	}
 	amount := 100*whole + digit(weight+1)/100
 	if negative {
@@ -127,27 +125,15 @@ func (r *Reader) Float() float64 { return r.OptionalFloat().Value }
 
 // OptionalFloat takes a float8 or a null.
 func (r *Reader) OptionalFloat() book.Optional[float64] {
-	bits := r.Cents()
+	bits := r.bigint()
 	return book.Optional[float64]{Value: math.Float64frombits(uint64(bits.Value)), Set: bits.Set}
 }
 
 // Date takes a date.
 func (r *Reader) Date() dates.Date {
-	if days := r.OptionalInt32(); days.Set {
-		return postgresEpoch + dates.Date(days.Value)
+	field := r.next()
+	if field == nil {
+		return dates.None
 	}
-	return dates.None
-}
-
-// Parsed takes a text or a null and parses it. A failure ends the query.
-func Parsed[T comparable](r *Reader, parse func(string) (T, error)) book.Optional[T] {
-	text := r.Text()
-	if text == "" {
-		return book.Optional[T]{}
-	}
-	value, err := parse(text)
-	if err != nil && r.failed == nil {
-		r.failed = err
-	}
-	return book.Some(value)
+	return postgresEpoch + dates.Date(binary.BigEndian.Uint32(field))
 }

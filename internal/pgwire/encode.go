@@ -1,11 +1,10 @@
-// Package pgwire reads and writes PostgreSQL's binary values. A night moves tens of millions of them,
-// and going through interfaces would cost more than valuing the trades.
+// Package pgwire reads and writes PostgreSQL's binary values, for the tables that are as large as the book.
+// A night moves tens of millions of values, and going through interfaces would cost more than valuing the trades.
 package pgwire
 
 import (
 	"encoding/binary"
 	"math"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgtype"
@@ -16,6 +15,9 @@ import (
 
 var postgresEpoch = dates.New(2000, time.January, 1)
 
+// numericBase is the base of the digits in which PostgreSQL sends a numeric.
+const numericBase = 10000
+
 // Rows is rows in binary COPY format. Each begins with Start and then gets its fields in order.
 type Rows struct {
 	Bytes []byte
@@ -23,7 +25,10 @@ type Rows struct {
 }
 
 // Reset empties the buffer and keeps its memory.
-func (r *Rows) Reset() { r.Bytes, r.Count = r.Bytes[:0], 0 }
+func (r *Rows) Reset() {
+	r.Bytes = r.Bytes[:0]
+	r.Count = 0
+}
 
 // extend returns the next n bytes of the buffer.
 func (r *Rows) extend(n int) []byte {
@@ -41,17 +46,10 @@ func (r *Rows) Start(fields int) {
 	r.Count++
 }
 
-func (r *Rows) word(value uint32) { binary.BigEndian.PutUint32(r.extend(4), value) }
+func (r *Rows) word(value uint32) { r.Bytes = binary.BigEndian.AppendUint32(r.Bytes, value) }
 
-// Null writes a null.
-func (r *Rows) Null() { r.Bytes = append(r.Bytes, "\xff\xff\xff\xff"...) }
-
-var nulls = strings.Repeat("\xff", 4*64)
-
-// Nulls writes up to 64 nulls.
-func (r *Rows) Nulls(n int) {
-	r.Bytes = append(r.Bytes, nulls[:4*n]...)
-}
+// Null writes a null, which is a length of -1.
+func (r *Rows) Null() { r.word(math.MaxUint32) }
 
 // Text writes text, or null if it is empty.
 func (r *Rows) Text(text string) {
@@ -66,9 +64,11 @@ func (r *Rows) Text(text string) {
 
 // Bool writes a boolean.
 func (r *Rows) Bool(value bool) {
-	if r.Bytes = append(r.Bytes, 0, 0, 0, 1, 0); value {
-		r.Bytes[len(r.Bytes)-1] = 1
+	var truth byte
+	if value {
+		truth = 1
 	}
+	r.Bytes = append(r.Bytes, 0, 0, 0, 1, truth)
 }
 
 // Int16 writes a smallint.
@@ -76,7 +76,9 @@ func (r *Rows) Int16(value int) { r.Bytes = append(r.Bytes, 0, 0, 0, 2, byte(val
 
 // Int32 writes an integer.
 func (r *Rows) Int32(value int) {
-	binary.BigEndian.PutUint64(r.extend(8), 4<<32|uint64(uint32(value)))
+	field := (*[8]byte)(r.extend(8))
+	binary.BigEndian.PutUint32(field[:], 4)
+	binary.BigEndian.PutUint32(field[4:], uint32(value))
 }
 
 // Int64 writes a bigint.
@@ -106,18 +108,24 @@ func (r *Rows) Cents(amount book.Optional[book.Cents]) {
 
 // Numeric writes an amount as a numeric with two decimals.
 func (r *Rows) Numeric(amount book.Cents) {
-	const wholeDigits, negative = 5, 0x4000 // digits are in base 10,000
+	const (
+		wholeDigits  = 5 // in numericBase, enough for any Cents
+		negativeSign = 0x4000
+		decimals     = 2
+	)
 	var digits [wholeDigits + 1]uint16
 	digits[wholeDigits] = uint16(amount.Abs() % 100 * 100)
 	first := wholeDigits
-	for whole := amount.Abs() / 100; whole > 0; whole /= 10000 {
+	for whole := amount.Abs() / 100; whole > 0; whole /= numericBase {
 		first--
-		digits[first] = uint16(whole % 10000)
+		digits[first] = uint16(whole % numericBase)
 	}
-	header := [4]uint16{uint16(len(digits) - first), uint16(wholeDigits - first - 1), 0, 2}
+	var sign uint16
 	if amount < 0 {
-		header[2] = negative
+		sign = negativeSign
 	}
+	weight := wholeDigits - first - 1 // the first digit's power of numericBase
+	header := [...]uint16{uint16(len(digits) - first), uint16(weight), sign, decimals}
 	r.word(uint32(2 * (len(header) + len(digits) - first)))
 	for _, field := range header {
 		r.Bytes = binary.BigEndian.AppendUint16(r.Bytes, field)
@@ -127,24 +135,20 @@ func (r *Rows) Numeric(amount book.Cents) {
 	}
 }
 
-// Float writes a float8, or null if it is NaN or infinite: one of those would poison every sum.
-func (r *Rows) Float(value float64) { r.FloatFields(value) }
+// StoredFloat returns a figure as it is stored. NaN and the infinities are null, since one would poison every sum.
+func StoredFloat(value float64) pgtype.Float8 {
+	// Adding zero takes the minus sign off a seller's zero.
+	return pgtype.Float8{Float64: value + 0, Valid: math.Abs(value) <= math.MaxFloat64}
+}
 
-// FloatFields is Float for several fields in a row.
-func (r *Rows) FloatFields(values ...float64) {
-	rest := r.extend(12 * len(values))
-	for _, value := range values {
-		if value-value != 0 {
-			binary.BigEndian.PutUint32(rest, math.MaxUint32)
-			rest = rest[4:]
-			continue
-		}
-		field := (*[12]byte)(rest)
-		binary.BigEndian.PutUint32(field[:], 8)
-		binary.BigEndian.PutUint64(field[4:], math.Float64bits(value+0)) // adding zero takes the minus sign off a seller's zero
-		rest = rest[12:]
+// Float writes the StoredFloat of a value.
+func (r *Rows) Float(value float64) {
+	stored := StoredFloat(value)
+	if !stored.Valid {
+		r.Null()
+		return
 	}
-	r.Bytes = r.Bytes[:len(r.Bytes)-len(rest)]
+	r.Int64(int64(math.Float64bits(stored.Float64)))
 }
 
 // OptionalFloat writes a float8 or null.
@@ -171,23 +175,20 @@ func (r *Rows) Floats(values []float64) {
 		r.Null()
 		return
 	}
-	start := r.StartArray(pgtype.Float8OID, len(values))
-	r.FloatFields(values...)
-	r.EndArray(start)
-}
-
-// StartArray begins an array, whose elements are then written like fields. Pass its result to EndArray.
-func (r *Rows) StartArray(elementOID uint32, length int) (start int) {
-	start = len(r.Bytes)
-	const dimensions, mayHoldNulls, lowerBound = 1, 1, 1
-	header := (*[24]byte)(r.extend(24))
-	binary.BigEndian.PutUint64(header[4:], dimensions<<32|mayHoldNulls)
-	binary.BigEndian.PutUint32(header[12:], elementOID)
-	binary.BigEndian.PutUint64(header[16:], uint64(length)<<32|lowerBound)
-	return start
-}
-
-// EndArray ends an array.
-func (r *Rows) EndArray(start int) {
-	binary.BigEndian.PutUint32(r.Bytes[start:], uint32(len(r.Bytes)-start-4))
+	const (
+		dimensions   = 1
+		mayHoldNulls = 1
+		lowerBound   = 1
+	)
+	r.word(0) // the length in bytes, which is known at the end
+	start := len(r.Bytes)
+	r.word(dimensions)
+	r.word(mayHoldNulls)
+	r.word(pgtype.Float8OID)
+	r.word(uint32(len(values)))
+	r.word(lowerBound)
+	for _, value := range values {
+		r.Float(value)
+	}
+	binary.BigEndian.PutUint32(r.Bytes[start-4:], uint32(len(r.Bytes)-start))
 }

@@ -19,15 +19,18 @@ type Spool struct {
 const spoolMemoryBytes = 4 << 20
 
 // Add appends rows.
-func (s *Spool) Add(rows *Rows) (err error) {
-	s.memory, s.Count = append(s.memory, rows.Bytes...), s.Count+rows.Count
+func (s *Spool) Add(rows *Rows) error {
+	s.memory = append(s.memory, rows.Bytes...)
+	s.Count += rows.Count
 	if len(s.memory) < spoolMemoryBytes {
 		return nil
 	}
 	if s.file == nil {
-		if s.file, err = TempFile(); err != nil {
+		file, err := TempFile()
+		if err != nil {
 			return err
 		}
+		s.file = file
 	}
 	if _, err := s.file.Write(s.memory); err != nil {
 		return fmt.Errorf("%w; free some space there, or set TMPDIR", err)

@@ -1,91 +1,143 @@
 package report
 
 import (
+	"iter"
+
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
-	"github.com/eodmtm/eodmtm/internal/pgwire"
+	"github.com/eodmtm/eodmtm/internal/equity"
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
-func encodeKey(row *pgwire.Rows, key book.CurveKey) {
-	for _, text := range [...]string{key.Entity, string(key.Seniority), string(key.Currency), string(key.DocClause)} {
-		row.Text(text)
+// marketRows returns the rows of the small tables, which hold the market data behind a run's marks.
+func marketRows(usage value.Usage) map[Table]iter.Seq[namedRow] {
+	return map[Table]iter.Seq[namedRow]{
+		curveResults:    oneRowEach(usage.Curves, curveRow),
+		discountResults: rowsOfEach(usage.Discounts, discountRows),
+		checkResults:    oneRowEach(usage.Checks, priceCheckRow),
+		factorResults:   rowsOfEach(usage.CrossSections, proxyFactorRows),
+		shareResults:    rowsOfEach(usage.Indices, indexShareRows),
+		signalResults:   oneRowEach(usage.Outlooks, equitySignalRow),
 	}
 }
 
-func (w *Writer) encodeCurve(row *pgwire.Rows, curve value.NumberedCurve) {
-	row.Start(16)
-	row.Int64(int64(w.run.ID))
-	row.Int32(curve.No)
-	encodeKey(row, curve.Key)
-	row.Text(string(curve.Source))
-	row.Date(curve.QuoteDate)
-	row.Text(curve.Origin)
-	row.Float(book.InPercent(curve.Recovery))
-
+func curveRow(curve value.NumberedCurve) namedRow {
+	type point = curves.Point
 	points := curve.Points()
-	array := func(elementOID uint32, encode func(curves.Point)) {
-		start := row.StartArray(elementOID, len(points))
-		for _, point := range points {
-			encode(point)
-		}
-		row.EndArray(start)
-	}
-	array(pgtype.DateOID, func(p curves.Point) { row.Date(p.Date) })
-	array(pgtype.TextOID, func(p curves.Point) { row.Text(p.Tenor.String()) })
-	array(pgtype.Float8OID, func(p curves.Point) { row.Float(p.ParSpread / book.BasisPoint) })
-	array(pgtype.Float8OID, func(p curves.Point) { row.Float(p.Hazard / book.Percent) })
-	array(pgtype.Float8OID, func(p curves.Point) { row.Float(p.Survival) })
-	array(pgtype.Float8OID, func(p curves.Point) { row.Float(p.Density) })
+	return namedRow{
+		"curve_no":       curve.No,
+		"curve_source":   text(curve.Source),
+		"quote_date":     date(curve.QuoteDate),
+		"origin":         text(curve.Origin),
+		"recovery_pct":   float(book.InPercent(curve.Recovery)),
+		"node_dates":     array(points, func(p point) pgtype.Date { return date(p.Date) }),
+		"tenors":         array(points, func(p point) pgtype.Text { return text(p.Tenor.String()) }),
+		"par_spreads_bp": array(points, func(p point) pgtype.Float8 { return float(p.ParSpread / book.BasisPoint) }),
+		"hazards_pct":    array(points, func(p point) pgtype.Float8 { return float(p.Hazard / book.Percent) }),
+		"survivals":      array(points, func(p point) pgtype.Float8 { return float(p.Survival) }),
+		"densities":      array(points, func(p point) pgtype.Float8 { return float(p.Density) }),
+	}.withKey(curve.Key)
 }
 
-func (w *Writer) encodeDiscount(row *pgwire.Rows, pricing *curves.Pricing) {
+func discountRows(pricing *curves.Pricing) []namedRow {
+	var rows []namedRow
 	for _, node := range pricing.Discount.Nodes() {
-		row.Start(6)
-		row.Int64(int64(w.run.ID))
-		row.Text(string(pricing.Rates.Curve.Name))
-		row.Text(string(pricing.Rates.Curve.Currency))
-		row.Date(pricing.Rates.QuoteDate())
-		row.Date(node)
-		row.Float(pricing.Discount.On(node))
+		rows = append(rows, namedRow{
+			"curve":           text(pricing.Rates.Curve.Name),
+			"currency":        text(pricing.Rates.Curve.Currency),
+			"quote_date":      date(pricing.Rates.QuoteDate()),
+			"node_date":       date(node),
+			"discount_factor": float(pricing.Discount.On(node)),
+		})
 	}
+	return rows
 }
 
-func (w *Writer) encodeCheck(row *pgwire.Rows, check curves.PriceCheck) {
-	row.Start(16)
-	row.Int64(int64(w.run.ID))
-	encodeKey(row, check.Key)
-	row.Text(string(check.Source))
-	row.Bool(check.Used)
-	row.Date(check.QuoteDate)
-	row.Text(check.Origin)
-	row.Date(check.Maturity)
-	for _, spread := range [...]float64{check.Spread, check.Basis, check.Previous, check.Plain, check.Equation12, check.FirmOnly} {
-		row.Float(spread / book.BasisPoint)
-	}
+func priceCheckRow(check curves.PriceCheck) namedRow {
+	return namedRow{
+		"curve_source":        text(check.Source),
+		"used":                check.Used,
+		"quote_date":          date(check.QuoteDate),
+		"origin":              text(check.Origin),
+		"maturity_date":       date(check.Maturity),
+		"spread_5y_bp":        float(check.Spread / book.BasisPoint),
+		"basis_bp":            float(check.Basis / book.BasisPoint),
+		"previous_spread_bp":  float(check.Previous / book.BasisPoint),
+		"yield_spread_bp":     float(check.Plain / book.BasisPoint),
+		"eq12_spread_bp":      float(check.Equation12 / book.BasisPoint),
+		"firm_only_spread_bp": float(check.FirmOnly / book.BasisPoint),
+	}.withKey(check.Key)
 }
 
-func (w *Writer) encodeCrossSection(row *pgwire.Rows, section *curves.CrossSection) {
+func proxyFactorRows(section *curves.CrossSection) []namedRow {
 	level := curves.Factor{Trait: "level", Peers: section.Peers, Value: section.Level / book.BasisPoint}
+	var rows []namedRow
 	for _, factor := range append([]curves.Factor{level}, section.Factors...) {
-		row.Start(6)
-		row.Int64(int64(w.run.ID))
-		row.Text(section.Tenor.String())
-		row.Text(factor.Trait)
-		row.Text(factor.Category)
-		row.Float(factor.Value)
-		row.Int32(factor.Peers)
+		rows = append(rows, namedRow{
+			"tenor":    text(section.Tenor.String()),
+			"trait":    text(factor.Trait),
+			"category": text(factor.Category),
+			"factor":   float(factor.Value),
+			"peers":    factor.Peers,
+		})
 	}
+	return rows
 }
 
-func (w *Writer) encodeShares(row *pgwire.Rows, index value.IndexShares) {
+func indexShareRows(index value.IndexShares) []namedRow {
+	var rows []namedRow
 	for _, share := range index.Shares {
-		row.Start(9)
-		row.Int64(int64(w.run.ID))
-		encodeKey(row, index.Key)
-		row.Text(share.Entity)
-		row.FloatFields(share.WeightPct*book.Percent, share.OfRunning, share.Payout)
+		rows = append(rows, namedRow{
+			"member":           text(share.Entity),
+			"weight":           float(share.WeightPct * book.Percent),
+			"share_of_running": float(share.OfRunning),
+			"payout":           float(share.Payout),
+		}.withKey(index.Key))
+	}
+	return rows
+}
+
+func equitySignalRow(outlook curves.Outlook) namedRow {
+	var fit equity.Merton
+	hasFit := outlook.Merton != nil
+	if hasFit {
+		fit = *outlook.Merton
+	}
+	hasIntensity := outlook.Status == equity.OK
+	hasPremium := outlook.Premium.Factor != 0
+	return namedRow{
+		"entity":         text(outlook.Entity),
+		"is_financial":   outlook.IsFinancial,
+		"status":         text(outlook.Status),
+		"reason":         text(outlook.Reason),
+		"n_obs":          outlook.Observations,
+		"price_date":     date(outlook.LastPrice),
+		"period_end":     date(outlook.Sheet.PeriodEnd),
+		"published_date": date(outlook.Sheet.Published),
+		"delta_status":   text(fit.DeltaStatus),
+		"mu":             floatIf(hasFit, fit.Mu),
+		"sigma":          floatIf(hasFit, fit.Sigma),
+		"delta":          floatIf(hasFit, fit.Delta),
+		"asset_value":    floatIf(hasFit, fit.AssetValue),
+		"default_point":  floatIf(hasFit, fit.DefaultPoint),
+		"loglik":         floatIf(hasFit, fit.LogLikelihood),
+		"dtd":            floatIf(hasFit, fit.DTD),
+		"dtd_star":       floatIf(hasFit, fit.DTDStar),
+		"firm_return":    floatIf(hasFit, outlook.FirmReturn),
+		"short_history":  outlook.ShortHistory,
+		"index_return":   floatIf(hasIntensity, outlook.IndexReturn),
+		"bill_rate_pct":  floatIf(hasIntensity, outlook.BillRatePct),
+		"fin_dtd":        floatIf(hasIntensity, outlook.FinancialDTD),
+		"intensity":      floatIf(hasIntensity, outlook.Intensity),
+		"firm_intensity": floatIf(hasIntensity, outlook.FirmIntensity),
+		"premium_status": text(outlook.Premium.Status),
+		"peers":          outlook.Premium.Peers,
+		"premium_factor": floatIf(hasPremium, outlook.Premium.Factor),
+		"premium_power":  floatIf(hasPremium, outlook.Premium.Power),
+		"hazard":         float(outlook.Hazard),
+		"market_hazard":  float(outlook.MarketHazard),
+		"early_warning":  outlook.EarlyWarning,
 	}
 }

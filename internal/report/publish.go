@@ -10,10 +10,22 @@ import (
 	"github.com/eodmtm/eodmtm/internal/load"
 )
 
+const startRunSQL = `
+	SELECT start_run(@date, @trial, @version, @settings, @snapshot::text::int8multirange, @fingerprint,
+		nullif(@previous::bigint, 0), nullif(@restatement, ''))`
+
 // Start records that a run has begun and sets its id. The run counts as at work for as long as conn lives.
 func Start(ctx context.Context, conn *pgx.Conn, run *load.Run) error {
-	return conn.QueryRow(ctx, "SELECT start_run($1, $2, $3, $4, $5::text::int8multirange, $6, nullif($7::bigint, 0), nullif($8, ''))",
-		run.Date.Time(), run.Trial, run.Version, run.Settings, run.Snapshot, run.Fingerprint, run.Previous, run.Restatement).Scan(&run.ID)
+	return conn.QueryRow(ctx, startRunSQL, pgx.StrictNamedArgs{
+		"date":        run.Date.Time(),
+		"trial":       run.Trial,
+		"version":     run.Version,
+		"settings":    run.Settings,
+		"snapshot":    run.Snapshot,
+		"fingerprint": run.Fingerprint,
+		"previous":    run.Previous,
+		"restatement": run.Restatement,
+	}).Scan(&run.ID)
 }
 
 // Publish runs write in one transaction, and makes all that it wrote visible at once.
@@ -27,15 +39,22 @@ func Publish(ctx context.Context, conn *pgx.Conn, run *load.Run, write func(*Wri
 		if err := write(writer); err != nil {
 			return err
 		}
-		run.Counts, run.Baselines = writer.Counts, writer.baselines
+		run.Counts = writer.Counts
+		run.Baselines = writer.baselines
 		_, err := tx.Exec(ctx, "SELECT publish_run($1, $2, $3)", run.ID, run.Counts, run.Baselines)
 		return err
 	})
 }
 
+const endRunSessionSQL = `
+	SELECT pg_terminate_backend(pid, 2000)
+	FROM held_locks
+	WHERE (class, key) = (run_lock_class(), $1::bigint)`
+
 // Fail records why a run failed, unless it was published after all, and sets its status.
 func Fail(ctx context.Context, conn *pgx.Conn, run *load.Run, cause error) error {
 	// A session that outlived its connection would hold the date, and might yet commit.
-	_, _ = conn.Exec(ctx, "SELECT pg_terminate_backend(pid, 2000) FROM held_locks WHERE (class, key) = (run_lock_class(), $1::bigint)", run.ID)
-	return conn.QueryRow(ctx, "SELECT fail_run($1, $2)", run.ID, strings.ToValidUTF8(cause.Error(), "?")).Scan(&run.Status)
+	_, _ = conn.Exec(ctx, endRunSessionSQL, run.ID)
+	failure := strings.ToValidUTF8(cause.Error(), "?")
+	return conn.QueryRow(ctx, "SELECT fail_run($1, $2)", run.ID, failure).Scan(&run.Status)
 }

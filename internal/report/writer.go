@@ -1,9 +1,7 @@
 package report
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -31,7 +29,10 @@ const (
 )
 
 // Tables lists every table that holds results.
-var Tables = []Table{tradeResults, cashResults, curveResults, discountResults, exceptionResults, checkResults, factorResults, shareResults, signalResults}
+var Tables = []Table{
+	tradeResults, cashResults, curveResults, discountResults, exceptionResults,
+	checkResults, factorResults, shareResults, signalResults,
+}
 
 // Partition returns the table that holds a run's rows.
 func (t Table) Partition(run book.RunID) string {
@@ -41,110 +42,139 @@ func (t Table) Partition(run book.RunID) string {
 	return string(t)
 }
 
+const (
+	notablePerSeverity = 10
+	mostPanics         = 100
+)
+
 // Writer takes one run's results. A connection carries one COPY at a time, so the trades' rows stream through
-// while the other tables' rows wait in spools.
+// while their cash and exceptions wait in spools.
 type Writer struct {
 	Counts load.Counts
 	// Notable holds the first few errors and the first few warnings, for the log.
 	Notable []*book.Exception
+	// Panics holds one exception for each distinct stack of a recovered panic, up to a limit, for the log.
+	Panics []*book.Exception
 
-	conn        *pgx.Conn
-	run         *load.Run
-	destination func(Table) string
-	spools      map[Table]*pgwire.Spool
-	reported    map[book.Exception]bool
-	scratch     pgwire.Rows
-	baselines   []book.RunID
+	conn             *pgx.Conn
+	run              *load.Run
+	destination      func(Table) string
+	cash, exceptions pgwire.Spool
+	reported         map[book.Exception]bool
+	scratch          pgwire.Rows
+	baselines        []book.RunID
 }
 
-// NewWriter returns a Writer into the tables that destination names, on a connection that is in a transaction. It must be closed.
+// NewWriter returns a Writer into the tables that destination names, on a connection that is in a transaction.
+// It must be closed.
 func NewWriter(conn *pgx.Conn, run *load.Run, destination func(Table) string) *Writer {
-	w := &Writer{conn: conn, run: run, destination: destination, spools: make(map[Table]*pgwire.Spool), reported: make(map[book.Exception]bool)}
-	for _, table := range Tables {
-		w.spools[table] = new(pgwire.Spool)
-	}
-	return w
+	return &Writer{conn: conn, run: run, destination: destination, reported: make(map[book.Exception]bool)}
 }
 
 // Close frees the spools.
 func (w *Writer) Close() {
-	for _, spool := range w.spools {
-		spool.Close()
-	}
+	w.cash.Close()
+	w.exceptions.Close()
 }
 
 // WriteTrades runs produce, which hands it every batch in order, while the server takes their rows.
 func (w *Writer) WriteTrades(ctx context.Context, produce func(write func(*Batch) error) error) error {
-	return pgwire.Push(ctx, w.conn.PgConn(), w.destination(tradeResults), true, func(send func(*pgwire.Rows) error) error {
+	target := tradeResultColumns.copyTarget(w.destination(tradeResults))
+	return pgwire.Push(ctx, w.conn.PgConn(), target, true, func(send func(*pgwire.Rows) error) error {
 		return produce(func(batch *Batch) error {
-			w.Counts.Marks += batch.counts.Marks
-			w.Counts.Unmarked += batch.counts.Unmarked
-			w.Counts.Cashflows += batch.cash.Count
-			for _, baseline := range batch.baselines {
-				if !slices.Contains(w.baselines, baseline) {
-					w.baselines = append(w.baselines, baseline)
-				}
+			if err := w.addBatch(batch); err != nil {
+				return err
 			}
-			return cmp.Or(send(&batch.trades), w.spools[cashResults].Add(&batch.cash), w.addProblems(batch.problems))
+			return send(&batch.trades)
 		})
 	})
 }
 
-// addProblems keeps each problem once, however many trades or names met it.
-func (w *Writer) addProblems(problems []*book.Exception) error {
-	const notablePerSeverity = 10
-	row := &w.scratch
-	row.Reset()
-	for _, problem := range problems {
-		if problem.TradeID == "" {
-			if w.reported[*problem] {
+// addBatch takes all that a batch holds but the trades' rows.
+func (w *Writer) addBatch(batch *Batch) error {
+	w.Counts.Marks += batch.counts.Marks
+	w.Counts.Unmarked += batch.counts.Unmarked
+	w.Counts.Cashflows += batch.cash.Count
+	for _, baseline := range batch.baselines {
+		w.baselines = addBaseline(w.baselines, baseline)
+	}
+	if err := w.addExceptions(batch.exceptions); err != nil {
+		return err
+	}
+	return w.cash.Add(&batch.cash)
+}
+
+// addExceptions keeps each exception once, however many trades or names met it.
+func (w *Writer) addExceptions(exceptions []*book.Exception) error {
+	w.scratch.Reset()
+	row := &exceptionRow{run: w.run}
+	for _, exception := range exceptions {
+		w.keepPanic(exception)
+		if exception.TradeID == "" {
+			stored := *exception
+			stored.Stack = ""
+			if w.reported[stored] {
 				continue
 			}
-			w.reported[*problem] = true
+			w.reported[stored] = true
 		}
-		count := &w.Counts.Warnings
-		if problem.Severity == book.Error {
-			count = &w.Counts.Errors
-		}
-		if *count++; *count <= notablePerSeverity {
-			w.Notable = append(w.Notable, problem)
-		}
-		row.Start(6)
-		row.Int64(int64(w.run.ID))
-		for _, text := range [...]string{string(problem.Severity), string(problem.Code), problem.Entity, problem.TradeID, problem.Message} {
-			row.Text(text)
-		}
+		w.count(exception)
+		row.Exception = exception
+		exceptionResultColumns.encode(&w.scratch, row)
 	}
-	return w.spools[exceptionResults].Add(row)
+	return w.exceptions.Add(&w.scratch)
+}
+
+func (w *Writer) keepPanic(exception *book.Exception) {
+	if exception.Stack == "" || len(w.Panics) == mostPanics {
+		return
+	}
+	sameStack := func(kept *book.Exception) bool { return kept.Stack == exception.Stack }
+	if !slices.ContainsFunc(w.Panics, sameStack) {
+		w.Panics = append(w.Panics, exception)
+	}
+}
+
+func (w *Writer) count(exception *book.Exception) {
+	count := &w.Counts.Warnings
+	if exception.Severity == book.Error {
+		count = &w.Counts.Errors
+	}
+	*count++
+	if *count <= notablePerSeverity {
+		w.Notable = append(w.Notable, exception)
+	}
 }
 
 // Finish writes the market data behind the trades' results, and all that was spooled.
 func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 	w.Counts.Curves = int64(len(usage.Curves))
-	err := errors.Join(
-		w.addProblems(usage.Exceptions),
-		spoolAll(w, curveResults, usage.Curves, w.encodeCurve),
-		spoolAll(w, discountResults, usage.Discounts, w.encodeDiscount),
-		spoolAll(w, checkResults, usage.Checks, w.encodeCheck),
-		spoolAll(w, factorResults, usage.CrossSections, w.encodeCrossSection),
-		spoolAll(w, shareResults, usage.Indices, w.encodeShares),
-		spoolAll(w, signalResults, usage.Outlooks, w.encodeOutlook),
-	)
-	for _, table := range Tables {
-		if spool, destination := w.spools[table], w.destination(table); err == nil && spool.Count > 0 {
-			_, err = pgwire.Copy(ctx, w.conn.PgConn(), destination, spool.Reader(), destination != string(table))
-		}
+	if err := w.addExceptions(usage.Exceptions); err != nil {
+		return err
 	}
-	return err
-}
-
-func spoolAll[Item any](w *Writer, table Table, items []Item, encode func(*pgwire.Rows, Item)) error {
-	for _, item := range items {
-		w.scratch.Reset()
-		encode(&w.scratch, item)
-		if err := w.spools[table].Add(&w.scratch); err != nil {
+	smallTables := marketRows(usage)
+	for _, table := range Tables {
+		var err error
+		switch table {
+		case tradeResults: // WriteTrades has filled it
+		case cashResults:
+			err = w.copySpool(ctx, cashResultColumns.copyTarget(w.destination(table)), &w.cash, true)
+		case exceptionResults:
+			err = w.copySpool(ctx, exceptionResultColumns.copyTarget(w.destination(table)), &w.exceptions, false)
+		default:
+			err = copyNamedRows(ctx, w.conn, w.destination(table), w.run.ID, smallTables[table])
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (w *Writer) copySpool(ctx context.Context, target string, spool *pgwire.Spool, freeze bool) error {
+	if spool.Count == 0 {
+		return nil
+	}
+	_, err := pgwire.Copy(ctx, w.conn.PgConn(), target, spool.Reader(), freeze)
+	return err
 }
