@@ -30,60 +30,90 @@ func (s site) faultyWire(recur bool, decide func(piece []byte, sent int) mishap)
 	}
 	var happened atomic.Bool
 	s.t.Cleanup(func() {
-		if _ = listener.Close(); !happened.Load() {
+		_ = listener.Close()
+		if !happened.Load() {
 			s.t.Error("the fault never happened")
 		}
 	})
+	decideOnce := func(piece []byte, sent int) mishap {
+		fate := decide(piece, sent)
+		if fate == deliver {
+			return deliver
+		}
+		happenedBefore := happened.Swap(true)
+		if happenedBefore && !recur {
+			return deliver
+		}
+		return fate
+	}
 	config := s.Conn.Config()
+	socket := fmt.Sprintf("%s/.s.PGSQL.%d", config.Host, config.Port)
 	go func() {
-		for client, err := listener.Accept(); err == nil; client, err = listener.Accept() {
-			if server, err := new(net.Dialer).DialContext(s.t.Context(), "unix", fmt.Sprintf("%s/.s.PGSQL.%d", config.Host, config.Port)); err == nil {
-				go relay(s.t, client, server, func(piece []byte, sent int) mishap {
-					if m := decide(piece, sent); m != deliver && (!happened.Swap(true) || recur) {
-						return m
-					}
-					return deliver
-				})
+		for {
+			client, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			server, err := new(net.Dialer).DialContext(s.t.Context(), "unix", socket)
+			if err == nil {
+				go relay(s.t, client, server, decideOnce)
 			}
 		}
 	}()
 	return fmt.Sprintf("postgres://%s@%s/%s?sslmode=disable", config.User, listener.Addr(), config.Database)
 }
 
+const pieceBytes = 1 << 16
+
 func relay(t *testing.T, client, server net.Conn, decide func([]byte, int) mishap) {
-	var deaf atomic.Bool
-	go func() {
-		defer func() { _ = client.Close() }()
-		for piece := make([]byte, 1<<16); ; {
-			n, err := server.Read(piece)
-			if err != nil || deaf.Load() {
-				return
-			}
-			_, _ = client.Write(piece[:n]) // the other loop sees a dead client
-		}
-	}()
 	defer func() { _ = server.Close() }()
-	for piece, sent := make([]byte, 1<<16), 0; ; {
+	var loseNextAnswer atomic.Bool
+	go relayAnswers(client, server, &loseNextAnswer)
+	piece := make([]byte, pieceBytes)
+	var sent int
+	for {
 		n, err := client.Read(piece)
 		sent += n
-		m := decide(piece[:n], sent)
-		if deaf.Store(m == loseAnswer); m == cutClient {
+		fate := decide(piece[:n], sent)
+		loseNextAnswer.Store(fate == loseAnswer)
+		if fate == cutClient {
 			_ = client.Close()
 			<-t.Context().Done()
-		}
-		if err != nil || m == cutBoth || m == cutClient {
 			return
 		}
-		_, _ = server.Write(piece[:n]) // the other loop sees a dead server
+		if err != nil || fate == cutBoth {
+			return
+		}
+		_, _ = server.Write(piece[:n]) // relayAnswers sees a dead server
 	}
 }
 
-func after(bytesSent int, m mishap) func([]byte, int) mishap {
-	return func(_ []byte, sent int) mishap { return map[bool]mishap{true: m}[sent > bytesSent] }
+func relayAnswers(client, server net.Conn, loseNextAnswer *atomic.Bool) {
+	defer func() { _ = client.Close() }()
+	piece := make([]byte, pieceBytes)
+	for {
+		n, err := server.Read(piece)
+		if err != nil || loseNextAnswer.Load() {
+			return
+		}
+		_, _ = client.Write(piece[:n]) // relay sees a dead client
+	}
 }
 
-func atCommit(m mishap) func([]byte, int) mishap {
+func after(bytesSent int, fate mishap) func([]byte, int) mishap {
+	return func(_ []byte, sent int) mishap {
+		if sent > bytesSent {
+			return fate
+		}
+		return deliver
+	}
+}
+
+func atCommit(fate mishap) func([]byte, int) mishap {
 	return func(piece []byte, _ int) mishap {
-		return map[bool]mishap{true: m}[bytes.HasSuffix(piece, []byte("commit\x00"))]
+		if bytes.HasSuffix(piece, []byte("commit\x00")) {
+			return fate
+		}
+		return deliver
 	}
 }

@@ -25,36 +25,44 @@ type Prunable struct {
 
 // PlanPrune lists the superseded and trial runs, and the nights before a date, which may be none.
 func PlanPrune(ctx context.Context, conn *pgx.Conn, before dates.Date) ([]Prunable, error) {
-	rows, _ := conn.Query(ctx, "SELECT to_jsonb(p) FROM prune_plan(nullif($1, '')::date) p", before.String()) // rows carries the error
+	const planSQL = "SELECT to_jsonb(p) FROM prune_plan(nullif($1, '')::date) p"
+	rows, _ := conn.Query(ctx, planSQL, before.String()) // rows carries the error
 	return pgx.CollectRows(rows, pgx.RowTo[Prunable])
 }
 
 // Prune drops one run's results in one transaction, unless there has come to be a reason to keep them.
 func Prune(ctx context.Context, conn *pgx.Conn, run book.RunID, before dates.Date) (dropped bool, err error) {
-	const tries, lockNotAvailable, deadlock = 5, "55P03", "40P01"
+	const (
+		tries            = 5
+		lockNotAvailable = "55P03"
+		deadlock         = "40P01"
+	)
 	for try := 1; ; try++ {
 		err = conn.QueryRow(ctx, "SELECT prune_run($1, nullif($2, '')::date)", run, before.String()).Scan(&dropped)
 		if !database.HasCode(err, lockNotAvailable, deadlock) {
 			return dropped, err
-		} else if try == tries {
-			return false, fmt.Errorf("run %d was not dropped, since a query or a run is using the results; prune again when it has ended", run)
+		}
+		if try == tries {
+			return false, fmt.Errorf("run %d was not dropped, since a query or a run is using the results; "+
+				"prune again when it has ended", run)
 		}
 		time.Sleep(time.Second / 2) // lets through the readers that had queued up
 	}
 }
 
-// prunedPrevious returns the run that an official run's P&L would start from, if that has been pruned. A trial goes without P&L instead.
-func prunedPrevious(ctx context.Context, conn *pgx.Conn, run *load.Run) (pruned *load.Run, err error) {
+// prunedPrevious returns the run that an official run's P&L would start from, if that has been pruned.
+// A trial goes without P&L instead.
+func prunedPrevious(ctx context.Context, conn *pgx.Conn, run *load.Run) (*load.Run, error) {
 	if run.Previous == 0 {
 		return nil, nil
 	}
-	switch previous, err := load.RunByID(ctx, conn, run.Previous); {
-	case err != nil:
+	previous, err := load.RunByID(ctx, conn, run.Previous)
+	if err != nil || previous.Status != load.Pruned {
 		return nil, err
-	case previous.Status == load.Pruned && run.Trial:
-		run.Previous = 0
-	case previous.Status == load.Pruned:
-		pruned = previous
 	}
-	return pruned, nil
+	if run.Trial {
+		run.Previous = 0
+		return nil, nil
+	}
+	return previous, nil
 }

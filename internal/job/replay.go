@@ -13,7 +13,8 @@ import (
 	"github.com/eodmtm/eodmtm/internal/report"
 )
 
-// Replay computes a run again from the input versions that it read, and compares every stored value. It stores nothing.
+// Replay computes a run again from the input versions that it read, and compares every stored value.
+// It stores nothing.
 func (j Job) Replay(ctx context.Context, id book.RunID) (comparison report.Comparison, err error) {
 	err = j.DB.With(ctx, func(conn *pgx.Conn) error {
 		if err := database.CheckSchema(ctx, conn, true); err != nil {
@@ -28,20 +29,27 @@ func (j Job) Replay(ctx context.Context, id book.RunID) (comparison report.Compa
 			return err
 		}
 		if previous := inputs.scope.Baselines[run.Previous]; previous != nil && previous.Status != load.Published {
-			return fmt.Errorf("run %d cannot be replayed: its P&L starts from run %d, which has been pruned; restore a backup that has both", id, previous.ID)
+			return fmt.Errorf("run %d cannot be replayed: its P&L starts from run %d, which has been pruned; "+
+				"restore a backup that has both", id, previous.ID)
 		}
-		comparison, err = report.Compare(ctx, conn, run, func(writer *report.Writer) error { return j.compute(ctx, inputs, writer) })
+		comparison, err = report.Compare(ctx, conn, run, func(writer *report.Writer) error {
+			defer j.logPanics(writer)
+			return j.compute(ctx, inputs, writer)
+		})
 		return err
 	})
 	return comparison, err
 }
 
 // SignOff locks a date's official run, and reports whether it was not signed off already.
-func SignOff(ctx context.Context, conn *pgx.Conn, date dates.Date, by string, despiteErrors bool) (run *load.Run, signed bool, err error) {
+func SignOff(
+	ctx context.Context, conn *pgx.Conn, date dates.Date, by string, despiteErrors bool,
+) (run *load.Run, signed bool, err error) {
 	if err := LockDate(ctx, conn, date); err != nil {
 		return nil, false, err
 	}
-	if run, err = load.PublishedRun(ctx, conn, date, 0); err != nil {
+	run, err = load.PublishedRun(ctx, conn, date, 0)
+	if err != nil {
 		return nil, false, err
 	}
 	err = conn.QueryRow(ctx, "SELECT sign_off($1, $2, $3)", run.ID, by, despiteErrors).Scan(&signed)
@@ -50,10 +58,14 @@ func SignOff(ctx context.Context, conn *pgx.Conn, date dates.Date, by string, de
 
 // checkNotSignedOff spares a run the work that the database would refuse to publish.
 func checkNotSignedOff(ctx context.Context, conn *pgx.Conn, run *load.Run) error {
-	var by string
-	err := conn.QueryRow(ctx, "SELECT coalesce(max(signed_by), '') FROM signoffs WHERE date = $1", run.Date.Time()).Scan(&by)
-	if by != "" && !run.Trial && run.Restatement == "" {
-		return fmt.Errorf("%s was signed off by %s; to replace its results, run with --restate REASON, or use --trial", run.Date, by)
+	const signerSQL = "SELECT coalesce(max(signed_by), '') FROM signoffs WHERE date = $1"
+	var signer string
+	if err := conn.QueryRow(ctx, signerSQL, run.Date.Time()).Scan(&signer); err != nil {
+		return err
 	}
-	return err
+	if signer != "" && !run.Trial && run.Restatement == "" {
+		return fmt.Errorf("%s was signed off by %s; to replace its results, run with --restate REASON, or use --trial",
+			run.Date, signer)
+	}
+	return nil
 }

@@ -56,102 +56,159 @@ var (
 )
 
 // attempt marks the book for one date, once. With an error, the outcome has a run only if one was started.
-func (j Job) attempt(ctx context.Context, request Request) (outcome Outcome, err error) {
+func (j Job) attempt(ctx context.Context, request Request) (Outcome, error) {
 	conn, err := j.DB.Connect(ctx)
 	if err != nil {
-		return outcome, err
+		return Outcome{}, err
 	}
 	defer database.Disconnect(conn)
 	if err := database.CheckSchema(ctx, conn, true); err != nil {
-		return outcome, err
+		return Outcome{}, err
 	}
 	if !request.Trial {
 		if err := LockDate(ctx, conn, request.Date); err != nil {
-			return outcome, err
+			return Outcome{}, err
 		}
 	}
-	run := &load.Run{Date: request.Date, Trial: request.Trial, Restatement: request.Restate, Version: version.String(), Model: request.Settings.Model.Name}
-	request.Settings.Discount = slices.Compact(slices.Sorted(slices.Values(request.Settings.Discount)))
-	if run.Settings, err = json.Marshal(request.Settings); err != nil {
-		return outcome, err
-	}
-	if run.Snapshot, run.Previous, err = load.Present(ctx, conn, run.Date); err != nil {
-		return outcome, err
+	run, err := newRun(ctx, conn, request)
+	if err != nil {
+		return Outcome{}, err
 	}
 	pruned, err := prunedPrevious(ctx, conn, run)
 	if err != nil {
-		return outcome, err
+		return Outcome{}, err
 	}
 	inputs, err := j.load(ctx, conn, run)
 	if err != nil {
-		return outcome, err
+		return Outcome{}, err
 	}
-	run.Fingerprint = fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, run.Version, string(run.Settings), run.Previous, inputs.digest)))
+	run.Fingerprint = fingerprint(run, inputs.digest)
 	if !request.Force {
-		if same, err := load.SameRun(ctx, conn, run); err != nil {
-			return outcome, err
-		} else if same != nil {
+		same, err := load.SameRun(ctx, conn, run)
+		if err != nil {
+			return Outcome{}, err
+		}
+		if same != nil {
 			return Outcome{Run: same, Unchanged: true}, nil
 		}
 	}
 	if pruned != nil {
-		return outcome, fmt.Errorf("%s cannot be run again: its P&L and cash start from %s, whose results have been pruned; use --trial for marks alone, or restore a backup", run.Date, pruned.Date)
+		return Outcome{}, fmt.Errorf("%s cannot be run again: its P&L and cash start from %s, "+
+			"whose results have been pruned; use --trial for marks alone, or restore a backup", run.Date, pruned.Date)
 	}
 	if err := checkNotSignedOff(ctx, conn, run); err != nil {
-		return outcome, err
+		return Outcome{}, err
 	}
-	if err := report.Start(ctx, conn, run); err != nil {
-		return outcome, err
-	}
-	outcome.Run, run.Status = run, load.Running
-	if outcome.Notable, err = j.publish(ctx, conn, inputs); err == nil {
-		run.Status = load.Published
-	}
-	return outcome, err
+	return j.publish(ctx, conn, inputs)
 }
 
-func (j Job) publish(ctx context.Context, conn *pgx.Conn, inputs *nightInputs) (notable []*book.Exception, err error) {
+// newRun returns the record of a run that would read the inputs as they stand now.
+func newRun(ctx context.Context, conn *pgx.Conn, request Request) (*load.Run, error) {
+	// The order of --discount must not change the fingerprint.
+	request.Settings.Discount = slices.Compact(slices.Sorted(slices.Values(request.Settings.Discount)))
+	settings, err := json.Marshal(request.Settings)
+	if err != nil {
+		return nil, err
+	}
+	snapshot, previous, err := load.Present(ctx, conn, request.Date)
+	if err != nil {
+		return nil, err
+	}
+	return &load.Run{
+		Date:        request.Date,
+		Trial:       request.Trial,
+		Restatement: request.Restate,
+		Version:     version.String(),
+		Model:       request.Settings.Model.Name,
+		Settings:    settings,
+		Snapshot:    snapshot,
+		Previous:    previous,
+	}, nil
+}
+
+// fingerprint is the same for two runs that must give the same results.
+func fingerprint(run *load.Run, inputs load.Digest) string {
+	identity := fmt.Append(nil, run.Version, string(run.Settings), run.Previous, inputs)
+	return fmt.Sprintf("%x", sha256.Sum256(identity))
+}
+
+// publish starts a run, computes it and stores its results.
+func (j Job) publish(ctx context.Context, conn *pgx.Conn, inputs *nightInputs) (Outcome, error) {
+	run := inputs.run
+	if err := report.Start(ctx, conn, run); err != nil {
+		return Outcome{}, err
+	}
+	run.Status = load.Running
+	outcome := Outcome{Run: run}
 	var publishing *progress.Phase
-	err = report.Publish(ctx, conn, inputs.run, func(writer *report.Writer) error {
+	err := report.Publish(ctx, conn, run, func(writer *report.Writer) error {
+		defer j.logPanics(writer)
 		if err := j.compute(ctx, inputs, writer); err != nil {
 			return err
 		}
-		if notable = writer.Notable; writer.Counts.Marks == 0 && writer.Counts.Cashflows == 0 {
-			return nothingToMark(inputs.run.Date, notable)
+		outcome.Notable = writer.Notable
+		if writer.Counts.Marks == 0 && writer.Counts.Cashflows == 0 {
+			return nothingToMark(run.Date, writer.Notable)
 		}
 		publishing = j.Progress.Start("publish", 0)
 		return nil
 	})
-	if err == nil {
-		publishing.End()
+	if err != nil {
+		return outcome, err
 	}
-	return notable, err
+	publishing.End()
+	run.Status = load.Published
+	return outcome, nil
 }
 
-func nothingToMark(date dates.Date, problems []*book.Exception) error {
+// logPanics logs the stacks of the recovered panics, which are stored nowhere.
+func (j Job) logPanics(writer *report.Writer) {
+	for _, exception := range writer.Panics {
+		event := j.Progress.Log.Error().Str("code", string(exception.Code))
+		if exception.Entity != "" {
+			event.Str("entity", exception.Entity)
+		}
+		if exception.TradeID != "" {
+			event.Str("trade_id", exception.TradeID)
+		}
+		event.Str("stack", exception.Stack).Msg(exception.Message)
+	}
+}
+
+func nothingToMark(date dates.Date, exceptions []*book.Exception) error {
 	var causes []string
-	for _, problem := range slices.Backward(problems) { // a curve's own problems come last, and explain the trades'
-		if problem.Severity == book.Error && !slices.Contains(causes, problem.Message) {
-			causes = append(causes, problem.Message)
+	// A curve's own exceptions come last, and explain those of its trades.
+	for _, exception := range slices.Backward(exceptions) {
+		if exception.Severity == book.Error && !slices.Contains(causes, exception.Message) {
+			causes = append(causes, exception.Message)
 		}
 	}
 	if len(causes) == 0 {
-		return fmt.Errorf("%w: no trade is live on %s; check --date, or load trades with: eodmtm import FILE", ErrNothingToMark, date)
+		return fmt.Errorf("%w: no trade is live on %s; check --date, or load trades with: eodmtm import FILE",
+			ErrNothingToMark, date)
 	}
 	const shown = 3
 	return fmt.Errorf("%w on %s: %s", ErrNothingToMark, date, strings.Join(causes[:min(shown, len(causes))], " | "))
 }
+
+const keepAliveSQL = `
+	SET tcp_keepalives_idle = 60;
+	SET tcp_keepalives_interval = 10;
+	SET tcp_keepalives_count = 6`
 
 // LockDate takes a date for as long as conn lives, or fails with ErrDateHeld.
 func LockDate(ctx context.Context, conn *pgx.Conn, date dates.Date) error {
 	// Have the server notice soon if this job is killed in the middle of a statement. Not every platform can.
 	_, _ = conn.Exec(ctx, "SET client_connection_check_interval = 100")
 	// And within two minutes if its machine vanishes.
-	if _, err := conn.Exec(ctx, "SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 6"); err != nil {
+	if _, err := conn.Exec(ctx, keepAliveSQL); err != nil {
 		return err
 	}
 	// Until the server notices, a job that has just died still holds the date.
-	const tries, pause = 6, 60 * time.Millisecond
+	const (
+		tries = 6
+		pause = 60 * time.Millisecond
+	)
 	for range tries {
 		var locked bool
 		if err := conn.QueryRow(ctx, "SELECT lock_date($1)", date.Time()).Scan(&locked); err != nil || locked {
@@ -162,7 +219,8 @@ func LockDate(ctx context.Context, conn *pgx.Conn, date dates.Date) error {
 	return fmt.Errorf("%s: %w; wait for it to end", date, ErrDateHeld)
 }
 
-// Dates returns the nights of a range: the first date, each weekday after it, and any weekend day that has an official run.
+// Dates returns the nights of a range: the first date, each weekday after it,
+// and any weekend day that has an official run.
 func (j Job) Dates(ctx context.Context, first, last dates.Date) (nights []dates.Date, err error) {
 	var official []dates.Date
 	err = j.DB.With(ctx, func(conn *pgx.Conn) error {
@@ -189,11 +247,21 @@ func (j Job) Outdated(ctx context.Context) (nights []dates.Date, err error) {
 	return nights, err
 }
 
-// Unreconciled returns the counterparties whose latest statement for a date was held against a run that is no longer official.
+const unreconciledSQL = `
+	SELECT ARRAY(
+		SELECT counterparty
+		FROM statements
+		WHERE date = $1
+		GROUP BY counterparty
+		HAVING max(run_id) <> (SELECT run_id FROM official_runs WHERE date = $1)
+		ORDER BY counterparty
+	)`
+
+// Unreconciled returns the counterparties whose latest statement for a date was held against a run
+// that is no longer official.
 func (j Job) Unreconciled(ctx context.Context, date dates.Date) (counterparties []string, err error) {
 	err = j.DB.With(ctx, func(conn *pgx.Conn) error {
-		return conn.QueryRow(ctx, `SELECT ARRAY(SELECT counterparty FROM statements WHERE date = $1 GROUP BY 1
-			HAVING max(run_id) <> (SELECT run_id FROM official_runs WHERE date = $1) ORDER BY 1)`, date.Time()).Scan(&counterparties)
+		return conn.QueryRow(ctx, unreconciledSQL, date.Time()).Scan(&counterparties)
 	})
 	return counterparties, err
 }
