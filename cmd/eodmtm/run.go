@@ -111,7 +111,6 @@ func (c *runCommand) Run(ctx context.Context, env *environment) error {
 	if c.To != dates.None && c.To < request.Date {
 		return usagef("--to %s is before --date %s", c.To, request.Date)
 	}
-	preferHugePages()
 	started, begun := time.Now(), false
 	err = env.withDB(ctx, database.Open, func(db *database.DB) error {
 		j.DB = db
