@@ -46,24 +46,12 @@ type item struct {
 
 // match pairs lines with trades: first by id, and then by terms where exactly one line and one trade have them.
 func match(lines []book.StatementLine, marks []ourMark) []item {
-	byID, byTheirID := make(map[string]*ourMark, len(marks)), make(map[string][]*ourMark)
-	for i := range marks {
-		if byID[marks[i].ID] = &marks[i]; marks[i].TheirTradeID != "" {
-			byTheirID[marks[i].TheirTradeID] = append(byTheirID[marks[i].TheirTradeID], &marks[i])
-		}
-	}
-	items, taken := make([]item, len(lines), len(lines)+len(marks)), make(map[*ourMark]*item, len(marks))
+	items := make([]item, len(lines), len(lines)+len(marks))
 	for i := range lines {
-		it := &items[i]
-		it.theirs, it.ours = &lines[i], byID[lines[i].TradeID]
-		// To its sender, the sender's own id is the trade id.
-		if known := byTheirID[cmp.Or(lines[i].TheirTradeID, lines[i].TradeID)]; it.ours == nil && len(known) == 1 {
-			it.ours = known[0]
-		}
-		if it.duplicateOf = taken[it.ours]; it.duplicateOf == nil && it.ours != nil {
-			taken[it.ours] = it
-		}
+		items[i].theirs = &lines[i]
 	}
+	taken := make(map[*ourMark]*item, len(marks))
+	matchOnIDs(items, marks, taken)
 	matchOnTerms(items, marks, taken)
 	for i := range marks {
 		if taken[&marks[i]] == nil {
@@ -71,6 +59,34 @@ func match(lines []book.StatementLine, marks []ourMark) []item {
 		}
 	}
 	return items
+}
+
+func matchOnIDs(items []item, marks []ourMark, taken map[*ourMark]*item) {
+	byID := make(map[string]*ourMark, len(marks))
+	byTheirID := make(map[string][]*ourMark)
+	for i := range marks {
+		mark := &marks[i]
+		byID[mark.ID] = mark
+		if mark.TheirTradeID != "" {
+			byTheirID[mark.TheirTradeID] = append(byTheirID[mark.TheirTradeID], mark)
+		}
+	}
+	for i := range items {
+		it := &items[i]
+		it.ours = byID[it.theirs.TradeID]
+		// A counterparty may put its own id in the column trade_id.
+		withTheirID := byTheirID[cmp.Or(it.theirs.TheirTradeID, it.theirs.TradeID)]
+		if it.ours == nil && len(withTheirID) == 1 {
+			it.ours = withTheirID[0]
+		}
+		if it.ours == nil {
+			continue
+		}
+		it.duplicateOf = taken[it.ours]
+		if it.duplicateOf == nil {
+			taken[it.ours] = it
+		}
+	}
 }
 
 // terms are those that a line gives; the rest are zero.
@@ -92,7 +108,12 @@ func roundedCoupon(couponBP float64) book.Optional[float64] {
 }
 
 func termsOfLine(line *book.StatementLine) terms {
-	t := terms{entity: strings.ToUpper(line.Entity), side: line.Side, maturity: line.Maturity, currency: line.Currency}
+	t := terms{
+		entity:   strings.ToUpper(line.Entity),
+		side:     line.Side,
+		maturity: line.Maturity,
+		currency: line.Currency,
+	}
 	if line.Notional.Set {
 		t.notional = wholeUnits(line.Notional.Value.Amount())
 	}
@@ -102,61 +123,91 @@ func termsOfLine(line *book.StatementLine) terms {
 	return t
 }
 
-// given says which terms are there.
-func (t terms) given() [6]bool {
-	return [...]bool{t.entity != "", t.side != 0, t.notional.Set, t.couponBP.Set, t.maturity != dates.None, t.currency != ""}
+// givenTerms says which terms a line gives.
+type givenTerms struct{ entity, side, notional, coupon, maturity, currency bool }
+
+func (t terms) given() givenTerms {
+	return givenTerms{
+		entity:   t.entity != "",
+		side:     t.side != 0,
+		notional: t.notional.Set,
+		coupon:   t.couponBP.Set,
+		maturity: t.maturity != dates.None,
+		currency: t.currency != "",
+	}
 }
 
-// termsOfTrade returns the trade's terms that a line gives too, with a share of its notional.
-func termsOfTrade(trade *book.Trade, like terms, share float64) terms {
-	if like.entity != "" {
-		like.entity = strings.ToUpper(trade.Entity)
+// termsOfTrade returns those of the trade's terms that are given, with its notional times an index factor.
+func termsOfTrade(trade *book.Trade, given givenTerms, factor float64) (t terms) {
+	if given.entity {
+		t.entity = strings.ToUpper(trade.Entity)
 	}
-	if like.side != 0 {
-		like.side = trade.Side
+	if given.side {
+		t.side = trade.Side
 	}
-	if like.notional.Set {
-		like.notional = wholeUnits(trade.Notional.Amount() * share)
+	if given.notional {
+		t.notional = wholeUnits(trade.Notional.Amount() * factor)
 	}
-	if like.couponBP.Set {
-		like.couponBP = roundedCoupon(trade.CouponBP)
+	if given.coupon {
+		t.couponBP = roundedCoupon(trade.CouponBP)
 	}
-	if like.maturity != dates.None {
-		like.maturity = trade.MaturityDate
+	if given.maturity {
+		t.maturity = trade.MaturityDate
 	}
-	if like.currency != "" {
-		like.currency = trade.Currency
+	if given.currency {
+		t.currency = trade.Currency
 	}
-	return like
+	return t
+}
+
+// possibleTerms returns what a line may say of the trade: an index's notional may be the original or the factored one.
+func (m *ourMark) possibleTerms(given givenTerms) []terms {
+	original := termsOfTrade(&m.Trade, given, 1)
+	factored := termsOfTrade(&m.Trade, given, m.factor)
+	if factored == original {
+		return []terms{original}
+	}
+	return []terms{original, factored}
 }
 
 func matchOnTerms(items []item, marks []ourMark, taken map[*ourMark]*item) {
-	lines, examples := make(map[terms][]*item), make(map[[6]bool]terms)
+	linesWith := make(map[terms][]*item)
+	givenSets := make(map[givenTerms]bool)
 	for i := range items {
-		if it := &items[i]; it.ours == nil && it.theirs.HasTerms() {
+		it := &items[i]
+		if it.ours == nil && it.theirs.HasTerms() {
 			t := termsOfLine(it.theirs)
-			lines[t], examples[t.given()] = append(lines[t], it), t
+			linesWith[t] = append(linesWith[t], it)
+			givenSets[t.given()] = true
 		}
 	}
-	candidates, suitors := make(map[terms][]*ourMark), make(map[*ourMark]int)
-	for _, example := range examples {
+	tradesWith := make(map[terms][]*ourMark)
+	linesFitting := make(map[*ourMark]int)
+	for given := range givenSets {
 		for i := range marks {
 			mark := &marks[i]
-			original, factored := termsOfTrade(&mark.Trade, example, 1), termsOfTrade(&mark.Trade, example, mark.factor)
-			for j, t := range [...]terms{original, factored} {
-				if taken[mark] == nil && len(lines[t]) > 0 && (j == 0 || t != original) {
-					candidates[t], suitors[mark] = append(candidates[t], mark), suitors[mark]+len(lines[t])
+			if taken[mark] != nil {
+				continue
+			}
+			for _, t := range mark.possibleTerms(given) {
+				if len(linesWith[t]) > 0 {
+					tradesWith[t] = append(tradesWith[t], mark)
+					linesFitting[mark] += len(linesWith[t])
 				}
 			}
 		}
 	}
-	for t, trades := range candidates {
-		for _, it := range lines[t] {
-			if len(trades) == 1 && suitors[trades[0]] == 1 {
-				it.ours, it.detail, taken[trades[0]] = trades[0], "matched on its terms", it
-			} else {
-				it.detail = fmt.Sprintf("its terms fit %d of our trades and %d lines, so it needs an id", len(trades), suitors[trades[0]])
+	for t, trades := range tradesWith {
+		first := trades[0]
+		for _, it := range linesWith[t] {
+			if len(trades) > 1 || linesFitting[first] > 1 {
+				it.detail = fmt.Sprintf("its terms fit %d of our trades and %d lines, so it needs an id",
+					len(trades), linesFitting[first])
+				continue
 			}
+			it.ours = first
+			it.detail = "matched on its terms"
+			taken[first] = it
 		}
 	}
 }
