@@ -20,11 +20,16 @@ type Query struct {
 func All() (queries []Query) {
 	entries, _ := files.ReadDir(".") // embedded files cannot fail to be read
 	for _, entry := range entries {
-		text, _ := files.ReadFile(entry.Name())
-		title, _, _ := bytes.Cut(bytes.TrimPrefix(text, []byte("-- ")), []byte("\n"))
-		if entry.Name() != "roles.sql" { // a set-up script, not a query
-			queries = append(queries, Query{strings.TrimSuffix(entry.Name(), ".sql"), string(title), text})
+		if entry.Name() == "roles.sql" { // a set-up script, not a query
+			continue
 		}
+		text, _ := files.ReadFile(entry.Name())
+		firstLine, _, _ := bytes.Cut(text, []byte("\n"))
+		queries = append(queries, Query{
+			Name:  strings.TrimSuffix(entry.Name(), ".sql"),
+			Title: strings.TrimPrefix(string(firstLine), "-- "),
+			SQL:   text,
+		})
 	}
 	return queries
 }

@@ -104,9 +104,12 @@ func (c *replayCommand) Run(ctx context.Context, env *environment) error {
 		if err != nil {
 			return err
 		}
-		if err := c.print(env, comparison.Document); err != nil || comparison.Differing == 0 {
+		if err := c.print(env, comparison.Document); err != nil {
 			return err
 		}
-		return attentionf("the replay of run %d differs in %d rows", c.Number, comparison.Differing)
+		if comparison.Differing > 0 {
+			return attentionf("the replay of run %d differs in %d rows", c.Number, comparison.Differing)
+		}
+		return nil
 	})
 }

@@ -19,26 +19,30 @@ type demoCommand struct {
 }
 
 func (*demoCommand) Help() string {
-	return "The demo keeps a private server in your cache folder, and starts afresh each time. It ignores EODMTM_DB and the config file's db, " +
-		"which may name a real book. With --db FOLDER it uses that folder, and with --db URL it makes the database " + demo.DatabaseName + " on that server."
+	return "The demo keeps a private server in your cache folder, and starts afresh each time. " +
+		"It ignores EODMTM_DB and the config file's db, which may name a real book. " +
+		"With --db FOLDER it uses that folder, " +
+		"and with --db URL it makes the database " + demo.DatabaseName + " on that server."
 }
 
 func (c *demoCommand) Run(ctx context.Context, env *environment) error {
 	if !env.typed["db"] {
 		env.DB = demo.DefaultFolder()
 	}
+	inFolder := database.Location{Address: env.DB}.IsFolder()
 	return env.withDB(ctx, database.OpenServer, func(named *database.DB) error {
-		admin, db, address := named.Sibling("postgres"), named, env.DB
-		if !(database.Location{Address: env.DB}).IsFolder() {
+		db := named
+		address := env.DB
+		if !inFolder {
 			db = named.Sibling(demo.DatabaseName)
 			address = db.AddressWithoutPassword()
 		}
-		if err := demo.Reset(ctx, admin, db); err != nil {
+		if err := demo.Reset(ctx, named.Sibling("postgres"), db); err != nil {
 			return err
 		}
 		if c.Output == "" {
 			c.Output = demo.DefaultFolder() + "-report.html"
-			if (database.Location{Address: env.DB}).IsFolder() {
+			if inFolder {
 				c.Output = filepath.Clean(env.DB) + "-report.html"
 			}
 		}

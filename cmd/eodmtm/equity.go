@@ -37,20 +37,39 @@ type equityFlags struct {
 
 // settings returns all but a stored set of coefficients, which needs the database.
 func (f equityFlags) settings() (equity.Settings, error) {
-	settings := equity.Settings{Coefficients: equity.Shipped(), WarningRatio: f.WarningRatio, Rules: equity.Rules{
-		FewestObservations: f.MinObservations, OldestPriceDays: f.MaxPriceDays, OldestSheetDays: f.MaxSheetDays, LowestSigma: f.MinSigma, HighestSigma: f.MaxSigma,
-		FlatDelta: f.FlatDelta, LowestIntensity: f.MinIntensity, HighestIntensity: f.MaxIntensity, FewestFinancials: f.MinFinancials, FewestPeers: f.MinPeers,
-	}}
+	settings := equity.Settings{
+		Coefficients: equity.Shipped(),
+		WarningRatio: f.WarningRatio,
+		Rules: equity.Rules{
+			FewestObservations: f.MinObservations,
+			OldestPriceDays:    f.MaxPriceDays,
+			OldestSheetDays:    f.MaxSheetDays,
+			LowestSigma:        f.MinSigma,
+			HighestSigma:       f.MaxSigma,
+			FlatDelta:          f.FlatDelta,
+			LowestIntensity:    f.MinIntensity,
+			HighestIntensity:   f.MaxIntensity,
+			FewestFinancials:   f.MinFinancials,
+			FewestPeers:        f.MinPeers,
+		},
+	}
 	if f.Premium != nil {
 		settings.PremiumFactor = *f.Premium
 	}
 	return settings, cmp.Or(
-		within("equity-premium", f.Premium, 0.01, 1e4), within("equity-warning-ratio", &f.WarningRatio, 0, 1e6),
-		within("equity-min-observations", &f.MinObservations, 20, 366), within("equity-max-price-days", &f.MaxPriceDays, 0, 7),
-		within("equity-max-sheet-days", &f.MaxSheetDays, 1, 3660), within("equity-min-sigma", &f.MinSigma, 1e-4, 1),
-		within("equity-max-sigma", &f.MaxSigma, 2*f.MinSigma, 10), within("equity-flat-delta", &f.FlatDelta, 0, 1),
-		within("equity-min-intensity", &f.MinIntensity, 1e-12, 1), within("equity-max-intensity", &f.MaxIntensity, f.MinIntensity, 10),
-		within("equity-min-financials", &f.MinFinancials, 1, 100), within("equity-min-peers", &f.MinPeers, 1, 1e6))
+		within("equity-premium", f.Premium, 0.01, 1e4),
+		within("equity-warning-ratio", &f.WarningRatio, 0, 1e6),
+		within("equity-min-observations", &f.MinObservations, 20, 366),
+		within("equity-max-price-days", &f.MaxPriceDays, 0, 7),
+		within("equity-max-sheet-days", &f.MaxSheetDays, 1, 3660),
+		within("equity-min-sigma", &f.MinSigma, 1e-4, 1),
+		within("equity-max-sigma", &f.MaxSigma, 2*f.MinSigma, 10),
+		within("equity-flat-delta", &f.FlatDelta, 0, 1),
+		within("equity-min-intensity", &f.MinIntensity, 1e-12, 1),
+		within("equity-max-intensity", &f.MaxIntensity, f.MinIntensity, 10),
+		within("equity-min-financials", &f.MinFinancials, 1, 100),
+		within("equity-min-peers", &f.MinPeers, 1, 1e6),
+	)
 }
 
 func (f equityFlags) coefficients(ctx context.Context, db *database.DB) (set equity.Coefficients, err error) {
@@ -79,18 +98,23 @@ type equityFitCommand struct {
 }
 
 func (c *equityFitCommand) read(env *environment) (fit report.NamedFit, err error) {
-	var files [2]*ingest.File
-	for i, path := range []string{c.Panel, c.Months} {
-		if files[i], err = ingest.Open(path, env.stdin); err != nil {
-			return fit, err
-		}
-		defer files[i].Close()
-	}
-	rows, months, result, err := ingest.ReadPanel(files[0], files[1])
-	if env.reportImport(result); err != nil {
+	panelFile, err := ingest.Open(c.Panel, env.stdin)
+	if err != nil {
 		return fit, err
 	}
-	fit.PanelSHA256, fit.MonthsSHA256 = files[0].SHA256, files[1].SHA256
+	defer panelFile.Close()
+	monthsFile, err := ingest.Open(c.Months, env.stdin)
+	if err != nil {
+		return fit, err
+	}
+	defer monthsFile.Close()
+	rows, months, result, err := ingest.ReadPanel(panelFile, monthsFile)
+	env.reportImport(result)
+	if err != nil {
+		return fit, err
+	}
+	fit.PanelSHA256 = panelFile.SHA256
+	fit.MonthsSHA256 = monthsFile.SHA256
 	fit.Panel, err = equity.NewPanel(rows, months, c.Shocks)
 	return fit, err
 }
@@ -117,8 +141,10 @@ func (c *equityFitCommand) Run(ctx context.Context, env *environment) error {
 			err = report.StoreFit(ctx, conn, fit)
 		}
 		b := terminal.NewBuilder(ctx, conn)
-		b.Say("panel", fmt.Sprintf("%d rows over %d months, with %d defaults and %d other exits.", fit.Panel.Rows, fit.Panel.Months(), fit.Panel.Defaults, fit.Panel.OtherExits))
-		if terminal.DescribeFits(b, fits); err == nil {
+		b.Say("panel", fmt.Sprintf("%d rows over %d months, with %d defaults and %d other exits.",
+			fit.Panel.Rows, fit.Panel.Months(), fit.Panel.Defaults, fit.Panel.OtherExits))
+		terminal.DescribeFits(b, fits) // the stages that did converge are shown even after an error
+		if err == nil {
 			b.Say("stored", fmt.Sprintf("Stored. Use it with: eodmtm run --equity-coefficients %q", c.Name))
 		} else {
 			err = fmt.Errorf("%w; nothing was stored", err)

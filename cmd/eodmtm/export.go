@@ -2,10 +2,7 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -31,8 +28,18 @@ type exportCommand struct {
 	Output       string        `short:"o" placeholder:"FILE" help:"Write to this file instead of standard output."`
 }
 
+// statementView is exported like a view, but needs a counterparty.
+const statementView = "statement"
+
+func (c *exportCommand) query(ctx context.Context, conn *pgx.Conn) (export.Query, error) {
+	if c.View == statementView {
+		return export.StatementQuery(ctx, conn, c.Date, c.RunID, c.Counterparty)
+	}
+	return export.Selection{View: c.View, Date: c.Date, Run: c.RunID}.Query(ctx, conn)
+}
+
 func (c *exportCommand) Run(ctx context.Context, env *environment) error {
-	isStatement := c.View == "statement"
+	isStatement := c.View == statementView
 	if isStatement && c.Counterparty == "" || !isStatement && env.typed["counterparty"] {
 		return usagef("--counterparty goes with export statement, and only with that")
 	}
@@ -46,13 +53,7 @@ func (c *exportCommand) Run(ctx context.Context, env *environment) error {
 		return usagef("a workbook is not for a terminal; name a file with -o")
 	}
 	return env.withConn(ctx, reading, func(_ *database.DB, conn *pgx.Conn) error {
-		var query export.Query
-		var err error
-		if isStatement {
-			query, err = export.StatementQuery(ctx, conn, c.Date, c.RunID, c.Counterparty)
-		} else {
-			query, err = export.Selection{View: c.View, Date: c.Date, Run: c.RunID}.Query(ctx, conn)
-		}
+		query, err := c.query(ctx, conn)
 		if err != nil {
 			return err
 		}
@@ -61,29 +62,4 @@ func (c *exportCommand) Run(ctx context.Context, env *environment) error {
 			return err
 		})
 	})
-}
-
-// writeOutput writes to standard output if path is blank or "-". A file appears whole or not at all.
-func (env *environment) writeOutput(path string, write func(io.Writer) error) error {
-	if path == "" || path == "-" {
-		return write(env.stdout)
-	}
-	mode := os.FileMode(0o666)
-	partial := filepath.Join(filepath.Dir(path), fmt.Sprintf(".%s.%d.partial", filepath.Base(path), os.Getpid()))
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		partial = path // a device, a pipe or a link must not be replaced
-	} else if err == nil {
-		mode = info.Mode().Perm()
-	}
-	file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w; check its folder", path, errors.Unwrap(err))
-	}
-	if err = errors.Join(write(file), file.Close()); partial == path {
-		return err
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(partial))
-	}
-	return os.Rename(partial, path)
 }

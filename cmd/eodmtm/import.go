@@ -29,10 +29,16 @@ type readingFlags struct {
 	Layout    string         `group:"Reading" placeholder:"NAME" help:"Take flags from the config file's [layout.NAME]."`
 }
 
+var decimalMarks = map[string]spelling.Mark{"point": spelling.Point, "comma": spelling.Comma}
+
 func (f readingFlags) options(kind *ingest.Kind) (ingest.Options, error) {
 	options := ingest.Options{
-		Kind: kind, Map: f.Map, Set: f.Set, DateOrder: f.DateOrder, Sheet: f.Sheet,
-		Decimal: map[string]spelling.Mark{"point": spelling.Point, "comma": spelling.Comma}[f.Decimal],
+		Kind:      kind,
+		Map:       f.Map,
+		Set:       f.Set,
+		DateOrder: f.DateOrder,
+		Sheet:     f.Sheet,
+		Decimal:   decimalMarks[f.Decimal],
 	}
 	if err := options.Check(); err != nil {
 		return options, usagef("%v", err)
@@ -52,12 +58,15 @@ type importCommand struct {
 
 var unsafeInFileName = strings.NewReplacer("/", "_", "[", ".", "]", "", " ", "_")
 
-// rejectsPath names the file for a table's bad rows. A table's name is its file's, with any sheet or entry in brackets.
+// rejectsPath names the file for a table's bad rows.
+// A table's name is its file's, with any sheet or entry in brackets.
 func (c *importCommand) rejectsPath(table string) string {
-	folder, name := ".", table
+	folder := "."
+	name := table
 	for _, path := range c.Files {
 		if table == path || strings.HasPrefix(table, path+"[") {
-			folder, name = filepath.Dir(path), filepath.Base(path)+table[len(path):]
+			folder = filepath.Dir(path)
+			name = filepath.Base(path) + table[len(path):]
 		}
 	}
 	return filepath.Join(cmp.Or(c.RejectsDir, folder), unsafeInFileName.Replace(name)+".rejected.csv")
@@ -71,7 +80,9 @@ func (c *importCommand) Run(ctx context.Context, env *environment) error {
 	if err != nil {
 		return err
 	}
-	options.Party, options.DryRun, options.Progress = c.Party, c.DryRun, env.progress
+	options.Party = c.Party
+	options.DryRun = c.DryRun
+	options.Progress = env.progress
 	var rejectFiles []string
 	if c.SkipBadRows {
 		options.Rejects = func(table string, write func(io.Writer) error) error {
@@ -99,19 +110,15 @@ func (c *importCommand) Run(ctx context.Context, env *environment) error {
 	return env.withRetriedDB(ctx, open, func(db *database.DB) error {
 		rejectFiles = nil
 		return db.With(ctx, func(conn *pgx.Conn) error {
-			// A first import sets the schema up. An upgrade is left to migrate, since older programs may still be using it.
-			err := database.CheckSchema(ctx, conn, writing)
-			if errors.Is(err, database.ErrNoSchema) && !c.DryRun {
-				err = migrate(ctx, env, db)
-			}
-			if err != nil {
+			if err := c.prepareSchema(ctx, env, db, conn); err != nil {
 				return err
 			}
 			result, err := ingest.Import(ctx, conn, files, options)
-			switch env.reportImport(result); {
-			case err != nil:
+			env.reportImport(result)
+			if err != nil {
 				return err
-			case c.DryRun:
+			}
+			if c.DryRun {
 				env.printf("This was a dry run: nothing was stored.\n")
 			}
 			if result.Problems.Count > 0 {
@@ -122,6 +129,16 @@ func (c *importCommand) Run(ctx context.Context, env *environment) error {
 	})
 }
 
+// prepareSchema creates the schema on a first import.
+// An upgrade is left to migrate, since older programs may still be using the schema.
+func (c *importCommand) prepareSchema(ctx context.Context, env *environment, db *database.DB, conn *pgx.Conn) error {
+	err := database.CheckSchema(ctx, conn, writing)
+	if errors.Is(err, database.ErrNoSchema) && !c.DryRun {
+		return migrate(ctx, env, db)
+	}
+	return err
+}
+
 func (env *environment) reportImport(result ingest.Result) {
 	for _, warning := range result.Warnings {
 		env.log.Warn().Msg(warning.Error())
@@ -130,7 +147,8 @@ func (env *environment) reportImport(result ingest.Result) {
 		env.log.Error().Msg(problem.Error())
 	}
 	for _, stored := range result.Stored {
-		line := fmt.Sprintf("%s: %s: %d added, %d changed, %d unchanged", stored.File, stored.Kind.Name, stored.Added, stored.Changed, stored.Unchanged)
+		line := fmt.Sprintf("%s: %s: %d added, %d changed, %d unchanged",
+			stored.File, stored.Kind.Name, stored.Added, stored.Changed, stored.Unchanged)
 		if stored.Rejected > 0 {
 			line += fmt.Sprintf(", %d rejected", stored.Rejected)
 		}

@@ -2,26 +2,19 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"runtime/pprof"
 	"strings"
 	"syscall"
-	"time"
 	_ "time/tzdata" // --timezone must work in an image without zone files
 
 	"github.com/alecthomas/kong"
-	"github.com/rs/zerolog"
-	"golang.org/x/term"
 
 	"github.com/eodmtm/eodmtm/internal/database"
-	"github.com/eodmtm/eodmtm/internal/inert"
-	"github.com/eodmtm/eodmtm/internal/progress"
 )
 
 type commandLine struct {
@@ -53,28 +46,15 @@ const description = `Marks a book of credit default swaps to market. Try: eodmtm
 
 Each setting is a flag, an EODMTM_* variable or a line of the config file, in that order of precedence.`
 
-// environment is what commands get from the process.
-type environment struct {
-	globals
-	stdin            io.Reader
-	stdout           io.Writer
-	stdoutIsTerminal bool
-	log              zerolog.Logger
-	progress         progress.Reporter
-	// typed holds the flags that were given on the command line itself.
-	typed map[string]bool
-}
-
 func main() { os.Exit(int(execute(os.Args[1:]))) }
 
 func execute(args []string) exitCode {
-	var line commandLine
-	env := &environment{stdin: os.Stdin, stdout: os.Stdout, stdoutIsTerminal: isTerminal(os.Stdout), typed: make(map[string]bool)}
-	env.setUpLog(logAuto, zerolog.InfoLevel)
+	env := newEnvironment()
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
 	unsetBlankVariables()
+	var line commandLine
 	parser := newParser(&line)
 	parsed, err := parser.Parse(separatePsqlArguments(args, parser.Model.Flags))
 	if err != nil {
@@ -82,37 +62,62 @@ func execute(args []string) exitCode {
 		message := strings.TrimPrefix(err.Error(), "--help: ")
 		return env.finish(usagef("%s; see eodmtm --help", withoutPasswords(message, args)))
 	}
-	for _, step := range parsed.Path {
-		if step.Flag != nil && !step.Resolved {
-			env.typed[step.Flag.Name] = true
-		}
-	}
 	env.globals = line.globals
+	env.typed = typedFlags(parsed)
 	env.setUpLog(line.LogFormat, line.LogLevel)
 	if line.CPUProfile != "" {
-		profile, err := os.Create(line.CPUProfile)
-		if err = cmp.Or(err, pprof.StartCPUProfile(profile)); err != nil {
+		if err := startCPUProfile(line.CPUProfile); err != nil {
 			return env.finish(err)
 		}
 		defer pprof.StopCPUProfile()
 	}
+	return env.finish(runUntilStopped(parsed, env))
+}
 
+// runUntilStopped runs the chosen command under a context that a signal or --timeout cancels.
+func runUntilStopped(parsed *kong.Context, env *environment) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal kills at once
-	if line.Timeout < 0 {
-		return env.finish(usagef("--timeout %s is negative; give a length of time such as 30m", line.Timeout))
-	} else if line.Timeout > 0 {
+	if env.Timeout < 0 {
+		return usagef("--timeout %s is negative; give a length of time such as 30m", env.Timeout)
+	}
+	if env.Timeout > 0 {
+		timedOut := fmt.Errorf("--timeout %s has passed; look in pg_stat_activity for what held it up, or allow more",
+			env.Timeout)
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, line.Timeout, fmt.Errorf("--timeout %s has passed; look in pg_stat_activity for what held it up, or allow more", line.Timeout))
+		ctx, cancel = context.WithTimeoutCause(ctx, env.Timeout, timedOut)
 		defer cancel()
 	}
 	parsed.BindTo(ctx, (*context.Context)(nil))
-	err = parsed.Run(env)
-	if ctx.Err() != nil && exitCodeOf(err) == exitFailed && !errors.Is(err, context.Cause(ctx)) && !errors.Is(err, database.ErrCommitUnanswered) {
-		err = fmt.Errorf("stopped: %w", context.Cause(ctx))
+	err := parsed.Run(env)
+	if ctx.Err() == nil || exitCodeOf(err) != exitFailed {
+		return err
 	}
-	return env.finish(err)
+	// A cancelled call fails in many ways, so name the cause instead. An unanswered commit must still be reported.
+	cause := context.Cause(ctx)
+	if errors.Is(err, cause) || errors.Is(err, database.ErrCommitUnanswered) {
+		return err
+	}
+	return fmt.Errorf("stopped: %w", cause)
+}
+
+func typedFlags(parsed *kong.Context) map[string]bool {
+	typed := make(map[string]bool)
+	for _, step := range parsed.Path {
+		if step.Flag != nil && !step.Resolved {
+			typed[step.Flag.Name] = true
+		}
+	}
+	return typed
+}
+
+func startCPUProfile(path string) error {
+	profile, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	return pprof.StartCPUProfile(profile)
 }
 
 // unsetBlankVariables lets a blank EODMTM_* variable mean "not set", as templates for schedulers often leave them.
@@ -126,16 +131,23 @@ func unsetBlankVariables() {
 
 func newParser(line *commandLine) *kong.Kong {
 	return kong.Must(line,
-		kong.Name("eodmtm"), kong.Description(description), kong.DefaultEnvars("EODMTM"), kong.Resolvers(new(configFile)), helpVariables(),
+		kong.Name("eodmtm"),
+		kong.Description(description),
+		kong.DefaultEnvars("EODMTM"),
+		kong.Resolvers(new(configFile)),
+		helpVariables(),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, FlagsLast: true, WrapUpperBound: 120}),
-		kong.Help(func(options kong.HelpOptions, ctx *kong.Context) error {
-			err := kong.DefaultHelpPrinter(options, ctx)
-			if command := ctx.Selected(); command != nil && command.Name == "status" { // its help gives its own codes
-				return err
-			}
-			_, printErr := fmt.Fprint(ctx.Stdout, exitCodesHelp)
-			return errors.Join(err, printErr)
-		}))
+		kong.Help(printHelpWithExitCodes),
+	)
+}
+
+func printHelpWithExitCodes(options kong.HelpOptions, ctx *kong.Context) error {
+	err := kong.DefaultHelpPrinter(options, ctx)
+	if command := ctx.Selected(); command != nil && command.Name == "status" { // its help gives its own codes
+		return err
+	}
+	_, printErr := fmt.Fprint(ctx.Stdout, exitCodesHelp)
+	return errors.Join(err, printErr)
 }
 
 // withoutPasswords hides any argument that looks like a database address, which the parser may have quoted.
@@ -148,28 +160,4 @@ func withoutPasswords(message string, args []string) string {
 		}
 	}
 	return message
-}
-
-var lineBreaks = strings.NewReplacer(":\n\t", ": ", "\n\t", "; ", "\n", "; ")
-
-func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
-
-func (env *environment) setUpLog(format logFormat, level zerolog.Level) {
-	var out io.Writer = os.Stderr
-	env.progress.Terminal = nil
-	if isTerminal(os.Stderr) && format != logJSON {
-		env.progress.Terminal = os.Stderr
-	}
-	if format == logText || env.progress.Terminal != nil {
-		out = zerolog.ConsoleWriter{
-			Out: os.Stderr, TimeFormat: time.TimeOnly, NoColor: env.progress.Terminal == nil || os.Getenv("NO_COLOR") != "",
-			FormatMessage: func(message any) string { return inert.Terminal(lineBreaks.Replace(fmt.Sprint(message))) },
-		}
-	}
-	env.log = zerolog.New(out).Level(level).With().Timestamp().Logger()
-	env.progress.Log = env.log
-}
-
-func (env *environment) printf(format string, args ...any) {
-	_, _ = fmt.Fprintf(env.stdout, format, args...) // the exit code carries the outcome even if nobody reads this
 }

@@ -3,8 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"fmt"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -13,7 +11,6 @@ import (
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/job"
-	"github.com/eodmtm/eodmtm/internal/report/export"
 	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
@@ -32,49 +29,67 @@ type priceCommand struct {
 	textOrJSON
 }
 
-type textOrJSON struct {
-	Format export.Format `enum:"text,json" default:"text" env:"-" help:"text or json."`
-	JSON   bool          `name:"json" help:"The same as --format json."`
+func (c *priceCommand) checkRanges() error {
+	return cmp.Or(
+		within("spread-bp", c.SpreadBP, 0, 1e6),
+		within("upfront-pct", c.UpfrontPct, -1000, 100),
+		within("coupon-bp", &c.CouponBP, 0, 1e6),
+		within("recovery-pct", &c.RecoveryPct, 0, 99.99),
+		within("notional", &c.Notional, 0.01, 1e14),
+		within("rate-pct", c.RatePct, -50, 100),
+	)
 }
 
-// print writes an answer as JSON, or as its text.
-func (f textOrJSON) print(env *environment, answer fmt.Stringer) error {
-	if f.JSON || f.Format == export.JSON {
-		encoder := json.NewEncoder(env.stdout)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(answer)
-	}
-	_, err := fmt.Fprint(env.stdout, answer)
-	return err
-}
-
-func (c *priceCommand) contract(date dates.Date) (quote book.CDSQuote, trade book.Trade, err error) {
-	if err := cmp.Or(within("spread-bp", c.SpreadBP, 0, 1e6), within("upfront-pct", c.UpfrontPct, -1000, 100), within("coupon-bp", &c.CouponBP, 0, 1e6),
-		within("recovery-pct", &c.RecoveryPct, 0, 99.99), within("notional", &c.Notional, 0.01, 1e14), within("rate-pct", c.RatePct, -50, 100)); err != nil {
-		return quote, trade, err
+// maturityDate reads --maturity, for a trade made on date.
+func (c *priceCommand) maturityDate(date dates.Date) (dates.Date, error) {
+	if tenor, err := dates.ParseTenor(strings.ToUpper(c.Maturity)); err == nil {
+		return dates.StandardMaturity(date, tenor), nil
 	}
 	maturity, err := dates.Parse(c.Maturity)
-	if tenor, tenorErr := dates.ParseTenor(strings.ToUpper(c.Maturity)); tenorErr == nil {
-		maturity = dates.StandardMaturity(date, tenor)
-	} else if err != nil {
-		return quote, trade, usagef("--maturity %s is neither a tenor such as 5Y nor a date as YYYY-MM-DD", c.Maturity)
+	if err != nil {
+		return dates.None, usagef("--maturity %s is neither a tenor such as 5Y nor a date as YYYY-MM-DD", c.Maturity)
+	}
+	return maturity, nil
+}
+
+// contract returns the trade that the flags describe, and the one quote of its curve.
+func (c *priceCommand) contract(date dates.Date) (quote book.CDSQuote, trade book.Trade, err error) {
+	if err := c.checkRanges(); err != nil {
+		return quote, trade, err
+	}
+	maturity, err := c.maturityDate(date)
+	if err != nil {
+		return quote, trade, err
 	}
 	if maturity <= c.Model.StepIn(date) {
-		return quote, trade, usagef("--maturity %s is too soon: protection bought on %s would have ended", maturity, date)
+		err := usagef("--maturity %s is too soon: protection bought on %s would have ended", maturity, date)
+		return quote, trade, err
 	}
 	key := book.CurveKey{Entity: "the contract", Currency: book.Currency(strings.ToUpper(string(c.Currency)))}
 	quote = book.CDSQuote{
-		Date: date, CurveKey: key, Term: book.Term{Maturity: maturity}, Conventions: book.StandardConventions,
-		CouponBP: c.CouponBP, RecoveryPct: book.Some(c.RecoveryPct),
+		Date:        date,
+		CurveKey:    key,
+		Term:        book.Term{Maturity: maturity},
+		Conventions: book.StandardConventions,
+		CouponBP:    c.CouponBP,
+		RecoveryPct: book.Some(c.RecoveryPct),
 	}
 	if c.SpreadBP != nil {
-		quote.Type, quote.Level = book.ParSpread, *c.SpreadBP
+		quote.Type = book.ParSpread
+		quote.Level = *c.SpreadBP
 	} else {
-		quote.Type, quote.Level = book.Upfront, *c.UpfrontPct
+		quote.Type = book.Upfront
+		quote.Level = *c.UpfrontPct
 	}
 	trade = book.Trade{
-		CurveKey: key, Conventions: book.StandardConventions, Side: book.Buy, Notional: book.Round(c.Notional), CouponBP: c.CouponBP,
-		TradeDate: date, MaturityDate: maturity, EffectiveDate: c.Model.QuotedContract(date, maturity, book.StandardConventions).Start,
+		CurveKey:      key,
+		Conventions:   book.StandardConventions,
+		Side:          book.Buy,
+		Notional:      book.Round(c.Notional),
+		CouponBP:      c.CouponBP,
+		TradeDate:     date,
+		MaturityDate:  maturity,
+		EffectiveDate: c.Model.QuotedContract(date, maturity, book.StandardConventions).Start,
 	}
 	if c.Side == book.Sell.String() {
 		trade.Side = book.Sell
@@ -98,7 +113,8 @@ func (c *priceCommand) Run(ctx context.Context, env *environment) error {
 	var rates *book.Inputs
 	switch {
 	case c.RatePct != nil:
-		rates, settings.Discount = job.FlatRate(date, trade.Currency, *c.RatePct), nil
+		rates = job.FlatRate(date, trade.Currency, *c.RatePct)
+		settings.Discount = nil
 	case env.DB == "":
 		return usagef("no rates: give --rate-pct for a flat rate, or --db for a date's stored ones")
 	default:

@@ -19,13 +19,20 @@ type pruneCommand struct {
 	textOrJSON
 }
 
+// before returns the date before which official nights go too, or none.
 func (c *pruneCommand) before(env *environment) (dates.Date, error) {
 	if c.OlderThanDays == nil {
 		return dates.None, nil
 	}
 	const mostDays = 20_000
 	now, err := env.now()
-	return dates.FromTime(now) - dates.Date(*c.OlderThanDays), cmp.Or(err, within("older-than-days", c.OlderThanDays, 0, mostDays))
+	if err != nil {
+		return dates.None, err
+	}
+	if err := within("older-than-days", c.OlderThanDays, 0, mostDays); err != nil {
+		return dates.None, err
+	}
+	return dates.FromTime(now) - dates.Date(*c.OlderThanDays), nil
 }
 
 func (c *pruneCommand) Run(ctx context.Context, env *environment) error {
@@ -39,37 +46,56 @@ func (c *pruneCommand) Run(ctx context.Context, env *environment) error {
 			return err
 		}
 		var rows []terminal.Figures
-		var runs int
+		var dropped int
 		var freedMB float64
+		var pruneErr error // after an error, the rest of the plan is only listed
 		for _, run := range plan {
-			action, sizeMB := "keep", float64(run.Bytes)/1e6
-			if run.KeptBecause == "" && err == nil {
-				goes := true
-				if c.Yes {
-					goes, err = job.Prune(ctx, conn, run.RunID, before)
-				}
-				if goes {
-					action, runs, freedMB = "drop", runs+1, freedMB+sizeMB
-				}
+			drop := run.KeptBecause == "" && pruneErr == nil
+			if drop && c.Yes {
+				drop, pruneErr = job.Prune(ctx, conn, run.RunID, before)
 			}
-			rows = append(rows, terminal.Figures{
-				terminal.Text("date", run.Date.String()), terminal.Number("run_id", float64(run.RunID), 0), terminal.Text("why", run.Why),
-				terminal.Number("marks", float64(run.Marks), 0), terminal.Number("megabytes", sizeMB, 1), terminal.Text("action", action), terminal.Text("kept_because", run.KeptBecause),
-			})
-		}
-		verdict := fmt.Sprintf("Runs dropped: %d, with %.1f MB of results.", runs, freedMB)
-		if runs == 0 {
-			verdict = "Nothing was pruned."
-		} else if !c.Yes {
-			verdict = fmt.Sprintf("Runs to drop: %d, with %.1f MB of results. Nothing was dropped; add --yes to go ahead.", runs, freedMB)
+			if drop {
+				dropped++
+				freedMB += megabytes(run)
+			}
+			rows = append(rows, pruneRow(run, drop))
 		}
 		b := terminal.NewBuilder(ctx, conn)
 		b.Grid("runs", "Superseded, trial and old runs", rows)
-		b.Say("verdict", verdict)
+		b.Say("verdict", c.verdict(dropped, freedMB))
 		document, buildErr := b.Done()
-		if err != nil && runs > 0 {
-			err = attentionf("stopped part of the way: %v", err)
+		if pruneErr != nil && dropped > 0 {
+			pruneErr = attentionf("stopped part of the way: %v", pruneErr)
 		}
-		return cmp.Or(err, buildErr, c.print(env, document))
+		return cmp.Or(pruneErr, buildErr, c.print(env, document))
 	})
+}
+
+func megabytes(run job.Prunable) float64 { return float64(run.Bytes) / 1e6 }
+
+func pruneRow(run job.Prunable, drop bool) terminal.Figures {
+	action := "keep"
+	if drop {
+		action = "drop"
+	}
+	return terminal.Figures{
+		terminal.Text("date", run.Date.String()),
+		terminal.Number("run_id", float64(run.RunID), 0),
+		terminal.Text("why", run.Why),
+		terminal.Number("marks", float64(run.Marks), 0),
+		terminal.Number("megabytes", megabytes(run), 1),
+		terminal.Text("action", action),
+		terminal.Text("kept_because", run.KeptBecause),
+	}
+}
+
+func (c *pruneCommand) verdict(runs int, freedMB float64) string {
+	switch {
+	case runs == 0:
+		return "Nothing was pruned."
+	case c.Yes:
+		return fmt.Sprintf("Runs dropped: %d, with %.1f MB of results.", runs, freedMB)
+	}
+	return fmt.Sprintf("Runs to drop: %d, with %.1f MB of results. Nothing was dropped; add --yes to go ahead.",
+		runs, freedMB)
 }

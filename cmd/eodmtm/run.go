@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"regexp"
 	"runtime"
 	"strings"
 	"time"
@@ -32,8 +33,14 @@ type curveFlags struct {
 const mostDaysBack = 260
 
 func (f curveFlags) settings() (curves.Settings, error) {
-	return curves.Settings{Model: f.Model, Discount: f.Discount, NegativeHazard: f.NegativeHazard, Claim: f.Claim, StaleDays: f.StaleDays},
-		within("stale-days", &f.StaleDays, 0, mostDaysBack)
+	settings := curves.Settings{
+		Model:          f.Model,
+		Discount:       f.Discount,
+		NegativeHazard: f.NegativeHazard,
+		Claim:          f.Claim,
+		StaleDays:      f.StaleDays,
+	}
+	return settings, within("stale-days", &f.StaleDays, 0, mostDaysBack)
 }
 
 type workerFlag struct {
@@ -69,14 +76,23 @@ type runCommand struct {
 	workerFlag
 }
 
+// request checks the flags, and returns all of a request but its date and any stored equity coefficients.
 func (c *runCommand) request() (request job.Request, err error) {
-	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: load.DefaultSettings()}
-	if request.Settings.Settings, err = c.settings(); err != nil {
+	settings := load.DefaultSettings()
+	settings.Settings, err = c.settings()
+	if err != nil {
 		return request, err
 	}
-	if request.Settings.Equity, err = c.Equity.settings(); err != nil {
+	settings.Equity, err = c.Equity.settings()
+	if err != nil {
 		return request, err
 	}
+	settings.ReportCurrency = book.Currency(strings.ToUpper(string(c.ReportCurrency)))
+	settings.RecoveryPct = c.RecoveryPct
+	settings.BorrowShape = c.BorrowShape
+	settings.Limits = curves.Limits{BasisBP: c.MaxBasisBP, MovePct: c.MaxMovePct, UnchangedDays: c.MaxUnchangedDays}
+
+	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: settings}
 	if c.Restate != nil {
 		request.Restate = *c.Restate
 		if err := notBlank("restate", request.Restate); err != nil {
@@ -86,15 +102,18 @@ func (c *runCommand) request() (request job.Request, err error) {
 	if c.RecoveryPct != nil && !c.Trial {
 		return request, usagef("--recovery-pct overrules every quote, so it needs --trial")
 	}
-	request.Settings.ReportCurrency = book.Currency(strings.ToUpper(string(c.ReportCurrency)))
-	if code := string(request.Settings.ReportCurrency); code != "" && (len(code) != 3 || strings.Trim(code, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") != "") {
+	if code := string(settings.ReportCurrency); code != "" && !currencyCode.MatchString(code) {
 		return request, usagef("--report-currency %s is not a three-letter code such as USD", code)
 	}
-	request.Settings.RecoveryPct, request.Settings.BorrowShape = c.RecoveryPct, c.BorrowShape
-	request.Settings.Limits = curves.Limits{BasisBP: c.MaxBasisBP, MovePct: c.MaxMovePct, UnchangedDays: c.MaxUnchangedDays}
-	return request, cmp.Or(within("recovery-pct", c.RecoveryPct, 0, 99), within("max-basis-bp", &c.MaxBasisBP, 0, 1e6),
-		within("max-move-pct", &c.MaxMovePct, 0, 1e6), within("max-unchanged-days", &c.MaxUnchangedDays, 0, mostDaysBack))
+	return request, cmp.Or(
+		within("recovery-pct", c.RecoveryPct, 0, 99),
+		within("max-basis-bp", &c.MaxBasisBP, 0, 1e6),
+		within("max-move-pct", &c.MaxMovePct, 0, 1e6),
+		within("max-unchanged-days", &c.MaxUnchangedDays, 0, mostDaysBack),
+	)
 }
+
+var currencyCode = regexp.MustCompile(`^[A-Z]{3}$`)
 
 func (c *runCommand) Run(ctx context.Context, env *environment) error {
 	request, err := c.request()
@@ -105,46 +124,52 @@ func (c *runCommand) Run(ctx context.Context, env *environment) error {
 	if err != nil {
 		return err
 	}
-	if request.Date, err = env.dateOrToday(c.Date); err != nil {
+	request.Date, err = env.dateOrToday(c.Date)
+	if err != nil {
 		return err
 	}
 	if c.To != dates.None && c.To < request.Date {
 		return usagef("--to %s is before --date %s", c.To, request.Date)
 	}
-	started, begun := time.Now(), false
+	started := time.Now()
+	reachedNights := false
 	err = env.withDB(ctx, database.Open, func(db *database.DB) error {
 		j.DB = db
 		var nights []dates.Date
 		err := j.Retries.Do(ctx, func() (err error) {
-			if nights, err = j.Dates(ctx, request.Date, max(c.To, request.Date)); err == nil {
-				request.Settings.Equity.Coefficients, err = c.Equity.coefficients(ctx, db)
+			nights, err = j.Dates(ctx, request.Date, max(c.To, request.Date))
+			if err != nil {
+				return err
 			}
+			request.Settings.Equity.Coefficients, err = c.Equity.coefficients(ctx, db)
 			return err
 		})
 		if err != nil {
 			return err
 		}
-		begun = true
+		reachedNights = true
 		return c.runNights(ctx, env, j, request, nights)
 	})
-	if !begun {
+	if !reachedNights { // the scheduler still gets its summary and metrics
 		return c.conclude(env, request, started, job.Outcome{}, cmp.Or(context.Cause(ctx), err))
 	}
 	return err
 }
 
-func (c *runCommand) runNights(ctx context.Context, env *environment, j job.Job, request job.Request, nights []dates.Date) error {
+// runNights stops at the first night that fails, and goes on after one that only needs a person's attention.
+func (c *runCommand) runNights(
+	ctx context.Context, env *environment, j job.Job, request job.Request, nights []dates.Date,
+) error {
 	var attention error
 	for i, date := range nights {
 		started := time.Now()
 		request.Date = date
 		outcome, err := j.Run(ctx, request)
 		if err == nil && !request.Trial {
-			if senders, _ := j.Unreconciled(ctx, date); len(senders) > 0 { // the night is published whether or not this can be read
-				env.log.Warn().Msgf("the breaks of %s are hidden until these statements are reconciled with the new run: %s", date, strings.Join(senders, ", "))
-			}
+			warnOfUnreconciled(ctx, env.log, j, date)
 		}
-		switch err = c.conclude(env, request, started, outcome, err); exitCodeOf(err) {
+		err = c.conclude(env, request, started, outcome, err)
+		switch exitCodeOf(err) {
 		case exitDone:
 		case exitAttention:
 			attention = err
@@ -155,27 +180,45 @@ func (c *runCommand) runNights(ctx context.Context, env *environment, j job.Job,
 			return err
 		}
 	}
-	outdated, err := j.Outdated(ctx)
-	if len(outdated) > 0 && err == nil {
-		env.log.Warn().Msgf("the P&L of %s starts from a run that is no longer official, so sums of P&L and cash over nights are off; bring it up to date with: eodmtm run --date %[1]s --to %s", outdated[0], outdated[len(outdated)-1])
-	}
+	warnOfOutdatedPnL(ctx, env.log, j)
 	return attention
+}
+
+func warnOfUnreconciled(ctx context.Context, log zerolog.Logger, j job.Job, date dates.Date) {
+	senders, _ := j.Unreconciled(ctx, date) // the night is published whether or not this can be read
+	if len(senders) > 0 {
+		log.Warn().Msgf("the breaks of %s are hidden until these statements are reconciled with the new run: %s",
+			date, strings.Join(senders, ", "))
+	}
+}
+
+func warnOfOutdatedPnL(ctx context.Context, log zerolog.Logger, j job.Job) {
+	outdated, err := j.Outdated(ctx)
+	if err != nil || len(outdated) == 0 {
+		return
+	}
+	first := outdated[0]
+	last := outdated[len(outdated)-1]
+	log.Warn().Msgf("the P&L of %s starts from a run that is no longer official, "+
+		"so sums of P&L and cash over nights are off; bring it up to date with: eodmtm run --date %s --to %s",
+		first, first, last)
 }
 
 func logOutcome(log zerolog.Logger, outcome job.Outcome) {
 	if outcome.Unchanged {
-		log.Info().Msgf("%s: nothing to do; run %d already has the same inputs, settings and program, all unchanged (--force runs anyway)", outcome.Date, outcome.ID)
+		log.Info().Msgf("%s: nothing to do; run %d already has the same inputs, settings and program, "+
+			"all unchanged (--force runs anyway)", outcome.Date, outcome.ID)
 		return
 	}
-	for _, problem := range outcome.Notable {
+	for _, exception := range outcome.Notable {
 		event := log.Warn()
-		if problem.Severity == book.Error {
+		if exception.Severity == book.Error {
 			event = log.Error()
 		}
-		if problem.TradeID != "" {
-			event.Str("trade_id", problem.TradeID)
+		if exception.TradeID != "" {
+			event.Str("trade_id", exception.TradeID)
 		}
-		event.Str("code", string(problem.Code)).Msg(problem.Message)
+		event.Str("code", string(exception.Code)).Msg(exception.Message)
 	}
 	counts := outcome.Counts
 	log.Info().Msgf("%s: published run %d with %d marks on %d curves; %d errors, %d warnings",

@@ -17,7 +17,8 @@ type statusCommand struct {
 }
 
 func (statusCommand) Help() string {
-	return "Prints one line of JSON. Exits with 0 if the date's results are ready, 3 if they need a person, 4 while a run holds the date, and 1 if there are none."
+	return "Prints one line of JSON. Exits with 0 if the date's results are ready, " +
+		"3 if they need a person, 4 while a run holds the date, and 1 if there are none."
 }
 
 func (c statusCommand) Run(ctx context.Context, env *environment) error {
@@ -42,17 +43,19 @@ func verdictOn(s job.Status) error {
 	case s.State == job.AtWork:
 		return fmt.Errorf("%s: %w; wait for it to end", s.Date, job.ErrDateHeld)
 	case s.State == job.Absent:
-		return fmt.Errorf("%s has no official run; make one with: eodmtm run --date %[1]s", s.Date)
+		return fmt.Errorf("%s has no official run; make one with: eodmtm run --date %s", s.Date, s.Date)
 	case s.State == job.Pruned:
 		return fmt.Errorf("the results of %s have been pruned; restore a backup to see them", s.Date)
 	case s.State == job.Failed:
 		return fmt.Errorf("%s has no official run, and its last attempt failed: %s", s.Date, s.Failure)
 	case s.Failure != "":
-		return attentionf("run %d is official for %s, but a later one failed; replace it with run --force once this is mended: %s", s.RunID, s.Date, s.Failure)
+		return attentionf("run %d is official for %s, but a later one failed; "+
+			"replace it with run --force once this is mended: %s", s.RunID, s.Date, s.Failure)
 	case s.Errors > 0:
 		return runHasErrors(s.Date, s.RunID, s.Errors)
 	case s.PnLOutdated:
-		return attentionf("the P&L of %s starts from a superseded run; bring it up to date with: eodmtm run --date %[1]s", s.Date)
+		return attentionf("the P&L of %s starts from a superseded run; "+
+			"bring it up to date with: eodmtm run --date %s", s.Date, s.Date)
 	}
 	return nil
 }

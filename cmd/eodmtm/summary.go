@@ -32,8 +32,11 @@ func runHasErrors(date dates.Date, run book.RunID, count int64) error {
 	return attentionf("%s has %d errors; list them with: eodmtm export exceptions --run %d", date, count, run)
 }
 
-// conclude tells the scheduler how a night ended, and returns its error, or one for the exceptions that need a person.
-func (c *runCommand) conclude(env *environment, request job.Request, started time.Time, outcome job.Outcome, err error) error {
+// conclude tells the scheduler how a night ended.
+// It returns the night's error, or one for the exceptions that need a person.
+func (c *runCommand) conclude(
+	env *environment, request job.Request, started time.Time, outcome job.Outcome, err error,
+) error {
 	s := summary{Date: request.Date, Status: load.Failed, Trial: request.Trial, Model: request.Settings.Model.Name}
 	if outcome.Run != nil {
 		s.RunID = outcome.ID
@@ -41,18 +44,23 @@ func (c *runCommand) conclude(env *environment, request job.Request, started tim
 	if err != nil {
 		s.Failure = err.Error()
 	} else {
-		s.Status, s.Unchanged, s.Counts = outcome.Status, outcome.Unchanged, outcome.Counts
+		s.Status = outcome.Status
+		s.Unchanged = outcome.Unchanged
+		s.Counts = outcome.Counts
 		logOutcome(env.log, outcome)
 		if s.Errors > 0 {
 			err = runHasErrors(s.Date, s.RunID, s.Errors)
 		}
 	}
-	s.Seconds, s.ExitCode = float64(time.Since(started).Milliseconds())/1000, exitCodeOf(err)
+	s.Seconds = float64(time.Since(started).Milliseconds()) / 1000
+	s.ExitCode = exitCodeOf(err)
 	// A run that found the date held leaves the file to the run that holds it.
 	if c.MetricsFile != "" && s.ExitCode != exitDateHeld {
 		if writeErr := s.writeMetrics(c.MetricsFile); writeErr != nil {
-			if env.log.Error().Msg(writeErr.Error()); err == nil {
-				err, s.ExitCode = attentionf("%s is published, but its metrics were not written", s.Date), exitAttention
+			env.log.Error().Msg(writeErr.Error())
+			if err == nil {
+				err = attentionf("%s is published, but its metrics were not written", s.Date)
+				s.ExitCode = exitAttention
 			}
 		}
 	}
@@ -80,7 +88,9 @@ func (s summary) writeMetrics(path string) error {
 		{"warnings", "The last run's exceptions of severity warning.", float64(s.Warnings)},
 	} {
 		gauge := prometheus.NewGauge(prometheus.GaugeOpts{
-			Name: "eodmtm_run_" + metric.name, Help: metric.help, ConstLabels: prometheus.Labels{"trial": strconv.FormatBool(s.Trial)},
+			Name:        "eodmtm_run_" + metric.name,
+			Help:        metric.help,
+			ConstLabels: prometheus.Labels{"trial": strconv.FormatBool(s.Trial)},
 		})
 		gauge.Set(metric.value)
 		registry.MustRegister(gauge)

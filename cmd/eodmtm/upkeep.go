@@ -15,7 +15,8 @@ func (migrateCommand) Run(ctx context.Context, env *environment) error {
 }
 
 func migrate(ctx context.Context, env *environment, db *database.DB) error {
-	switch from, err := db.Migrate(ctx); {
+	from, err := db.Migrate(ctx)
+	switch {
 	case err != nil:
 		return err
 	case from == database.LatestSchema():
