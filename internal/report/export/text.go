@@ -10,6 +10,8 @@ import (
 	"github.com/eodmtm/eodmtm/internal/inert"
 )
 
+const bufferBytes = 1 << 16
+
 type csvWriter struct {
 	out     *csv.Writer
 	columns []column
@@ -17,7 +19,11 @@ type csvWriter struct {
 }
 
 func newCSVWriter(out io.Writer, columns []column) *csvWriter {
-	w := &csvWriter{out: csv.NewWriter(bufio.NewWriterSize(out, 1<<16)), columns: columns, record: make([]string, len(columns))}
+	w := &csvWriter{
+		out:     csv.NewWriter(bufio.NewWriterSize(out, bufferBytes)),
+		columns: columns,
+		record:  make([]string, len(columns)),
+	}
 	for i, column := range columns {
 		w.record[i] = column.name
 	}
@@ -53,15 +59,17 @@ type jsonWriter struct {
 }
 
 func newJSONWriter(out io.Writer, columns []column) *jsonWriter {
-	w := &jsonWriter{out: bufio.NewWriterSize(out, 1<<16), columns: columns, separator: "\n"}
+	w := &jsonWriter{out: bufio.NewWriterSize(out, bufferBytes), columns: columns, separator: "\n"}
 	_ = w.out.WriteByte('[') // the buffer keeps an error for close
 	return w
 }
 
 func (w *jsonWriter) writeRow(cells [][]byte) error {
-	line := append(append(w.line[:0], w.separator...), '{')
+	line := append(w.line[:0], w.separator...)
+	line = append(line, '{')
 	for i, cell := range cells {
-		line = append(strconv.AppendQuote(line, w.columns[i].name), ':')
+		line = strconv.AppendQuote(line, w.columns[i].name)
+		line = append(line, ':')
 		switch kind := w.columns[i].kind; {
 		case cell == nil:
 			line = append(line, "null"...)
@@ -78,8 +86,9 @@ func (w *jsonWriter) writeRow(cells [][]byte) error {
 		}
 		line = append(line, ',')
 	}
-	line[len(line)-1] = '}'
-	w.line, w.separator = line, ",\n"
+	line[len(line)-1] = '}' // in place of the last comma
+	w.line = line
+	w.separator = ",\n"
 	_, err := w.out.Write(line)
 	return err
 }

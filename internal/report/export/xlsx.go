@@ -10,7 +10,8 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// xlsxWriter writes numbers and dates as such, and text as text, which a spreadsheet never runs. It keeps the first error for close.
+// xlsxWriter writes numbers and dates as such, and text as text, which a spreadsheet never runs.
+// It keeps the first error for close.
 type xlsxWriter struct {
 	out          io.Writer
 	columns      []column
@@ -27,14 +28,22 @@ type xlsxWriter struct {
 }
 
 func newXLSXWriter(out io.Writer, columns []column, name string, rowsPerSheet int) *xlsxWriter {
-	w := &xlsxWriter{out: out, columns: columns, name: name, rowsPerSheet: rowsPerSheet, file: excelize.NewFile(), cells: make([]any, len(columns))}
+	w := &xlsxWriter{
+		out:          out,
+		columns:      columns,
+		name:         name,
+		rowsPerSheet: rowsPerSheet,
+		file:         excelize.NewFile(),
+		cells:        make([]any, len(columns)),
+	}
 	style := func(style excelize.Style) int {
 		id, err := w.file.NewStyle(&style)
 		w.keep(err)
 		return id
 	}
 	w.headerStyle = style(excelize.Style{Font: &excelize.Font{Bold: true}})
-	w.dateStyle, w.centStyle = style(excelize.Style{CustomNumFmt: new("yyyy-mm-dd")}), style(excelize.Style{CustomNumFmt: new("#,##0.00")})
+	w.dateStyle = style(excelize.Style{CustomNumFmt: new("yyyy-mm-dd")})
+	w.centStyle = style(excelize.Style{CustomNumFmt: new("#,##0.00")})
 	w.keep(w.file.SetSheetName(w.file.GetSheetName(0), name))
 	w.startSheet()
 	return w
@@ -44,13 +53,15 @@ func (w *xlsxWriter) keep(err error) { w.err = cmp.Or(w.err, err) }
 
 func (w *xlsxWriter) startSheet() {
 	name := w.name
-	if w.sheets++; w.sheets > 1 {
+	w.sheets++
+	if w.sheets > 1 {
 		name = fmt.Sprintf("%s %d", name, w.sheets)
 		_, err := w.file.NewSheet(name)
 		w.keep(cmp.Or(w.sheet.Flush(), err))
 	}
 	sheet, err := w.file.NewStreamWriter(name)
-	if w.keep(err); w.err != nil {
+	w.keep(err)
+	if w.err != nil {
 		return
 	}
 	const columnWidth = 17
@@ -60,7 +71,8 @@ func (w *xlsxWriter) startSheet() {
 	for i, column := range w.columns {
 		header[i] = excelize.Cell{StyleID: w.headerStyle, Value: column.name}
 	}
-	w.sheet, w.row = sheet, 1
+	w.sheet = sheet
+	w.row = 1
 	w.keep(sheet.SetRow("A1", header))
 }
 
@@ -71,7 +83,8 @@ func (w *xlsxWriter) writeRow(cells [][]byte) error {
 	for i, cell := range cells {
 		w.cells[i] = w.cell(w.columns[i], cell)
 	}
-	if w.row++; w.err == nil {
+	w.row++
+	if w.err == nil {
 		w.keep(w.sheet.SetRow("A"+strconv.Itoa(w.row), w.cells))
 	}
 	return w.err
@@ -89,7 +102,8 @@ func (w *xlsxWriter) cell(c column, text []byte) any {
 		return excelize.Cell{StyleID: w.dateStyle, Value: date}
 	case c.kind == numberCell:
 		number, err := strconv.ParseFloat(string(text), 64)
-		if w.keep(err); c.isMoney {
+		w.keep(err)
+		if c.isMoney {
 			return excelize.Cell{StyleID: w.centStyle, Value: number}
 		}
 		return number

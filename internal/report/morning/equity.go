@@ -1,5 +1,7 @@
 package morning
 
+import "github.com/jackc/pgx/v5"
+
 // equityWarning is a quoted name whose shares imply far more risk than its quotes.
 type equityWarning struct {
 	Name, Coefficients         string
@@ -15,13 +17,30 @@ func (w equityWarning) Chart() lineChart {
 	return newLineChart("Distance to default, from "+w.Since, "d", series{w.Days, w.Distances}, series{})
 }
 
+// equityWarningsSQL gives the names furthest from their quotes, each with a year of its distance to default.
+const equityWarningsSQL = `
+	SELECT entity, coefficients, 100 * hazard, 100 * market_hazard, total, since::text, days, distances
+	FROM (
+		SELECT *, count(*) OVER () AS total
+		FROM all_equity_signals
+		WHERE ` + thisRun + ` AND early_warning
+		ORDER BY hazard / market_hazard DESC, entity
+		LIMIT @rows_shown
+	) warned, LATERAL (
+		SELECT min(date) AS since,
+			coalesce(array_agg((date - first)::float8 ORDER BY date), '{}') AS days,
+			array_agg(dtd_star ORDER BY date) AS distances
+		FROM (
+			SELECT date, dtd_star, min(date) OVER () AS first
+			FROM all_equity_signals
+			WHERE entity = warned.entity
+				AND dtd_star IS NOT NULL
+				AND (official AND date BETWEEN @date::date - 365 AND @date::date - 1 OR ` + thisRun + `)
+		) nights
+	) history
+	WHERE since IS NOT NULL
+	ORDER BY hazard / market_hazard DESC, entity`
+
 func (r reader) equityWarnings() ([]equityWarning, error) {
-	return collect[equityWarning](r, `
-		SELECT entity, coefficients, 100 * hazard, 100 * market_hazard, total, since::text, days, distances
-		FROM (SELECT *, count(*) OVER () AS total FROM all_equity_signals WHERE @run AND early_warning ORDER BY hazard / market_hazard DESC, entity LIMIT $1) warned,
-		LATERAL (
-			SELECT min(date) AS since, coalesce(array_agg((date - first)::float8 ORDER BY date), '{}') AS days, array_agg(dtd_star ORDER BY date) AS distances
-			FROM (SELECT date, dtd_star, min(date) OVER () AS first FROM all_equity_signals
-				WHERE entity = warned.entity AND dtd_star IS NOT NULL AND (official AND date BETWEEN @date - 365 AND @date - 1 OR @run)) nights) history
-		WHERE since IS NOT NULL ORDER BY hazard / market_hazard DESC, entity`, rowsShown)
+	return collect[equityWarning](r, equityWarningsSQL, pgx.NamedArgs{"rows_shown": rowsShown})
 }

@@ -2,7 +2,6 @@
 package morning
 
 import (
-	"cmp"
 	"context"
 	"embed"
 	"html/template"
@@ -27,7 +26,7 @@ var layout = template.Must(template.New("page.html").Funcs(formats).ParseFS(file
 type page struct {
 	Run *load.Run
 	runState
-	Errors, Warnings []problem
+	Errors, Warnings []exceptionGroup
 	Panels           []*panel
 	Sources          []sourceRow
 	Statements       []statementRow
@@ -50,26 +49,41 @@ type panel struct {
 func Write(ctx context.Context, db *database.DB, run *load.Run, out io.Writer) error {
 	p := &page{Run: run}
 	var totals []total
-	var ladder, defaults []labelled
+	var ladder, jumpsToDefault []labelled
 	group, groupCtx := errgroup.WithContext(ctx)
-	for _, read := range []func(reader) error{
-		func(r reader) (err error) { totals, err = r.totals(); return err },
-		func(r reader) (err error) { ladder, err = r.ladder(); return err },
-		func(r reader) (err error) { defaults, err = r.defaults(); return err },
-		func(r reader) (err error) { p.EquityWarnings, err = r.equityWarnings(); return err },
-		p.readStatus,
-	} {
+	// Each part is read in a session of its own, so that the server works on them side by side.
+	start := func(read func(reader) error) {
 		group.Go(func() error {
 			return db.With(groupCtx, func(conn *pgx.Conn) error {
-				_, err := conn.Exec(groupCtx, "SET work_mem = '64MB'") // keeps a large book's sums out of temporary files
-				return cmp.Or(err, read(reader{groupCtx, conn, run}))
+				// The memory keeps a large book's sums out of temporary files.
+				if _, err := conn.Exec(groupCtx, "SET work_mem = '64MB'"); err != nil {
+					return err
+				}
+				return read(reader{groupCtx, conn, run})
 			})
 		})
 	}
+	start(func(r reader) (err error) {
+		totals, err = r.totals()
+		return err
+	})
+	start(func(r reader) (err error) {
+		ladder, err = r.ladder()
+		return err
+	})
+	start(func(r reader) (err error) {
+		jumpsToDefault, err = r.jumpsToDefault()
+		return err
+	})
+	start(func(r reader) (err error) {
+		p.EquityWarnings, err = r.equityWarnings()
+		return err
+	})
+	start(p.readStatus)
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	p.arrange(totals, ladder, defaults)
+	p.arrange(totals, ladder, jumpsToDefault)
 	err := db.With(ctx, func(conn *pgx.Conn) (err error) {
 		p.Curves, err = reader{ctx, conn, run}.curves(p.namesToChart())
 		return err
@@ -86,13 +100,15 @@ const (
 	curvesShown = 6
 )
 
-func (p *page) arrange(totals []total, ladder, defaults []labelled) {
+// arrange makes a panel for each currency, and puts the one with most trades first.
+func (p *page) arrange(totals []total, ladder, jumpsToDefault []labelled) {
 	panels := make(map[book.Currency]*panel)
 	for _, t := range totals {
 		if panels[t.Currency] == nil {
 			panels[t.Currency] = &panel{Currency: t.Currency}
 		}
-		switch panel := panels[t.Currency]; t.By {
+		panel := panels[t.Currency]
+		switch t.By {
 		case "book":
 			panel.Total.add(t)
 			panel.Books = append(panel.Books, t)
@@ -104,11 +120,13 @@ func (p *page) arrange(totals []total, ladder, defaults []labelled) {
 	}
 	for _, currency := range slices.Sorted(maps.Keys(panels)) {
 		panel := panels[currency]
-		panel.Books, panel.Counterparties = largestAndRest(panel.Books), largestAndRest(panel.Counterparties)
+		panel.Books = largestAndRest(panel.Books)
+		panel.Counterparties = largestAndRest(panel.Counterparties)
 		sortByMagnitude(panel.Movers, func(t total) float64 { return t.PnL })
 		panel.Movers = panel.Movers[:min(len(panel.Movers), namesShown)]
 		panel.Waterfall = waterfall(panel.Total)
-		panel.Ladder, panel.Defaults = barsIn(currency, ladder), barsIn(currency, defaults)
+		panel.Ladder = barsIn(currency, ladder)
+		panel.Defaults = barsIn(currency, jumpsToDefault)
 		p.Panels = append(p.Panels, panel)
 	}
 	slices.SortStableFunc(p.Panels, func(a, b *panel) int { return int(b.Total.Trades - a.Total.Trades) })
@@ -139,5 +157,6 @@ func (p *page) OpenBreaks() (count int64) {
 
 // NeedsAttention reports whether a person must act.
 func (p *page) NeedsAttention() bool {
-	return p.Run.Counts.Errors > 0 || p.OutdatedSince != "" || slices.ContainsFunc(p.Statements, statementRow.NeedsAttention)
+	return p.Run.Counts.Errors > 0 || p.OutdatedSince != "" ||
+		slices.ContainsFunc(p.Statements, statementRow.NeedsAttention)
 }

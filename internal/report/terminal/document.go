@@ -4,6 +4,7 @@ package terminal
 import (
 	"context"
 	"encoding/json"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -63,7 +64,8 @@ func (b *Builder) Rows(sql string) (rows []Figures) {
 
 func (b *Builder) add(key, text string, content any) {
 	encoded, err := json.Marshal(content)
-	if b.document = append(b.document, section{key, text, encoded}); b.err == nil {
+	b.document = append(b.document, section{key: key, text: text, json: encoded})
+	if b.err == nil {
 		b.err = err
 	}
 }
@@ -95,20 +97,25 @@ func (b *Builder) Grid(key, title string, rows []Figures) {
 		b.add(key, "", []Figures{})
 		return
 	}
+	b.add(key, inert.Terminal(title)+"\n"+gridOf(rows).String(), rows)
+}
+
+// gridOf puts a header above the columns that have any text.
+func gridOf(rows []Figures) TextTable {
 	table := TextTable{Rows: make([][]string, len(rows)+1)}
 	for column, first := range rows[0] {
-		var filled, numeric bool
-		for _, row := range rows {
-			filled, numeric = filled || row[column].Text != "", numeric || row[column].IsNumber
+		hasText := slices.ContainsFunc(rows, func(row Figures) bool { return row[column].Text != "" })
+		if !hasText {
+			continue
 		}
-		if filled {
-			table.Rows[0], table.RightAligned = append(table.Rows[0], first.Name), append(table.RightAligned, numeric)
-			for i, row := range rows {
-				table.Rows[i+1] = append(table.Rows[i+1], row[column].Text)
-			}
+		hasNumber := slices.ContainsFunc(rows, func(row Figures) bool { return row[column].IsNumber })
+		table.RightAligned = append(table.RightAligned, hasNumber)
+		table.Rows[0] = append(table.Rows[0], first.Name)
+		for i, row := range rows {
+			table.Rows[i+1] = append(table.Rows[i+1], row[column].Text)
 		}
 	}
-	b.add(key, inert.Terminal(title)+"\n"+table.String(), rows)
+	return table
 }
 
 // Done returns the Document.

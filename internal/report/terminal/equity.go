@@ -11,7 +11,11 @@ func DescribeFits(b *Builder, fits []equity.Fit) {
 	var stages []Figures
 	for _, fit := range fits {
 		b.Grid(string(fit.Shocks), fmt.Sprintf("With --shocks %s", fit.Shocks), termRows(fit))
-		stages = append(stages, Figures{Text("shocks", string(fit.Shocks)), Number("coefficients", float64(len(fit.Values)), 0), Number("loglik", fit.LogLikelihood, 4)})
+		stages = append(stages, Figures{
+			Text("shocks", string(fit.Shocks)),
+			Number("coefficients", float64(len(fit.Values)), 0),
+			Number("loglik", fit.LogLikelihood, 4),
+		})
 	}
 	b.Grid("stages", "Log-likelihoods (twice the gain from a layer is not chi-squared)", stages)
 }
@@ -27,11 +31,18 @@ func termRows(fit equity.Fit) (rows []Figures) {
 	return rows
 }
 
+// fittedSetsSQL lists the coefficients of the latest fit of each name.
+const fittedSetsSQL = `
+	SELECT name, shocks, fitted_at::date AS fitted, term,
+		round(estimate::numeric, 6) AS estimate,
+		round(std_error::numeric, 6) AS std_error
+	FROM (SELECT DISTINCT ON (name) * FROM equity_fits ORDER BY name, fit_id DESC) latest,
+		unnest(terms, estimates, std_errors) WITH ORDINALITY AS t (term, estimate, std_error, place)
+	ORDER BY name, place`
+
 // DescribeCoefficients lays out the shipped set and every stored one.
 func DescribeCoefficients(b *Builder) {
-	b.Grid("shipped", "The set "+equity.ShippedName+": second-hand figures of Duffie, Saita and Wang (2007)", termRows(equity.Fit{Coefficients: equity.Shipped()}))
-	b.Table("fitted", "Fitted sets", `SELECT name, shocks, fitted_at::date AS fitted, term, round(estimate::numeric, 6) AS estimate, round(std_error::numeric, 6) AS std_error
-		FROM (SELECT DISTINCT ON (name) * FROM equity_fits ORDER BY name, fit_id DESC) latest,
-			unnest(terms, estimates, std_errors) WITH ORDINALITY AS t (term, estimate, std_error, place)
-		ORDER BY name, place`)
+	title := "The set " + equity.ShippedName + ": second-hand figures of Duffie, Saita and Wang (2007)"
+	b.Grid("shipped", title, termRows(equity.Fit{Coefficients: equity.Shipped()}))
+	b.Table("fitted", "Fitted sets", fittedSetsSQL)
 }

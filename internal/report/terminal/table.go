@@ -27,7 +27,8 @@ func (t TextTable) String() string {
 		var line string
 		for i, cell := range row {
 			padding := strings.Repeat(" ", widths[i]-utf8.RuneCountInString(cell))
-			if cell = inert.Terminal(cell); t.RightAligned[i] {
+			cell = inert.Terminal(cell)
+			if t.RightAligned[i] {
 				line += "  " + padding + cell
 			} else {
 				line += "  " + cell + padding
@@ -40,13 +41,15 @@ func (t TextTable) String() string {
 
 // Grouped puts commas between the thousands of a decimal number.
 func Grouped(number string) string {
-	digits := strings.TrimLeft(number, "+-")
-	whole, rest := digits, ""
-	if end := strings.IndexAny(digits, ".e"); end >= 0 {
-		whole, rest = digits[:end], digits[end:]
+	unsigned := strings.TrimLeft(number, "+-")
+	sign := number[:len(number)-len(unsigned)]
+	wholeEnd := strings.IndexAny(unsigned, ".e")
+	if wholeEnd < 0 {
+		wholeEnd = len(unsigned)
 	}
+	whole := unsigned[:wholeEnd]
 	for i := len(whole) - 3; i > 0; i -= 3 {
 		whole = whole[:i] + "," + whole[i:]
 	}
-	return number[:len(number)-len(digits)] + whole + rest
+	return sign + whole + unsigned[wholeEnd:]
 }

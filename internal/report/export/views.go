@@ -1,0 +1,109 @@
+package export
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/load"
+)
+
+// viewOrder lists the views that can be exported, each with the order of its rows.
+var viewOrder = map[string]string{
+	"runs":            "run_id",
+	"official_runs":   "date",
+	"marks":           "trade_id",
+	"cs01_buckets":    "trade_id, node_date",
+	"cs01_ladder":     "currency, years",
+	"credit_curves":   "curve_no, node_date",
+	"discount_curves": "curve, node_date",
+	"price_checks":    "entity, seniority, currency, doc_clause, NOT used, curve_source",
+	"proxy_factors":   "tenor, trait, category",
+	"equity_signals":  "entity",
+	"pnl":             "trade_id",
+	"cashflows":       "trade_id, pay_date, kind",
+	"name_risk":       "entity, currency",
+	"breaks":          "counterparty, statement_id, line, trade_id",
+	"exceptions":      "severity, code, entity, trade_id, message",
+}
+
+// Views returns the names of the views that can be exported, their all_ twins aside.
+func Views() []string { return slices.Sorted(maps.Keys(viewOrder)) }
+
+// IsView reports whether name is a view that can be exported.
+func IsView(name string) bool {
+	view, isTwin := strings.CutPrefix(name, "all_")
+	return viewOrder[view] != "" && (!isTwin || !listsRuns(view))
+}
+
+func listsRuns(view string) bool { return view == "runs" || view == "official_runs" }
+
+// Selection says which rows of a view to export. Without a date or a run, it is the latest official run's.
+type Selection struct {
+	View string
+	Date dates.Date
+	Run  book.RunID
+}
+
+// Query returns the statement that gives the selected rows.
+// It fails if there is no such run, since an export without rows could be taken for an empty book.
+func (s Selection) Query(ctx context.Context, conn *pgx.Conn) (Query, error) {
+	view, everyRun := strings.CutPrefix(s.View, "all_")
+	source := s.View
+	date := s.Date
+	runID := s.Run
+	if !listsRuns(view) {
+		source = "all_" + view
+		everyRunOfGivenDate := everyRun && runID == 0 && date != dates.None
+		if !everyRunOfGivenDate {
+			run, err := load.PublishedRun(ctx, conn, date, runID)
+			if err != nil {
+				return Query{}, err
+			}
+			date = run.Date
+			if !everyRun {
+				runID = run.ID
+			}
+		}
+	}
+	conditions := []string{"true"}
+	if date != dates.None {
+		conditions = append(conditions, fmt.Sprintf("date = '%s'", date))
+	}
+	if runID != 0 {
+		conditions = append(conditions, fmt.Sprintf("run_id = %d", runID))
+	}
+	if view == "breaks" && !everyRun {
+		conditions = append(conditions, "NOT replaced")
+	}
+	sql := fmt.Sprintf("SELECT * FROM %s WHERE %s ORDER BY run_id, %s",
+		pgx.Identifier{source}.Sanitize(), strings.Join(conditions, " AND "), viewOrder[view])
+	return Query{Name: view, SQL: sql}, nil
+}
+
+const statementSQL = `
+	SELECT date, trade_id, their_trade_id, entity, side, notional, currency, coupon_bp, trade_date, maturity_date,
+		mtm, currency AS mtm_currency
+	FROM all_marks
+	WHERE date = $1 AND run_id = $2 AND counterparty = $3
+	ORDER BY trade_id`
+
+// StatementQuery returns the statement that we send a counterparty: our marks, from our side.
+func StatementQuery(
+	ctx context.Context, conn *pgx.Conn, date dates.Date, id book.RunID, counterparty string,
+) (Query, error) {
+	run, err := load.PublishedRun(ctx, conn, date, id)
+	if err != nil {
+		return Query{}, err
+	}
+	if err := load.CheckCounterparty(ctx, conn, run, counterparty); err != nil {
+		return Query{}, err
+	}
+	return Query{Name: "statement", SQL: statementSQL, Args: []any{run.Date.Time(), run.ID, counterparty}}, nil
+}
