@@ -50,7 +50,8 @@ func TestASignalledRunIsWholeOrAbsent(t *testing.T) {
 		before := s.Text(latest)
 		code := signals.strike(s.start("run", "--date", tue, "--force"))
 		s.expectTidy()
-		if published := s.Text(latest) != before; code == exitDone && !published || code == exitFailed && published || code > exitFailed {
+		published := s.Text(latest) != before
+		if code == exitDone && !published || code == exitFailed && published || code > exitFailed {
 			t.Errorf("the run exits with %d, and published is %t", code, published)
 		}
 		if s.marksOf(mon) != monday || s.marksOf(tue) != tuesday {
@@ -92,10 +93,15 @@ func TestASignalledImportIsWholeOrAbsent(t *testing.T) {
 	signals := newInterrupter(2, func() { s.must("import", tradesFile(t, 1000)) })
 	for notional := 1001; notional < 1010; notional++ {
 		code := signals.strike(s.start("import", tradesFile(t, notional)))
-		if stored := s.Number("SELECT count(*) FROM trades WHERE notional = $1", notional); code == exitDone && stored != bookSize || code == exitFailed && stored > 0 {
+		stored := s.Number("SELECT count(*) FROM trades WHERE notional = $1", notional)
+		if code == exitDone && stored != bookSize || code == exitFailed && stored > 0 {
 			t.Errorf("the import exits with %d, and stored %g trades", code, stored)
 		}
-		s.Expect("SELECT count(DISTINCT notional), (SELECT count(*) FROM trades_history) = (SELECT sum(changed) FROM imports) FROM trades", "1|t")
+		s.Expect(`
+			SELECT count(DISTINCT notional),
+				(SELECT count(*) FROM trades_history) = (SELECT sum(changed) FROM imports)
+			FROM trades`,
+			"1|t")
 	}
 	s.must("import", tradesFile(t, 2000))
 	s.must("replay", "1")
@@ -103,7 +109,10 @@ func TestASignalledImportIsWholeOrAbsent(t *testing.T) {
 
 func TestASignalledMigrationGoesOnNextTime(t *testing.T) {
 	t.Parallel()
-	const objects = `SELECT (SELECT count(*) FROM pg_class WHERE relnamespace = 'eodmtm'::regnamespace), (SELECT count(*) FROM pg_trigger), (SELECT count(*) FROM rate_curves)`
+	const objects = `
+		SELECT (SELECT count(*) FROM pg_class WHERE relnamespace = 'eodmtm'::regnamespace),
+			(SELECT count(*) FROM pg_trigger),
+			(SELECT count(*) FROM rate_curves)`
 	whole := site{pgtest.Empty(t), t}
 	signals := newInterrupter(3, func() { whole.must("migrate") })
 	for range 5 {
@@ -117,7 +126,8 @@ func TestASignalledMigrationGoesOnNextTime(t *testing.T) {
 func TestConnectionFaultsAreRetried(t *testing.T) {
 	s := smallSite(t)
 	s.must("run", "--date", tue)
-	tuesday, random := s.marksOf(tue), rand.New(rand.NewPCG(4, 9))
+	tuesday := s.marksOf(tue)
+	random := rand.New(rand.NewPCG(4, 9))
 	midCopy := func() int { return 50_000 + random.IntN(500_000) }
 	for _, c := range []struct {
 		name     string
@@ -134,16 +144,20 @@ func TestConnectionFaultsAreRetried(t *testing.T) {
 		last := s.Text("SELECT max(run_id) FROM runs")
 		s.must("run", "--date", tue, "--force", "--db", s.faultyWire(false, c.fault))
 		s.Expect("SELECT status FROM run_log WHERE run_id > "+last+" ORDER BY run_id", c.statuses...)
-		if s.expectTidy(); s.marksOf(tue) != tuesday {
+		s.expectTidy()
+		if s.marksOf(tue) != tuesday {
 			t.Errorf("%s: the marks differ", c.name)
 		}
 	}
-	s.expectEnd(s.start("run", "--date", wed, "--retries", "2", "--db", s.faultyWire(true, after(midCopy(), cutBoth))), exitFailed, "trying again")
+	alwaysCut := s.faultyWire(true, after(midCopy(), cutBoth))
+	s.expectEnd(s.start("run", "--date", wed, "--retries", "2", "--db", alwaysCut), exitFailed, "trying again")
 	s.Expect("SELECT status FROM runs WHERE date = '"+wed+"'", "failed", "failed", "failed")
 
 	s.must("import", tradesFile(t, 1000), "--db", s.faultyWire(false, after(50_000, cutBoth)))
 	s.must("import", tradesFile(t, 2000), "--db", s.faultyWire(false, atCommit(loseAnswer)))
-	s.expectEnd(s.start("import", tradesFile(t, 3000), "--retries", "0", "--db", s.faultyWire(false, atCommit(loseAnswer))), exitFailed, "the commit got no answer")
+	unretried := s.start("import", tradesFile(t, 3000), "--retries", "0",
+		"--db", s.faultyWire(false, atCommit(loseAnswer)))
+	s.expectEnd(unretried, exitFailed, "the commit got no answer")
 	s.Expect("SELECT count(*) FROM trades_history", fmt.Sprint(3*bookSize))
 }
 
@@ -165,7 +179,8 @@ func privateServer(t *testing.T, folder string) (*localpg.Server, *pgtest.DB) {
 
 func serverFolder(t *testing.T) string {
 	t.Helper()
-	folder, err := os.MkdirTemp("", "eodmtm-test-") //nolint:usetesting // under root, the server's account cannot enter t.TempDir
+	// Under root, the server's account cannot enter t.TempDir.
+	folder, err := os.MkdirTemp("", "eodmtm-test-") //nolint:usetesting // see above
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -194,7 +209,8 @@ func TestARunOutlivesARestartAndACrashOfTheServer(t *testing.T) {
 	}
 	s.expectEnd(runs[0], exitDone, "trying again")
 	s.Conn = s.Session()
-	if s.expectTidy(); s.marksOf(mon) != monday || s.marksOf(tue) != tuesday || tuesday == noMarks {
+	s.expectTidy()
+	if s.marksOf(mon) != monday || s.marksOf(tue) != tuesday || tuesday == noMarks {
 		t.Error("published marks were lost")
 	}
 	s.Expect("SELECT status FROM run_log ORDER BY run_id", "published", "failed", "published", "failed", "published")
@@ -208,10 +224,13 @@ func TestAWriteWithoutRoomChangesNothing(t *testing.T) {
 	monday := s.marksOf(mon)
 	server.Close()
 
-	// The command's server inherits a limit on file size, in blocks of 512 bytes, that a log segment fits and the marks do not.
-	s.expectEnd(s.launch("sh", "-c", `ulimit -f 33000 && exec eodmtm run --date "$0" --db "$1"`, tue, folder), exitFailed, "make room")
+	// The command's server inherits a limit on file size, in blocks of 512 bytes,
+	// that a log segment fits and the marks do not.
+	limited := s.launch("sh", "-c", `ulimit -f 33000 && exec eodmtm run --date "$0" --db "$1"`, tue, folder)
+	s.expectEnd(limited, exitFailed, "make room")
 	_, s.DB = privateServer(t, folder)
-	if s.expectTidy(); s.marksOf(mon) != monday || s.marksOf(tue) != noMarks {
+	s.expectTidy()
+	if s.marksOf(mon) != monday || s.marksOf(tue) != noMarks {
 		t.Error("the failed run changed the marks")
 	}
 	s.Expect("SELECT failure LIKE '%could not%' FROM runs WHERE status = 'failed'", "t")
@@ -230,7 +249,8 @@ func TestTimeoutEndsAStuckNight(t *testing.T) {
 func TestRunsImportsAndQueriesSideBySide(t *testing.T) {
 	s := smallSite(t)
 	monday := s.marksOf(mon)
-	s.hold("SELECT sum(mtm) FROM all_marks; SELECT count(*) FROM cashflows, runs, exceptions") // a report that never ends
+	// A report that never ends.
+	s.hold("SELECT sum(mtm) FROM all_marks; SELECT count(*) FROM cashflows, runs, exceptions")
 	runs, release := s.stall(tue, wed)
 	s.expectEnd(s.start("run", "--date", tue), exitDateHeld, "another run holds")
 	s.must("import", tradesFile(t, 1000))
@@ -239,7 +259,8 @@ func TestRunsImportsAndQueriesSideBySide(t *testing.T) {
 	for _, run := range runs {
 		s.expectEnd(run, exitDone, "")
 	}
-	if s.expectTidy(); s.marksOf(mon) != monday {
+	s.expectTidy()
+	if s.marksOf(mon) != monday {
 		t.Error("Monday changed")
 	}
 	s.Expect("SELECT count(*) FROM marks WHERE notional = 1000", "0")

@@ -45,7 +45,8 @@ func TestScripts(t *testing.T) {
 
 // exits runs a command and checks its exit code: exits 3 eodmtm run.
 func exits(script *testscript.TestScript, _ bool, args []string) {
-	got, err := 0, script.Exec(args[1], args[2:]...)
+	var got int
+	err := script.Exec(args[1], args[2:]...)
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		got = exit.ExitCode()
 	} else {

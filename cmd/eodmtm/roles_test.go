@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,7 +18,10 @@ func TestEachRoleCanDoItsWorkAndNoOther(t *testing.T) {
 	t.Parallel()
 	admin := site{pgtest.Empty(t), t}
 	prefix := admin.Name() + "_"
-	admin.Exec("CREATE TABLE public.trades AS SELECT 'theirs' AS whose; CREATE ROLE " + prefix + "owner LOGIN CREATEROLE")
+	admin.Exec(`
+		CREATE TABLE public.trades AS
+		SELECT 'theirs' AS whose;
+		CREATE ROLE ` + prefix + `owner LOGIN CREATEROLE`)
 	admin.Exec("CREATE SCHEMA eodmtm AUTHORIZATION " + prefix + "owner")
 	owner := newSite(t, admin.as(prefix+"owner").DB, 10)
 	for range 2 {
@@ -45,25 +49,38 @@ func TestEachRoleCanDoItsWorkAndNoOther(t *testing.T) {
 		{"reconcile " + statement + " --counterparty BANK --date " + tue, "operations", exitAttention},
 		{"note T1 --counterparty BANK --note asked --by ops --date " + tue, "operations", exitDone},
 		{"signoff --by ops --date " + tue, "operations", exitDone},
-		{"status --date " + tue, readers, exitDone}, {"export marks", readers, exitDone}, {"explain T2", readers, exitDone},
-		{"report -o -", readers, exitDone}, {"replay 2", readers, exitDone}, {"query totals_by_book", readers, exitDone},
+		{"status --date " + tue, readers, exitDone},
+		{"export marks", readers, exitDone},
+		{"explain T2", readers, exitDone},
+		{"report -o -", readers, exitDone},
+		{"replay 2", readers, exitDone},
+		{"query totals_by_book", readers, exitDone},
 	} {
-		for _, allowed := range []bool{false, true} {
+		for _, allowed := range []bool{false, true} { // refusals first, while there is still something to do
 			for name, role := range roles {
-				switch args := strings.Fields(c.command); {
-				case strings.Contains(c.allowed, name) != allowed:
-				case allowed:
-					role.expectEnd(role.start(args...), c.want, "")
-				default:
-					role.expectEnd(role.start(args...), exitFailed, "permission denied")
+				if strings.Contains(c.allowed, name) != allowed {
+					continue
+				}
+				command := role.start(strings.Fields(c.command)...)
+				if allowed {
+					role.expectEnd(command, c.want, "")
+				} else {
+					role.expectEnd(command, exitFailed, "permission denied")
 				}
 			}
 		}
 	}
 	for _, role := range roles {
 		for _, sql := range []string{
-			"DELETE FROM trades_history", "INSERT INTO revisions DEFAULT VALUES", "UPDATE run_log SET trial = true", "DELETE FROM curve_results", "DELETE FROM trade_results_2",
-			"INSERT INTO signoffs VALUES (1, '2026-06-08', 'me', now(), 'me', 0)", "INSERT INTO break_notes (login) VALUES ('another')", "CREATE TABLE mine ()", "TRUNCATE trades",
+			"DELETE FROM trades_history",
+			"INSERT INTO revisions DEFAULT VALUES",
+			"UPDATE run_log SET trial = true",
+			"DELETE FROM curve_results",
+			"DELETE FROM trade_results_2",
+			"INSERT INTO signoffs VALUES (1, '2026-06-08', 'me', now(), 'me', 0)",
+			"INSERT INTO break_notes (login) VALUES ('another')",
+			"CREATE TABLE mine ()",
+			"TRUNCATE trades",
 		} {
 			role.Refuses(sql, "permission denied")
 		}
@@ -73,25 +90,44 @@ func TestEachRoleCanDoItsWorkAndNoOther(t *testing.T) {
 	roles["job"].Refuses("INSERT INTO trade_results_2 SELECT * FROM trade_results_1", "never change")
 	roles["job"].Expect("SELECT prune_run(2, '2199-01-01')", "f")
 	admin.Expect("SELECT whose FROM public.trades", "theirs")
-	admin.Expect("SELECT proname FROM pg_proc WHERE prosecdef AND NOT coalesce('search_path=eodmtm, pg_temp' = ANY (proconfig), false)")
+	admin.Expect(`
+		SELECT proname
+		FROM pg_proc
+		WHERE prosecdef AND NOT coalesce('search_path=eodmtm, pg_temp' = ANY (proconfig), false)`)
 }
 
 func TestNoPasswordIsShownOrStored(t *testing.T) {
 	t.Parallel()
 	const password = "opensesame"
 	s := newSite(t, pgtest.New(t), 10)
-	metrics, nowhere := filepath.Join(t.TempDir(), "eodmtm.prom"), t.TempDir()
+	metrics := filepath.Join(t.TempDir(), "eodmtm.prom")
+	nowhere := t.TempDir()
 	for _, address := range []string{
-		s.URL + "&password=" + password, s.URL + "&dbname=missing&password=" + password, s.URL + "&connect_timeout=soon&password=" + password,
-		"postgres://me:" + password + "@/db?host=" + nowhere, "postgres://me:" + password + "%zz@/db?host=" + nowhere,
-		"host=" + nowhere + " password='" + password, "mysql://me:" + password + "@/db?host=" + nowhere, "postgres:/me:" + password + "@/db",
+		s.URL + "&password=" + password,
+		s.URL + "&dbname=missing&password=" + password,
+		s.URL + "&connect_timeout=soon&password=" + password,
+		"postgres://me:" + password + "@/db?host=" + nowhere,
+		"postgres://me:" + password + "%zz@/db?host=" + nowhere,
+		"host=" + nowhere + " password='" + password,
+		"mysql://me:" + password + "@/db?host=" + nowhere,
+		"postgres:/me:" + password + "@/db",
 	} {
-		for _, args := range [][]string{{"run", "--force", "--date", tue, "--metrics-file", metrics, "--db"}, {"psql", "-c", "SELECT 1", "--db"}, {"run", "--bd"}, {"run"}} {
-			p := s.start(append([]string{"--retries", "0", "--log-level", "debug"}, append(args, address)...)...)
-			if p.end(); strings.Contains(p.said.String(), password) {
+		for _, args := range [][]string{
+			{"run", "--force", "--date", tue, "--metrics-file", metrics, "--db"},
+			{"psql", "-c", "SELECT 1", "--db"},
+			{"run", "--bd"},
+			{"run"},
+		} {
+			p := s.start(slices.Concat([]string{"--retries", "0", "--log-level", "debug"}, args, []string{address})...)
+			p.end()
+			if strings.Contains(p.said.String(), password) {
 				t.Errorf("%v said:\n%s", p.Args, p.said)
 			}
 		}
 	}
-	s.Expect("SELECT count(*), count(*) FILTER (WHERE r::text LIKE '%"+password+"%') FROM run_log r WHERE date = '"+tue+"'", "1|0")
+	s.Expect(`
+		SELECT count(*), count(*) FILTER (WHERE r::text LIKE '%`+password+`%')
+		FROM run_log r
+		WHERE date = '`+tue+`'`,
+		"1|0")
 }

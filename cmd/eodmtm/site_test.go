@@ -30,11 +30,19 @@ func newSite(t *testing.T, db *pgtest.DB, trades int) site {
 	t.Helper()
 	s := site{db, t}
 	s.must("migrate")
-	s.Exec(`INSERT INTO rates (date, curve, instrument, tenor, rate_pct) SELECT $1::date + day, 'USD-SOFR', 'ois', '5Y', 4 FROM generate_series(0, 2) day`, mon)
-	s.Exec(`INSERT INTO cds_quotes (date, entity, currency, tenor, spread_bp)
-		SELECT $1::date + day, 'N' || n, 'USD', '5Y', 100 + 10 * n + day FROM generate_series(0, 2) day, generate_series(0, 9) n`, mon)
-	s.Exec(`INSERT INTO trades (trade_id, book, counterparty, entity, currency, side, notional, coupon_bp, trade_date, maturity_date)
-		SELECT 'T' || n, 'CREDIT', 'BANK', 'N' || n % 10, 'USD', 'buy', 1e6 + n, 100, '2026-04-01', '2031-06-20' FROM generate_series(1, $1) n`, trades)
+	s.Exec(`
+		INSERT INTO rates (date, curve, instrument, tenor, rate_pct)
+		SELECT $1::date + day, 'USD-SOFR', 'ois', '5Y', 4
+		FROM generate_series(0, 2) day`, mon)
+	s.Exec(`
+		INSERT INTO cds_quotes (date, entity, currency, tenor, spread_bp)
+		SELECT $1::date + day, 'N' || n, 'USD', '5Y', 100 + 10 * n + day
+		FROM generate_series(0, 2) day, generate_series(0, 9) n`, mon)
+	s.Exec(`
+		INSERT INTO trades (
+			trade_id, book, counterparty, entity, currency, side, notional, coupon_bp, trade_date, maturity_date)
+		SELECT 'T' || n, 'CREDIT', 'BANK', 'N' || n % 10, 'USD', 'buy', 1e6 + n, 100, '2026-04-01', '2031-06-20'
+		FROM generate_series(1, $1) n`, trades)
 	s.must("run", "--date", mon)
 	return s
 }
@@ -49,7 +57,8 @@ func (s site) launch(program string, args ...string) process {
 	s.t.Helper()
 	p := process{exec.CommandContext(s.t.Context(), program, args...), new(bytes.Buffer)}
 	p.Env = append(os.Environ(), "EODMTM_DB="+s.URL, "EODMTM_TIMEOUT=3m", "GORACE="+raceOptions)
-	p.Stdout, p.Stderr = p.said, p.said
+	p.Stdout = p.said
+	p.Stderr = p.said
 	if err := p.Start(); err != nil {
 		s.t.Fatal(err)
 	}
@@ -66,7 +75,8 @@ func (p process) end() exitCode {
 
 func (s site) expectEnd(p process, want exitCode, saying string) {
 	s.t.Helper()
-	if got := p.end(); got != want || !strings.Contains(p.said.String(), saying) {
+	got := p.end()
+	if got != want || !strings.Contains(p.said.String(), saying) {
 		s.t.Fatalf("%v exits with %d, want %d and %q; it said:\n%s", p.Args, got, want, saying, p.said)
 	}
 }
@@ -79,10 +89,12 @@ func (s site) must(args ...string) {
 // await polls until a condition in SQL holds.
 func (s site) await(condition string) {
 	s.t.Helper()
-	for deadline := time.Now().Add(2 * time.Minute); s.Text("SELECT "+condition) != "t"; time.Sleep(10 * time.Millisecond) {
+	deadline := time.Now().Add(2 * time.Minute)
+	for s.Text("SELECT "+condition) != "t" {
 		if time.Now().After(deadline) {
 			s.t.Fatal("gave up waiting until", condition)
 		}
+		time.Sleep(10 * time.Millisecond)
 	}
 }
 
@@ -102,7 +114,9 @@ func (s site) stall(days ...string) (runs []process, release func()) {
 	release = s.hold("LOCK curve_results IN SHARE MODE")
 	for _, day := range days {
 		runs = append(runs, s.start("run", "--force", "--date", day))
-		s.await("count(*) = " + strconv.Itoa(len(runs)) + " FROM pg_locks WHERE NOT granted AND relation = 'curve_results'::regclass AND " + thisDatabase)
+		s.await("count(*) = " + strconv.Itoa(len(runs)) + `
+			FROM pg_locks
+			WHERE NOT granted AND relation = 'curve_results'::regclass AND ` + thisDatabase)
 	}
 	return runs, release
 }
@@ -112,7 +126,11 @@ const thisDatabase = "database = (SELECT oid FROM pg_database WHERE datname = cu
 // marksOf sums up a date's official marks and P&L, whichever run made them.
 func (s site) marksOf(day string) string {
 	s.t.Helper()
-	return s.Text(`SELECT count(*), sum(mtm), sum(hashtext(trade_id || mtm || cs01)), (SELECT sum(pnl) FROM pnl WHERE date = $1) FROM marks WHERE date = $1`, day)
+	return s.Text(`
+		SELECT count(*), sum(mtm), sum(hashtext(trade_id || mtm || cs01)),
+			(SELECT sum(pnl) FROM pnl WHERE date = $1)
+		FROM marks
+		WHERE date = $1`, day)
 }
 
 const noMarks = "0|||"
@@ -121,7 +139,24 @@ const noMarks = "0|||"
 func (s site) expectTidy() {
 	s.t.Helper()
 	s.await("NOT EXISTS (SELECT FROM runs WHERE status = 'running')")
-	s.Expect(`SELECT substring(relname FROM '\d+$')::bigint FROM pg_class WHERE relname ~ '^(trade|cash)_results_\d+$'
-		UNION SELECT run_id FROM curve_results UNION SELECT run_id FROM exception_results EXCEPT SELECT run_id FROM runs WHERE status = 'published'`)
-	s.Expect(`SELECT run_id FROM runs WHERE status = 'published' AND (counts -> 'marks')::bigint <> (SELECT count(*) FROM all_marks WHERE (date, run_id) = (runs.date, runs.run_id))`)
+	s.Expect(`
+		SELECT substring(relname FROM '\d+$')::bigint
+		FROM pg_class
+		WHERE relname ~ '^(trade|cash)_results_\d+$'
+		UNION
+		SELECT run_id
+		FROM curve_results
+		UNION
+		SELECT run_id
+		FROM exception_results
+		EXCEPT
+		SELECT run_id
+		FROM runs
+		WHERE status = 'published'`)
+	s.Expect(`
+		SELECT run_id
+		FROM runs
+		WHERE status = 'published'
+			AND (counts -> 'marks')::bigint
+			<> (SELECT count(*) FROM all_marks WHERE (date, run_id) = (runs.date, runs.run_id))`)
 }

@@ -28,10 +28,15 @@ func TestReplayFindsOneChangedBit(t *testing.T) {
 	d.expectReplay(2)
 
 	// Only a superuser who turns the triggers off can do this.
-	d.Exec(`SET session_replication_role = replica;
-		UPDATE trade_results SET rpv01 = rpv01 * (1 + 2.3e-16) WHERE run_id = 2 AND trade_id = 'B'; DELETE FROM discount_results WHERE run_id = 2 AND node_date > '2035-01-01'`)
+	d.Exec(`
+		SET session_replication_role = replica;
+		UPDATE trade_results SET rpv01 = rpv01 * (1 + 2.3e-16)
+		WHERE run_id = 2 AND trade_id = 'B';
+		DELETE FROM discount_results
+		WHERE run_id = 2 AND node_date > '2035-01-01'`)
 	comparison := must(d.job.Replay(t.Context(), 2))
-	if text := comparison.String(); comparison.Differing != 2 || !strings.Contains(text, "rpv01") || !strings.Contains(text, "absent") {
+	text := comparison.String()
+	if comparison.Differing != 2 || !strings.Contains(text, "rpv01") || !strings.Contains(text, "absent") {
 		t.Error(text)
 	}
 	d.expectReplay(1)
@@ -58,7 +63,8 @@ func TestExplainsPeriodsAddUpToThePremiumLeg(t *testing.T) {
 				Premium float64 `json:"premium_pv"`
 			}
 		}
-		if err := json.Unmarshal(must(json.Marshal(must(audit.Explain(t.Context(), d.Conn, run, "B")))), &explained); err != nil {
+		document := must(audit.Explain(t.Context(), d.Conn, run, "B"))
+		if err := json.Unmarshal(must(json.Marshal(document)), &explained); err != nil {
 			t.Fatal(err)
 		}
 		var sum float64
@@ -75,16 +81,28 @@ func TestOverrides(t *testing.T) {
 	d := setup(t)
 	d.upfrontBook()
 	d.trade("5", "UNKNOWN", "notional = 3.6e6")
-	d.Exec(`INSERT INTO overrides SELECT '2026-06-08', unnest('{1,5,typo}'::text[]), 50000, 'a dealer''s quote', 'risk'`)
+	d.Exec(`
+		INSERT INTO overrides
+		SELECT '2026-06-08', unnest('{1,5,typo}'::text[]), 50000, 'a dealer''s quote', 'risk'`)
 	if counts := d.run(mon).Counts; counts.Errors > 0 {
 		t.Errorf("%+v", counts)
 	}
-	d.Expect("SELECT trade_id, status, fair_value_level, curve_source, mtm, clean_mtm, model_mtm, cs01 > 0 FROM marks WHERE status <> 'live' ORDER BY 1",
-		"1|overridden|3|cds|50000.00|66200.00|55800.00|t", "5|overridden|3|override|50000.00|58100.00||")
-	d.expectProblems(mon, "warning|overridden|ACME|1", "warning|overridden|UNKNOWN|5", "warning|unused_override||typo")
+	d.Expect(`
+		SELECT trade_id, status, fair_value_level, curve_source, mtm, clean_mtm, model_mtm, cs01 > 0
+		FROM marks
+		WHERE status <> 'live'
+		ORDER BY 1`,
+		"1|overridden|3|cds|50000.00|66200.00|55800.00|t",
+		"5|overridden|3|override|50000.00|58100.00||")
+	d.expectExceptions(mon,
+		"warning|overridden|ACME|1",
+		"warning|overridden|UNKNOWN|5",
+		"warning|unused_override||typo")
 	d.run(tue)
 	d.Expect("SELECT pnl, time, spread, override FROM pnl WHERE trade_id = '1'", "77600.00|-200.00|72000.00|5800.00")
-	if text := must(audit.Explain(t.Context(), d.Conn, must(load.RunByID(t.Context(), d.Conn, 1)), "5")).String(); !strings.Contains(text, "a dealer's quote") {
+	monday := must(load.RunByID(t.Context(), d.Conn, 1))
+	text := must(audit.Explain(t.Context(), d.Conn, monday, "5")).String()
+	if !strings.Contains(text, "a dealer's quote") {
 		t.Error(text)
 	}
 }

@@ -132,7 +132,8 @@ func (c referenceCase) compare(t *testing.T, wanted, exported []record) {
 		}
 		for column, text := range want {
 			if got := exported[i][column]; text != "" && !c.agrees(column, got, text) {
-				t.Errorf("%s %s %s%s %s: %s is %q, want %s", want["date"], want["model"], want["trade_id"], want["entity"], want["node_date"], column, got, text)
+				t.Errorf("%s %s %s%s %s: %s is %q, want %s",
+					want["date"], want["model"], want["trade_id"], want["entity"], want["node_date"], column, got, text)
 			}
 		}
 	}

@@ -9,9 +9,24 @@ import (
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
-const partsThatMoved = `SELECT string_agg(key, ' ' ORDER BY key) FROM pnl p, jsonb_each_text(to_jsonb(p))
-	WHERE key IN ('new_trade', 'amendment', 'time', 'rates', 'spread', 'recovery', 'credit_event', 'override', 'model_change', 'unexplained', 'fx')
-	  AND value <> '0.00' AND trade_id = 'A'`
+const partsThatMoved = `
+	SELECT string_agg(key, ' ' ORDER BY key)
+	FROM pnl p, jsonb_each_text(to_jsonb(p))
+	WHERE trade_id = 'A'
+		AND value <> '0.00'
+		AND key IN ('new_trade', 'amendment', 'time', 'rates', 'spread', 'recovery', 'credit_event', 'override',
+			'model_change', 'unexplained', 'fx')`
+
+func discountOnLibor(r *job.Request) { r.Settings.Discount = []book.CurveName{"USD-LIBOR"} }
+
+func underOtherTiming(r *job.Request) {
+	for _, model := range legs.Models() {
+		if model.Timing != r.Settings.Model.Timing {
+			r.Settings.Model = model
+			return
+		}
+	}
+}
 
 func reportIn(currency book.Currency) option {
 	return func(r *job.Request) { r.Settings.ReportCurrency = currency }
@@ -32,31 +47,37 @@ func TestEachInputMovesItsOwnPartOfPnL(t *testing.T) {
 		{"amendment time", "UPDATE trades SET entity = 'BOREAL'", nil},
 		{"amendment", "UPDATE trades SET cancelled = true WHERE trade_id = 'A'", nil},
 		{"amendment", "DELETE FROM trades WHERE trade_id = 'A'", nil},
-		{"amendment", "UPDATE trades SET termination_date = '" + tue + "', termination_amount = 5 WHERE trade_id = 'A'", nil},
+		{
+			"amendment",
+			"UPDATE trades SET termination_date = '" + tue + "', termination_amount = 5 WHERE trade_id = 'A'",
+			nil,
+		},
 		{"new_trade", "SELECT", nil},
 		{"rates time", "UPDATE rates SET rate_pct = 4.1" + tonight, nil},
 		{"spread time", "UPDATE cds_quotes SET spread_bp = spread_bp + 5" + tonight, nil},
 		{"recovery time", "UPDATE cds_quotes SET recovery_pct = 35" + tonight, nil},
-		{"credit_event time", "INSERT INTO credit_events (entity, determination_date) VALUES ('ACME', '" + tue + "')", nil},
+		{
+			"credit_event time",
+			"INSERT INTO credit_events (entity, determination_date) VALUES ('ACME', '" + tue + "')",
+			nil,
+		},
 		{"override time", "INSERT INTO overrides VALUES ('" + tue + "', 'A', 1000, 'a test', 'me')", nil},
 		{"fx time", "UPDATE fx_rates SET rate = 1.3" + tonight, nil},
-		{"model_change time", "SELECT", []option{func(r *job.Request) { r.Settings.Discount = []book.CurveName{"USD-LIBOR"} }}},
-		{"model_change time", "SELECT", []option{func(r *job.Request) {
-			for _, model := range legs.Models() {
-				if model.Timing != r.Settings.Model.Timing {
-					r.Settings.Model = model
-					return
-				}
-			}
-		}}},
+		{"model_change time", "SELECT", []option{discountOnLibor}},
+		{"model_change time", "SELECT", []option{underOtherTiming}},
 	} {
 		for _, model := range legs.Models() {
 			t.Run(tc.want+" under "+model.Name, func(t *testing.T) {
 				d := setup(t)
 				d.smallBook(mon, tue)
-				d.Exec(`UPDATE trades SET maturity_date = '2030-06-20';
-					INSERT INTO rates (date, curve, instrument, tenor, rate_pct) SELECT date, 'USD-LIBOR', 'zero', tenor, 5 FROM rates;
-					INSERT INTO fx_rates SELECT DISTINCT date, 'EUR', 'USD', 1.25 FROM rates`)
+				d.Exec(`
+					UPDATE trades SET maturity_date = '2030-06-20';
+					INSERT INTO rates (date, curve, instrument, tenor, rate_pct)
+					SELECT date, 'USD-LIBOR', 'zero', tenor, 5
+					FROM rates;
+					INSERT INTO fx_rates
+					SELECT DISTINCT date, 'EUR', 'USD', 1.25
+					FROM rates`)
 				if tc.want == "new_trade" {
 					d.Exec("UPDATE trades SET trade_date = $1 WHERE trade_id = 'A'", tue)
 				}
@@ -78,12 +99,22 @@ func TestPartsAreFullRevaluations(t *testing.T) {
 	d.trade("bespoke", "ACME", "maturity_date = '2029-11-07', coupon_bp = 73, frequency = '6M'")
 	d.run(mon)
 	d.run(tue)
-	for _, change := range []string{"rates SET rate_pct = 3.8", "cds_quotes SET spread_bp = 1.1 * spread_bp", "cds_quotes SET recovery_pct = 30"} {
+	for _, change := range []string{
+		"rates SET rate_pct = 3.8",
+		"cds_quotes SET spread_bp = 1.1 * spread_bp",
+		"cds_quotes SET recovery_pct = 30",
+	} {
 		d.Exec("UPDATE "+change+" WHERE date = $1", tue)
 		d.run(tue)
 	}
-	d.Expect(`SELECT count(*) FROM pnl JOIN (SELECT trade_id, array_agg(mtm ORDER BY run_id) AS m FROM all_marks GROUP BY 1) nights USING (trade_id)
-		WHERE (time, rates, spread, recovery) = (m[2] - m[1], m[3] - m[2], m[4] - m[3], m[5] - m[4])`, "3")
+	d.Expect(`
+		SELECT count(*)
+		FROM pnl
+		JOIN (
+			SELECT trade_id, array_agg(mtm ORDER BY run_id) AS m FROM all_marks GROUP BY 1
+		) nights USING (trade_id)
+		WHERE (time, rates, spread, recovery) = (m[2] - m[1], m[3] - m[2], m[4] - m[3], m[5] - m[4])`,
+		"3")
 }
 
 func TestAnUnbuildableStepPassesItsShareOn(t *testing.T) {
@@ -109,8 +140,13 @@ func TestAnUnmarkedTradeResumesFromItsLastMark(t *testing.T) {
 		d.run(night, func(r *job.Request) { r.Settings.StaleDays = 0 })
 	}
 	// The coupon of 94 days left the mark while it had none, and is counted on the amended notional.
-	d.Expect(`SELECT date, previous_date, previous_mtm = (SELECT mtm FROM marks WHERE trade_id = 'A' AND date = '2026-06-18'), cash, spread,
-		abs(amendment + 0.64 * previous_mtm) <= 0.01 FROM pnl WHERE trade_id = 'A'`, "2026-06-23|2026-06-18|t|-9400.00|0.00|t")
+	d.Expect(`
+		SELECT date, previous_date,
+			previous_mtm = (SELECT mtm FROM marks WHERE trade_id = 'A' AND date = '2026-06-18'), cash, spread,
+			abs(amendment + 0.64 * previous_mtm) <= 0.01
+		FROM pnl
+		WHERE trade_id = 'A'`,
+		"2026-06-23|2026-06-18|t|-9400.00|0.00|t")
 }
 
 func TestCashIsListedUntilItIsPaid(t *testing.T) {
@@ -125,19 +161,35 @@ func TestCashIsListedUntilItIsPaid(t *testing.T) {
 	d.run(thu)
 	d.run(sun)
 	d.Expect("SELECT date, trade_id, kind, pay_date, amount FROM cashflows ORDER BY 1, 2, 4",
-		thu+"|B|termination|2026-06-23|900.00", thu+"|late|upfront|2026-03-05|11.00", thu+"|late|coupon|2026-03-20|-8800.00",
+		thu+"|B|termination|2026-06-23|900.00",
+		thu+"|late|upfront|2026-03-05|11.00",
+		thu+"|late|coupon|2026-03-20|-8800.00",
 		thu+"|new|upfront|2026-06-23|-700.00",
-		sun+"|A|coupon|2026-06-22|-9400.00", sun+"|late|coupon|2026-06-22|-9400.00", sun+"|new|coupon|2026-06-22|-9400.00")
+		sun+"|A|coupon|2026-06-22|-9400.00",
+		sun+"|late|coupon|2026-06-22|-9400.00",
+		sun+"|new|coupon|2026-06-22|-9400.00")
 	d.expectQuery("unpaid_cash", "",
-		"BANK|2026-06-22|USD|1|-9400.00", "BANK|2026-06-23|USD|1|900.00", "FUND|2026-06-22|USD|2|-18800.00", "FUND|2026-06-23|USD|1|-700.00")
+		"BANK|2026-06-22|USD|1|-9400.00",
+		"BANK|2026-06-23|USD|1|900.00",
+		"FUND|2026-06-22|USD|2|-18800.00",
+		"FUND|2026-06-23|USD|1|-700.00")
 
 	// Purging a trade that is over is not a cancellation.
-	// Nor is loading it again a new trade; but one that was deleted while live has its cash reversed, and then brought back.
-	d.Exec("CREATE TEMP TABLE gone AS SELECT * FROM trades WHERE trade_id IN ('B', 'late'); DELETE FROM trades WHERE trade_id IN ('B', 'late')")
+	// Nor is loading it again a new trade;
+	// but one that was deleted while live has its cash reversed, and then brought back.
+	d.Exec(`
+		CREATE TEMP TABLE gone AS
+		SELECT *
+		FROM trades
+		WHERE trade_id IN ('B', 'late');
+		DELETE FROM trades
+		WHERE trade_id IN ('B', 'late')`)
 	d.run("2026-06-22")
 	d.Exec("INSERT INTO trades TABLE gone")
 	d.run("2026-06-23")
-	d.Expect("SELECT date, trade_id, cash FROM pnl WHERE trade_id IN ('B', 'late') AND date > '"+sun+"' ORDER BY 1", "2026-06-22|late|18189.00", "2026-06-23|late|-18189.00")
+	d.Expect("SELECT date, trade_id, cash FROM pnl WHERE trade_id IN ('B', 'late') AND date > '"+sun+"' ORDER BY 1",
+		"2026-06-22|late|18189.00",
+		"2026-06-23|late|-18189.00")
 }
 
 func TestARerunFlagsTheNightMeasuredFromIt(t *testing.T) {
@@ -157,18 +209,27 @@ func TestARerunFlagsTheNightMeasuredFromIt(t *testing.T) {
 		d.run(night.String())
 	}
 	d.Expect("SELECT date FROM runs WHERE pnl_outdated")
-	d.Expect(`SELECT sum(pnl) = (SELECT sum(mtm) FILTER (WHERE date = '`+wed+`') - sum(mtm) FILTER (WHERE date = '`+mon+`') FROM marks) FROM pnl`, "t")
+	d.Expect(`
+		SELECT sum(pnl) = (
+			SELECT sum(mtm) FILTER (WHERE date = '`+wed+`') - sum(mtm) FILTER (WHERE date = '`+mon+`')
+			FROM marks)
+		FROM pnl`,
+		"t")
 }
 
 func TestReportingCurrency(t *testing.T) {
 	d := setup(t)
 	d.upfrontBook()
-	d.Exec(`INSERT INTO fx_rates VALUES ('2026-06-08', 'EUR', 'USD', 1.25), ('2026-06-08', 'GBP', 'USD', 2.5), ('2026-06-09', 'EUR', 'USD', 1.5)`)
+	d.Exec(`
+		INSERT INTO fx_rates
+		VALUES ('2026-06-08', 'EUR', 'USD', 1.25), ('2026-06-08', 'GBP', 'USD', 2.5),
+			('2026-06-09', 'EUR', 'USD', 1.5)`)
 	d.run(mon, reportIn("GBP"))
 	d.expectQuery("totals_in_report_currency", "", "CREDIT|GBP|3|0|-68490.00|*||", "HEDGE|GBP|1|0|-11160.00|*||")
 	d.run(tue, reportIn("GBP"))
 	// 99,900 euros went from 0.5 to 0.6 pounds each, and the mark fell by 100 of them.
-	d.Expect("SELECT fx, time_report, pnl_report, unexplained_report FROM pnl WHERE trade_id = '4'", "9990.00|-60.00|9930.00|0.00")
+	d.Expect("SELECT fx, time_report, pnl_report, unexplained_report FROM pnl WHERE trade_id = '4'",
+		"9990.00|-60.00|9930.00|0.00")
 	d.Expect("SELECT count(*) FROM exceptions WHERE code = 'stale_fx_rate'", "2")
 
 	d.Exec("DELETE FROM fx_rates WHERE base = 'EUR'")

@@ -17,7 +17,8 @@ func (d desk) prune(before dates.Date, want ...string) {
 	var got []string
 	for _, run := range plan {
 		got = append(got, strings.TrimSpace(fmt.Sprint(run.RunID, " ", run.Why, " ", run.KeptBecause)))
-		if dropped, err := job.Prune(d.t.Context(), d.Conn, run.RunID, before); err != nil || dropped != (run.KeptBecause == "") {
+		dropped, err := job.Prune(d.t.Context(), d.Conn, run.RunID, before)
+		if err != nil || dropped != (run.KeptBecause == "") {
 			d.t.Errorf("%+v: dropped is %t, %v", run, dropped, err)
 		}
 	}
@@ -40,19 +41,31 @@ func TestPruneKeepsWhatIsSignedOffOrNeeded(t *testing.T) {
 	d.run(tue, trial)
 	const official = "SELECT date, trade_id, mtm FROM marks ORDER BY 1, 2"
 	marks := d.Text(official)
-	d.prune(dates.None, "1 superseded it is signed off", "3 superseded", "4 superseded the P&L of run 5 starts from it", "7 trial")
+	d.prune(dates.None,
+		"1 superseded it is signed off",
+		"3 superseded",
+		"4 superseded the P&L of run 5 starts from it",
+		"7 trial")
 	d.Expect(official, marks)
 	d.expectReplay(5)
 
 	d.run(wed) // 8
 	d.run(thu)
 	last := d.run(fri) // 10
-	d.prune(dates.MustParse("2030-01-01"), "1 superseded it is signed off", "2 old", "4 superseded", "6 old", "5 superseded", "8 old",
-		"9 old the P&L of run 10 starts from it", "10 old the next night starts from it")
+	d.prune(dates.MustParse("2030-01-01"),
+		"1 superseded it is signed off",
+		"2 old",
+		"4 superseded",
+		"6 old",
+		"5 superseded",
+		"8 old",
+		"9 old the P&L of run 10 starts from it",
+		"10 old the next night starts from it")
 	d.Expect("SELECT DISTINCT run_id FROM all_marks ORDER BY 1", "1", "9", "10")
 	d.Expect("SELECT DISTINCT run_id FROM curve_results ORDER BY 1", "1", "9", "10")
 	d.Expect(`SELECT count(*) FROM pg_class WHERE relname ~ '^(trade|cash)_results_\d+$'`, "6")
-	d.Expect("SELECT run_id, pnl_outdated FROM runs WHERE official ORDER BY 1", "9|f", "10|f") // and run 1 is not official again
+	// Run 1 is not official again.
+	d.Expect("SELECT run_id, pnl_outdated FROM runs WHERE official ORDER BY 1", "9|f", "10|f")
 	d.expectReplay(last.ID)
 	if !d.run(thu).Unchanged || d.run(thu, trial).Previous != 0 {
 		t.Error("a repeat of the oldest night should do nothing, and a trial of it have no P&L")
@@ -70,7 +83,8 @@ func TestPruneGivesWayToALongQuery(t *testing.T) {
 	if _, err := d.Session().Exec(t.Context(), "BEGIN; SELECT count(*) FROM all_marks"); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := job.Prune(t.Context(), d.Conn, run.ID, dates.None); err == nil || !strings.Contains(err.Error(), "prune again") {
+	_, err := job.Prune(t.Context(), d.Conn, run.ID, dates.None)
+	if err == nil || !strings.Contains(err.Error(), "prune again") {
 		t.Errorf("got %v", err)
 	}
 	d.Expect("SELECT count(*) FROM all_marks", "2")

@@ -37,7 +37,9 @@ func (d desk) psql(script []byte, variables ...string) string {
 func (d desk) expectQuery(name, variables string, want ...string) {
 	d.t.Helper()
 	got := d.psql(readyQuery(name), strings.Fields(variables)...)
-	if !regexp.MustCompile("^" + strings.ReplaceAll(regexp.QuoteMeta(strings.Join(want, "\n")), `\*`, `[^|\n]*`) + "$").MatchString(got) {
+	literal := regexp.QuoteMeta(strings.Join(want, "\n"))
+	pattern := "^" + strings.ReplaceAll(literal, `\*`, `[^|\n]*`) + "$"
+	if !regexp.MustCompile(pattern).MatchString(got) {
 		d.t.Errorf("%s:\n got %q\nwant %q", name, strings.Split(got, "\n"), want)
 	}
 }
@@ -46,9 +48,13 @@ func (d desk) expectQuery(name, variables string, want ...string) {
 // value is the upfront, and 3.6 million at 100 bp accrues 100 a day (81 days on Monday, 82 on Tuesday).
 func (d desk) upfrontBook() {
 	d.rates(mon, tue)
-	d.Exec(`INSERT INTO rates (date, curve, instrument, tenor, rate_pct) SELECT date, 'EUR-ESTR', instrument, tenor, 2 FROM rates;
+	d.Exec(`
+		INSERT INTO rates (date, curve, instrument, tenor, rate_pct)
+		SELECT date, 'EUR-ESTR', instrument, tenor, 2
+		FROM rates;
 		INSERT INTO cds_quotes (date, entity, currency, tenor, quote_type, coupon_bp, upfront_pct)
-		SELECT day::date, entity, currency, '5Y', 'upfront', 100, points FROM (VALUES
+		SELECT day::date, entity, currency, '5Y', 'upfront', 100, points
+		FROM (VALUES
 			('2026-06-08', 'ACME', 'USD', 1), ('2026-06-09', 'ACME', 'USD', 2),
 			('2026-06-08', 'BOREAL', 'USD', 10), ('2026-06-09', 'BOREAL', 'USD', 5),
 			('2026-06-08', 'ACME', 'EUR', 3)) q (day, entity, currency, points)`)
@@ -78,30 +84,46 @@ func TestReadyQueries(t *testing.T) {
 	d.expectQuery("totals_by_name", "",
 		"ACME|EUR|1|99800.00|*|*|*|*|*|0", "ACME|USD|2|63800.00|*|*|*|*|*|0", "BOREAL|USD|1|-171800.00|*|*|*|*|*|0")
 	d.expectQuery("cs01_ladder", "", "EUR|5Y|"+cs01("currency = 'EUR'"), "USD|5Y|"+cs01("currency = 'USD'"))
-	d.expectQuery("jump_to_default", "", "EUR|ACME|2052000.00|0.00|2052000.00", "USD|ACME|2088000.00|0.00|2088000.00", "USD|BOREAL|-1980000.00|0.00|-1980000.00")
+	d.expectQuery("jump_to_default", "",
+		"EUR|ACME|2052000.00|0.00|2052000.00",
+		"USD|ACME|2088000.00|0.00|2088000.00",
+		"USD|BOREAL|-1980000.00|0.00|-1980000.00")
 	d.expectQuery("notional", "",
 		"ACME|EUR|3600000.00|0.00|3600000.00|3600000.00", "ACME|USD|7200000.00|3600000.00|3600000.00|10800000.00",
 		"BOREAL|USD|0.00|3600000.00|-3600000.00|3600000.00")
 	d.expectQuery("counterparty_exposure", "",
-		"BANK|EUR|1|99800.00|99800.00|99800.00", "BANK|USD|2|63800.00|63800.00|127600.00", "FUND|USD|1|-171800.00|0.00|0.00")
+		"BANK|EUR|1|99800.00|99800.00|99800.00",
+		"BANK|USD|2|63800.00|63800.00|127600.00",
+		"FUND|USD|1|-171800.00|0.00|0.00")
 	d.expectQuery("largest_moves", "top=2",
-		"EUR|4|ACME|99900.00|99800.00|0.00|-100.00", "USD|3|BOREAL|-351900.00|-171800.00|0.00|180100.00", "USD|1|ACME|55800.00|127600.00|0.00|71800.00")
+		"EUR|4|ACME|99900.00|99800.00|0.00|-100.00",
+		"USD|3|BOREAL|-351900.00|-171800.00|0.00|180100.00",
+		"USD|1|ACME|55800.00|127600.00|0.00|71800.00")
 	const nothingElse = "|0.00|0.00|0.00|0.00"
-	d.expectQuery("pnl_explain", "", "CREDIT|EUR|-100.00|0.00|0.00|-100.00|0.00|0.00"+nothingElse,
-		"CREDIT|USD|251900.00|0.00|0.00|-100.00|0.00|252000.00"+nothingElse, "HEDGE|USD|-35900.00|0.00|0.00|100.00|0.00|-36000.00"+nothingElse)
+	d.expectQuery("pnl_explain", "",
+		"CREDIT|EUR|-100.00|0.00|0.00|-100.00|0.00|0.00"+nothingElse,
+		"CREDIT|USD|251900.00|0.00|0.00|-100.00|0.00|252000.00"+nothingElse,
+		"HEDGE|USD|-35900.00|0.00|0.00|100.00|0.00|-36000.00"+nothingElse)
 	d.expectQuery("trade_history", "trade=4",
 		mon+"|live|cds|EUR|99900.00|108000.00|-8100.00|*|*", tue+"|live|stale|EUR|99800.00|108000.00|-8200.00|*|*")
 	breakeven := func(date string) string {
-		return d.Text("SELECT round(breakeven_spread_bp::numeric, 2) FROM marks WHERE trade_id = '3' AND date = '" + date + "'")
+		return d.Text(`
+			SELECT round(breakeven_spread_bp::numeric, 2)
+			FROM marks
+			WHERE trade_id = '3' AND date = '` + date + `'`)
 	}
 	d.expectQuery("curve_history", "entity=BOREAL",
-		mon+"|SNRFOR|USD||cds|5Y|2031-06-20|"+breakeven(mon)+"|*|*", tue+"|SNRFOR|USD||cds|5Y|2031-06-20|"+breakeven(tue)+"|*|*")
-	d.expectQuery("not_on_todays_quotes", "", "ACME|4|live|stale|"+mon+"|"+tue+"|2|EUR|99800.00", "UNKNOWN|5|no mark: no_curve||||||")
+		mon+"|SNRFOR|USD||cds|5Y|2031-06-20|"+breakeven(mon)+"|*|*",
+		tue+"|SNRFOR|USD||cds|5Y|2031-06-20|"+breakeven(tue)+"|*|*")
+	d.expectQuery("not_on_todays_quotes", "",
+		"ACME|4|live|stale|"+mon+"|"+tue+"|2|EUR|99800.00",
+		"UNKNOWN|5|no mark: no_curve||||||")
 }
 
 // plan returns the executed plan of a ready query's last statement.
 func (d desk) plan(name string, variables ...string) string {
-	script := bytes.Replace(readyQuery(name), []byte("\\endif\n\nSELECT"), []byte("\\endif\nEXPLAIN (ANALYZE, BUFFERS, COSTS OFF, TIMING OFF) SELECT"), 1)
+	const explain = "EXPLAIN (ANALYZE, BUFFERS, COSTS OFF, TIMING OFF)"
+	script := bytes.Replace(readyQuery(name), []byte("\\endif\n\nSELECT"), []byte("\\endif\n"+explain+" SELECT"), 1)
 	return d.psql(script, variables...)
 }
 
@@ -113,9 +135,12 @@ func TestQueriesDoNotSlowDownAsNightsPileUp(t *testing.T) {
 		days = append(days, date.String())
 	}
 	d.smallBook(days...)
-	d.Exec(`INSERT INTO trades (trade_id, book, counterparty, entity, currency, side, notional, coupon_bp, trade_date, maturity_date)
+	d.Exec(`
+		INSERT INTO trades (
+			trade_id, book, counterparty, entity, currency, side, notional, coupon_bp, trade_date, maturity_date)
 		SELECT i, book, counterparty, entity, currency, side, notional, coupon_bp, trade_date, maturity_date
-		FROM trades, generate_series(3, $1::int) i WHERE trade_id = 'A'`, trades)
+		FROM trades, generate_series(3, $1::int) i
+		WHERE trade_id = 'A'`, trades)
 	scans := regexp.MustCompile(`(\w+ Scan|Bitmap Heap Scan)( using \w+)? on trade_results_\d+.*`)
 	d.run(days[0])
 	alone := scans.FindAllString(d.plan("totals_by_book", "date="+days[0]), -1)
@@ -125,7 +150,8 @@ func TestQueriesDoNotSlowDownAsNightsPileUp(t *testing.T) {
 	d.Exec("ANALYZE run_log")
 
 	totals := d.plan("totals_by_book", "date="+days[0])
-	if among := scans.FindAllString(totals, -1); len(alone) != 1 || len(among) != 1 || !strings.Contains(among[0], fmt.Sprintf("rows=%d loops=1)", trades)) {
+	among := scans.FindAllString(totals, -1)
+	if len(alone) != 1 || len(among) != 1 || !strings.Contains(among[0], fmt.Sprintf("rows=%d loops=1)", trades)) {
 		t.Errorf("one night's totals read more than that night once:\n%s", totals)
 	}
 	if regexp.MustCompile(`loops=\d\d`).MatchString(totals) {
@@ -133,9 +159,10 @@ func TestQueriesDoNotSlowDownAsNightsPileUp(t *testing.T) {
 	}
 	history := d.plan("trade_history", "trade=A")
 	probes := scans.FindAllString(history, -1)
-	if len(probes) != nights || slices.ContainsFunc(probes, func(scan string) bool {
+	isNotOneProbe := func(scan string) bool {
 		return !strings.HasPrefix(scan, "Index Scan") || !strings.HasSuffix(scan, "rows=1 loops=1)")
-	}) {
+	}
+	if len(probes) != nights || slices.ContainsFunc(probes, isNotOneProbe) {
 		t.Errorf("a trade's history is not one index probe a night:\n%s", history)
 	}
 	t.Log(totals, "\n", history)

@@ -50,22 +50,28 @@ func (d desk) importFiles(files ...*ingest.File) {
 // rates gives dollars a flat curve of 4% on each date.
 func (d desk) rates(days ...string) {
 	d.t.Helper()
-	d.Exec(`INSERT INTO rates (date, curve, instrument, tenor, rate_pct)
-		SELECT day::date, 'USD-SOFR', 'ois', tenor, 4 FROM unnest($1::text[]) day, unnest('{1Y,5Y,10Y}'::text[]) tenor`, days)
+	d.Exec(`
+		INSERT INTO rates (date, curve, instrument, tenor, rate_pct)
+		SELECT day::date, 'USD-SOFR', 'ois', tenor, 4
+		FROM unnest($1::text[]) day, unnest('{1Y,5Y,10Y}'::text[]) tenor`, days)
 }
 
 // quotes gives a name a rising dollar curve through its five-year spread on each date.
 func (d desk) quotes(entity string, spreadBP float64, days ...string) {
 	d.t.Helper()
-	d.Exec(`INSERT INTO cds_quotes (date, entity, currency, tenor, spread_bp)
-		SELECT day::date, $1, 'USD', tenor, $2 * shape FROM unnest($3::text[]) day, (VALUES ('1Y', 0.75::float8), ('3Y', 0.875), ('5Y', 1)) s (tenor, shape)`,
+	d.Exec(`
+		INSERT INTO cds_quotes (date, entity, currency, tenor, spread_bp)
+		SELECT day::date, $1, 'USD', tenor, $2 * shape
+		FROM unnest($3::text[]) day, (VALUES ('1Y', 0.75::float8), ('3Y', 0.875), ('5Y', 1)) s (tenor, shape)`,
 		entity, spreadBP, days)
 }
 
 // trade buys ten million of five-year protection at 100 bp; changes are SQL assignments.
 func (d desk) trade(id, entity string, changes ...string) {
 	d.t.Helper()
-	d.Exec(`INSERT INTO trades (trade_id, book, counterparty, entity, currency, side, notional, coupon_bp, trade_date, maturity_date)
+	d.Exec(`
+		INSERT INTO trades (
+			trade_id, book, counterparty, entity, currency, side, notional, coupon_bp, trade_date, maturity_date)
 		VALUES ($1, 'CREDIT', 'BANK', $2, 'USD', 'buy', 1e7, 100, '2026-04-01', '2031-06-20')`, id, entity)
 	for _, change := range changes {
 		d.Exec(fmt.Sprintf("UPDATE trades SET %s WHERE trade_id = $1", change), id)
@@ -110,8 +116,12 @@ func (d desk) run(date string, options ...option) job.Outcome {
 	return outcome
 }
 
-// expectProblems checks a date's exceptions, each as severity|code|entity|trade.
-func (d desk) expectProblems(date string, want ...string) {
+// expectExceptions checks a date's exceptions, each as severity|code|entity|trade.
+func (d desk) expectExceptions(date string, want ...string) {
 	d.t.Helper()
-	d.Expect("SELECT severity, code, entity, trade_id FROM exceptions WHERE date = '"+date+"' ORDER BY 1, 2, 3, 4", want...)
+	d.Expect(`
+		SELECT severity, code, entity, trade_id
+		FROM exceptions
+		WHERE date = '`+date+`'
+		ORDER BY 1, 2, 3, 4`, want...)
 }

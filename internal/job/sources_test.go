@@ -17,7 +17,10 @@ func (d desk) floater(entity string, marginBP float64) {
 func TestEachNameGetsTheFirstSourceThatHasACurve(t *testing.T) {
 	d := setup(t)
 	d.rates(mon, tue)
-	d.Exec("INSERT INTO rates (date, curve, instrument, tenor, rate_pct) SELECT date, 'EUR-ESTR', instrument, tenor, 2 FROM rates")
+	d.Exec(`
+		INSERT INTO rates (date, curve, instrument, tenor, rate_pct)
+		SELECT date, 'EUR-ESTR', instrument, tenor, 2
+		FROM rates`)
 	d.quotes("QUOTED", 120, tue)
 	d.quotes("CLAUSED", 120, tue)
 	d.Exec("UPDATE cds_quotes SET doc_clause = 'XR14'")
@@ -28,8 +31,11 @@ func TestEachNameGetsTheFirstSourceThatHasACurve(t *testing.T) {
 	for _, peer := range []string{"P1", "P2", "P3", "P4", "P5"} {
 		d.quotes(peer, 300, tue)
 	}
-	d.Exec(`INSERT INTO entities (entity, sector, region, rating) SELECT unnest('{P1,P2,P3,P4,P5,BONDED,CHILD,PEERED}'::text[]), 'Energy', 'Europe', 'BB';
-		UPDATE entities SET proxy_entity = 'QUOTED' WHERE entity IN ('BONDED', 'CHILD')`)
+	d.Exec(`
+		INSERT INTO entities (entity, sector, region, rating)
+		SELECT unnest('{P1,P2,P3,P4,P5,BONDED,CHILD,PEERED}'::text[]), 'Energy', 'Europe', 'BB';
+		UPDATE entities SET proxy_entity = 'QUOTED'
+		WHERE entity IN ('BONDED', 'CHILD')`)
 	for _, entity := range []string{"QUOTED", "STALE", "BONDED", "CHILD", "PEERED"} {
 		d.trade(entity, entity)
 	}
@@ -43,28 +49,60 @@ func TestEachNameGetsTheFirstSourceThatHasACurve(t *testing.T) {
 			t.Errorf("%s: %+v", model, counts)
 		}
 		// A tier keeps the default probabilities, so its spread grows with its loss: by 80/60.
-		d.Expect(`SELECT trade_id, curve_source, quote_date, fair_value_level, recovery_pct, round(breakeven_spread_bp::numeric / 5) * 5,
-			cs01 > 3000 AND ir01 < 100 AND jtd > 0 AND rec01 IS NOT NULL FROM marks ORDER BY 1`,
-			"BONDED|bond|"+tue+"|2|40|200|t", "CHILD|proxy|"+tue+"|3|40|120|t", "PEERED|proxy|"+tue+"|3|40|300|t", "QUOTED|cds|"+tue+"|2|40|120|t",
-			"STALE|stale|"+mon+"|2|40|90|t", "clause|proxy|"+tue+"|3|40|120|t", "currency|proxy|"+tue+"|3|40|120|t",
-			"tier|proxy|"+tue+"|3|20|160|t", "tier of peers|proxy|"+tue+"|3|20|400|t")
-		d.ExpectNear(`SELECT max(survival) - min(survival) FROM credit_curves WHERE entity = 'QUOTED' AND currency = 'USD' AND tenor = '5Y'`, 0, 1e-12)
+		d.Expect(`
+			SELECT trade_id, curve_source, quote_date, fair_value_level, recovery_pct,
+				round(breakeven_spread_bp::numeric / 5) * 5,
+				cs01 > 3000 AND ir01 < 100 AND jtd > 0 AND rec01 IS NOT NULL
+			FROM marks
+			ORDER BY 1`,
+			"BONDED|bond|"+tue+"|2|40|200|t",
+			"CHILD|proxy|"+tue+"|3|40|120|t",
+			"PEERED|proxy|"+tue+"|3|40|300|t",
+			"QUOTED|cds|"+tue+"|2|40|120|t",
+			"STALE|stale|"+mon+"|2|40|90|t",
+			"clause|proxy|"+tue+"|3|40|120|t",
+			"currency|proxy|"+tue+"|3|40|120|t",
+			"tier|proxy|"+tue+"|3|20|160|t",
+			"tier of peers|proxy|"+tue+"|3|20|400|t")
+		d.ExpectNear(`
+			SELECT max(survival) - min(survival)
+			FROM credit_curves
+			WHERE entity = 'QUOTED' AND currency = 'USD' AND tenor = '5Y'`, 0, 1e-12)
 	}
 	d.Expect("SELECT code, count(*) FROM exceptions GROUP BY 1 ORDER BY 1", "proxy_curve|6", "stale_quotes|1")
-	d.Expect("SELECT trait, category, round(factor::numeric, 6), peers FROM proxy_factors WHERE tenor = '5Y' ORDER BY 1",
-		"level||300.000000|5", "rating|BB|1.000000|5", "region|Europe|1.000000|5", "sector|Energy|1.000000|5", "seniority|SNRFOR|1.000000|5")
-	d.Expect("SELECT curve_source, used, round(basis_bp::numeric, -1) FROM price_checks WHERE entity = 'BONDED' ORDER BY 1", "bond|t|0", "proxy|f|-80")
+	d.Expect(`
+		SELECT trait, category, round(factor::numeric, 6), peers
+		FROM proxy_factors
+		WHERE tenor = '5Y'
+		ORDER BY 1`,
+		"level||300.000000|5",
+		"rating|BB|1.000000|5",
+		"region|Europe|1.000000|5",
+		"sector|Energy|1.000000|5",
+		"seniority|SNRFOR|1.000000|5")
+	d.Expect(`
+		SELECT curve_source, used, round(basis_bp::numeric, -1)
+		FROM price_checks
+		WHERE entity = 'BONDED'
+		ORDER BY 1`,
+		"bond|t|0",
+		"proxy|f|-80")
 }
 
 func TestARefusedBondLeavesTheRest(t *testing.T) {
 	d := setup(t)
 	d.rates(mon)
-	d.Exec(`INSERT INTO bond_quotes (date, entity, currency, bond_id, maturity_date, coupon_pct, yield_pct)
-		SELECT $1::text::date, 'ACME', 'USD', id, maturity::date, 5, yield FROM (VALUES
-			('SHORT', '2028-06-15', 6), ('RICH', '2030-06-15', 4.1), ('LONG', '2033-06-15', 6.5)) b (id, maturity, yield)`, mon)
+	d.Exec(`
+		INSERT INTO bond_quotes (date, entity, currency, bond_id, maturity_date, coupon_pct, yield_pct)
+		SELECT $1::text::date, 'ACME', 'USD', id, maturity::date, 5, yield
+		FROM (VALUES
+			('SHORT', '2028-06-15', 6),
+			('RICH', '2030-06-15', 4.1),
+			('LONG', '2033-06-15', 6.5)) b (id, maturity, yield)`, mon)
 	d.trade("A", "ACME")
 	d.run(mon)
-	d.Expect("SELECT severity, code, message ~ 'RICH.* a price from [0-9.]+ to [0-9.]+ .a yield from' FROM exceptions", "error|bond_refused|t")
+	d.Expect("SELECT severity, code, message ~ 'RICH.* a price from [0-9.]+ to [0-9.]+ .a yield from' FROM exceptions",
+		"error|bond_refused|t")
 	d.Expect("SELECT node_date FROM credit_curves ORDER BY 1", "2028-06-15", "2033-06-15")
 	// 6% and 6.5% at two and seven years are 6.3% at five, and 4% on ACT/360 once a year is 4.015% twice a year.
 	d.ExpectNear("SELECT yield_spread_bp FROM price_checks", 630-401.5, 1)
@@ -86,13 +124,22 @@ func TestPriceChecksWarn(t *testing.T) {
 		d.trade(entity, entity)
 	}
 	d.run(tue)
-	d.expectProblems(tue, "warning|large_basis|SLEEPY|", "warning|large_move|JUMPED|", "warning|unchanged_quotes|FROZEN|")
+	d.expectExceptions(tue,
+		"warning|large_basis|SLEEPY|",
+		"warning|large_move|JUMPED|",
+		"warning|unchanged_quotes|FROZEN|")
 	d.ExpectNear("SELECT previous_spread_bp FROM price_checks WHERE entity = 'JUMPED'", 100, 1e-8)
 	d.ExpectNear("SELECT basis_bp FROM price_checks WHERE entity = 'SLEEPY' AND NOT used", 70, 1)
-	d.expectQuery("price_checks", "", "USD|SLEEPY|SNRFOR|bond|100.0|*|*|the bonds of "+tue, "USD|MOVED|SNRFOR|bond|120.0|*|*|the bonds of "+tue)
+	d.expectQuery("price_checks", "",
+		"USD|SLEEPY|SNRFOR|bond|100.0|*|*|the bonds of "+tue,
+		"USD|MOVED|SNRFOR|bond|120.0|*|*|the bonds of "+tue)
 
-	d.run(tue, func(r *job.Request) { r.Settings.BasisBP, r.Settings.MovePct, r.Settings.UnchangedDays = 0, 15, 0 })
-	d.expectProblems(tue, "warning|large_move|JUMPED|", "warning|large_move|MOVED|")
+	d.run(tue, func(r *job.Request) {
+		r.Settings.BasisBP = 0
+		r.Settings.MovePct = 15
+		r.Settings.UnchangedDays = 0
+	})
+	d.expectExceptions(tue, "warning|large_move|JUMPED|", "warning|large_move|MOVED|")
 }
 
 func TestModelComparison(t *testing.T) {
@@ -103,7 +150,10 @@ func TestModelComparison(t *testing.T) {
 	d.run(mon, trial, under(legs.OKaneTurnbull))
 	d.run(mon, trial, func(r *job.Request) { r.Settings.RecoveryPct = new(70.0) })
 	// Upfronts fix every clean value under any model or recovery. The papers accrue a day less: 100 on 3.6 million.
-	change := d.Text("SELECT max(mtm) FILTER (WHERE run_id = 3) - max(mtm) FILTER (WHERE run_id = 1) FROM all_marks WHERE trade_id = 'binary'")
+	change := d.Text(`
+		SELECT max(mtm) FILTER (WHERE run_id = 3) - max(mtm) FILTER (WHERE run_id = 1)
+		FROM all_marks
+		WHERE trade_id = 'binary'`)
 	d.expectQuery("model_comparison", "",
 		"2|okane-turnbull||EUR|1|0|100.00|0.00|100.00|100.00|*", "2|okane-turnbull||USD|4|0|*|*|*|*|*",
 		"3|isda|70|EUR|1|0|0.00|0.00|0.00|0.00|*", "3|isda|70|USD|4|0|"+change+"|"+change+"|"+change+"|"+change+"|*")

@@ -13,10 +13,21 @@ func TestPlainSQLKeepsEveryVersion(t *testing.T) {
 	d := setup(t)
 	d.smallBook(mon)
 	d.run(mon)
-	d.Exec("UPDATE trades SET notional = 5, revision = 1 WHERE trade_id = 'A'; UPDATE trades SET notional = 6 WHERE trade_id = 'A'")
+	d.Exec(`
+		UPDATE trades SET notional = 5, revision = 1
+		WHERE trade_id = 'A';
+		UPDATE trades SET notional = 6
+		WHERE trade_id = 'A'`)
 	d.run(mon)
 	d.Exec("DELETE FROM trades WHERE trade_id = 'B'")
-	d.Exec("CREATE TEMP TABLE copied AS SELECT * FROM trades; UPDATE copied SET trade_id = 'C'; INSERT INTO trades SELECT * FROM copied")
+	d.Exec(`
+		CREATE TEMP TABLE copied AS
+		SELECT *
+		FROM trades;
+		UPDATE copied SET trade_id = 'C';
+		INSERT INTO trades
+		SELECT *
+		FROM copied`)
 	d.Exec("INSERT INTO trades SELECT * FROM copied ON CONFLICT (trade_id) DO UPDATE SET notional = 7")
 	d.run(mon)
 
@@ -24,7 +35,12 @@ func TestPlainSQLKeepsEveryVersion(t *testing.T) {
 	d.Expect(readByRun+"2 ORDER BY 1", "A|6.00", "B|10000000.00")
 	d.Expect(readByRun+"3 ORDER BY 1", "A|6.00", "C|7.00")
 	d.Expect("SELECT count(*) FROM trades_history WHERE notional = 5", "0") // never visible to anyone
-	for _, statement := range []string{"TRUNCATE trades", "DELETE FROM trades_history", "UPDATE cds_quotes_history SET spread_bp = 1", "DELETE FROM revisions"} {
+	for _, statement := range []string{
+		"TRUNCATE trades",
+		"DELETE FROM trades_history",
+		"UPDATE cds_quotes_history SET spread_bp = 1",
+		"DELETE FROM revisions",
+	} {
 		d.Refuses(statement, "is refused")
 	}
 }
@@ -32,7 +48,8 @@ func TestPlainSQLKeepsEveryVersion(t *testing.T) {
 func TestBlanksFromSQLMeanTheDefault(t *testing.T) {
 	d := setup(t)
 	d.trade("A", "ACME", "seniority = NULL, frequency = '', cancelled = NULL, doc_clause = '', calendar = ''")
-	d.Expect("SELECT seniority, frequency, cancelled, doc_clause IS NULL, calendar IS NULL FROM trades", "SNRFOR|3M|f|t|t")
+	d.Expect("SELECT seniority, frequency, cancelled, doc_clause IS NULL, calendar IS NULL FROM trades",
+		"SNRFOR|3M|f|t|t")
 	d.Expect("SELECT count(*) FROM trades_history", "0")
 }
 
@@ -40,12 +57,24 @@ func TestTheDatabaseRefusesBadInputs(t *testing.T) {
 	d := setup(t)
 	d.smallBook(mon)
 	for _, statement := range []string{
-		"UPDATE trades SET notional = 'NaN'", "UPDATE trades SET coupon_bp = 'NaN'", "UPDATE trades SET side = 'long'",
-		"UPDATE trades SET maturity_date = 'infinity'", "UPDATE trades SET maturity_date = trade_date", "UPDATE trades SET calendar = 'MARS'",
-		"UPDATE trades SET currency = 'usd'", "UPDATE trades SET book = ''", "UPDATE trades SET upfront_amount = 'NaN'",
-		"UPDATE cds_quotes SET spread_bp = 'Infinity'", "UPDATE cds_quotes SET spread_bp = -1", "UPDATE cds_quotes SET spread_bp = NULL",
-		"UPDATE cds_quotes SET recovery_pct = 100", "UPDATE cds_quotes SET tenor = '60M' WHERE tenor = '5Y'", "UPDATE cds_quotes SET tenor = 'soon'",
-		"UPDATE cds_quotes SET tenor = '5Y'", "UPDATE rates SET rate_pct = 'NaN'", "UPDATE rates SET curve = 'USD-SOFFR'",
+		"UPDATE trades SET notional = 'NaN'",
+		"UPDATE trades SET coupon_bp = 'NaN'",
+		"UPDATE trades SET side = 'long'",
+		"UPDATE trades SET maturity_date = 'infinity'",
+		"UPDATE trades SET maturity_date = trade_date",
+		"UPDATE trades SET calendar = 'MARS'",
+		"UPDATE trades SET currency = 'usd'",
+		"UPDATE trades SET book = ''",
+		"UPDATE trades SET upfront_amount = 'NaN'",
+		"UPDATE cds_quotes SET spread_bp = 'Infinity'",
+		"UPDATE cds_quotes SET spread_bp = -1",
+		"UPDATE cds_quotes SET spread_bp = NULL",
+		"UPDATE cds_quotes SET recovery_pct = 100",
+		"UPDATE cds_quotes SET tenor = '60M' WHERE tenor = '5Y'",
+		"UPDATE cds_quotes SET tenor = 'soon'",
+		"UPDATE cds_quotes SET tenor = '5Y'",
+		"UPDATE rates SET rate_pct = 'NaN'",
+		"UPDATE rates SET curve = 'USD-SOFFR'",
 	} {
 		d.Refuses(statement, "violates")
 	}
@@ -69,9 +98,12 @@ func TestAnOpenTransactionIsWhollyOut(t *testing.T) {
 func TestWritesDuringRunsAreWhollyInOrOut(t *testing.T) {
 	d := setup(t)
 	d.smallBook(mon)
-	// Every transaction keeps A's coupon equal to its five-year quote, so that a run which mixes two has a clean value.
-	const step = `UPDATE trades SET coupon_bp = 120 + (coupon_bp::int + 1) % 7 WHERE trade_id = 'A';
-		UPDATE cds_quotes SET spread_bp = (SELECT coupon_bp FROM trades WHERE trade_id = 'A') WHERE entity = 'ACME' AND tenor = '5Y'`
+	// Every transaction keeps A's coupon equal to its five-year quote,
+	// so its clean value is zero unless a run mixes two transactions.
+	const step = `
+		UPDATE trades SET coupon_bp = 120 + (coupon_bp::int + 1) % 7 WHERE trade_id = 'A';
+		UPDATE cds_quotes SET spread_bp = (SELECT coupon_bp FROM trades WHERE trade_id = 'A')
+		WHERE entity = 'ACME' AND tenor = '5Y'`
 	d.Exec(step)
 	writing, stop := context.WithCancel(t.Context())
 	var writer errgroup.Group
@@ -89,8 +121,13 @@ func TestWritesDuringRunsAreWhollyInOrOut(t *testing.T) {
 	if err := writer.Wait(); err != nil {
 		t.Fatal(err)
 	}
-	d.Expect(`SELECT count(*), max(abs(clean_mtm)) <= 0.01, count(DISTINCT trade_revision) > 1, bool_and(m.coupon_bp = t.coupon_bp)
-		FROM all_marks m JOIN runs USING (run_id), trades_as_of(revisions) t WHERE m.trade_id = 'A' AND t.trade_id = 'A'`, "12|t|t|t")
+	d.Expect(`
+		SELECT count(*), max(abs(clean_mtm)) <= 0.01, count(DISTINCT trade_revision) > 1,
+			bool_and(m.coupon_bp = t.coupon_bp)
+		FROM all_marks m
+		JOIN runs USING (run_id), trades_as_of(revisions) t
+		WHERE m.trade_id = 'A' AND t.trade_id = 'A'`,
+		"12|t|t|t")
 }
 
 func TestPublishedResultsNeverChange(t *testing.T) {
@@ -98,8 +135,18 @@ func TestPublishedResultsNeverChange(t *testing.T) {
 	d.smallBook(mon)
 	d.trade("C", "UNKNOWN")
 	d.run(mon)
-	for _, table := range []string{"trade_results", "trade_results_1", "curve_results", "discount_results", "exception_results"} {
-		for _, statement := range []string{"UPDATE " + table + " SET run_id = 1", "DELETE FROM " + table, "TRUNCATE " + table} {
+	for _, table := range []string{
+		"trade_results",
+		"trade_results_1",
+		"curve_results",
+		"discount_results",
+		"exception_results",
+	} {
+		for _, statement := range []string{
+			"UPDATE " + table + " SET run_id = 1",
+			"DELETE FROM " + table,
+			"TRUNCATE " + table,
+		} {
 			d.Refuses(statement, "published results never change")
 		}
 	}

@@ -17,16 +17,26 @@ var update = flag.Bool("update", false, "write docs/views.md again from the sche
 
 const viewsPage = "../../../docs/views.md"
 
-const viewsIntroduction = `# Views
+const viewsIntroduction = "# Views\n\n" +
+	"Results are read through these views in the schema `eodmtm`. " +
+	"Apart from `runs`, they show official runs only, so a sum\n" +
+	"over one date counts each trade once. Each view of results has an `all_` twin with every published run. " +
+	"No number is ever NaN or infinite.\n" +
+	"Every view begins with `date`, `run_id` and `model`, and one of results ends with `official`. " +
+	"See [Queries](queries.md) for ready SQL.\n\n" +
+	"This page is the schema's own comments (`\\d+ marks` in psql); `go test ./internal/report -update` writes it.\n"
 
-Results are read through these views in the schema ` + "`eodmtm`" + `. Apart from ` + "`runs`" + `, they show official runs only, so a sum
-over one date counts each trade once. Each view of results has an ` + "`all_`" + ` twin with every published run. No number is ever NaN or infinite.
-Every view begins with ` + "`date`, `run_id` and `model`" + `, and one of results ends with ` + "`official`" + `. See [Queries](queries.md) for ready SQL.
+const publicViews = `relkind = 'v'
+	AND relnamespace = 'eodmtm'::regnamespace
+	AND relname NOT IN ('run_records', 'held_locks')`
 
-This page is the schema's own comments (` + "`\\d+ marks`" + ` in psql); ` + "`go test ./internal/report -update`" + ` writes it.
-`
-
-const publicViews = "relkind = 'v' AND relnamespace = 'eodmtm'::regnamespace AND relname NOT IN ('run_records', 'held_locks')"
+// columnRowsSQL gives a view's rows of the page, without the columns that the introduction covers.
+const columnRowsSQL = `
+	SELECT format('| %s | %s | %s |', attname, format_type(atttypid, NULL), col_description(attrelid, attnum))
+	FROM pg_attribute
+	WHERE attrelid = $1::text::regclass
+		AND (attnum > 3 AND (attname <> 'official' OR $1 = 'runs') OR $1 = 'official_runs')
+	ORDER BY attnum`
 
 func TestEveryViewAndColumnIsDocumented(t *testing.T) {
 	t.Parallel()
@@ -37,13 +47,13 @@ func TestEveryViewAndColumnIsDocumented(t *testing.T) {
 	page := viewsIntroduction
 	for view := range strings.Lines(db.Text(`SELECT relname FROM pg_class
 		WHERE ` + publicViews + ` AND relname NOT LIKE 'all\_%' ORDER BY oid`)) {
-		if view = strings.TrimSpace(view); !export.IsView(view) {
+		view = strings.TrimSpace(view)
+		if !export.IsView(view) {
 			t.Errorf("%s cannot be exported", view)
 		}
 		page += fmt.Sprintf("\n## %s\n\n%s\n\n| Column | Type | Meaning |\n|---|---|---|\n%s\n", view,
 			db.Text("SELECT obj_description($1::text::regclass)", view),
-			db.Text(`SELECT format('| %s | %s | %s |', attname, format_type(atttypid, NULL), col_description(attrelid, attnum))
-				FROM pg_attribute WHERE attrelid = $1::text::regclass AND (attnum > 3 AND (attname <> 'official' OR $1 = 'runs') OR $1 = 'official_runs') ORDER BY attnum`, view))
+			db.Text(columnRowsSQL, view))
 	}
 	page = strings.NewReplacer("double precision", "float8", "timestamp with time zone", "timestamptz").Replace(page)
 	if *update {

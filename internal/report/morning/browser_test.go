@@ -39,7 +39,8 @@ func browse(t *testing.T, page []byte) context.Context {
 	if err := os.WriteFile(path, page, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	options := append([]chromedp.ExecAllocatorOption{chromedp.Flag("disable-component-update", true)}, chromedp.DefaultExecAllocatorOptions[:]...)
+	options := []chromedp.ExecAllocatorOption{chromedp.Flag("disable-component-update", true)}
+	options = append(options, chromedp.DefaultExecAllocatorOptions[:]...)
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox)
 	}
@@ -57,10 +58,27 @@ func browse(t *testing.T, page []byte) context.Context {
 
 func expect(ctx context.Context, t *testing.T, script, want string) {
 	t.Helper()
-	if got, err := chromedp.Run(ctx, chromedp.Evaluate[string]("String("+script+")")); err != nil || got != want {
+	got, err := chromedp.Run(ctx, chromedp.Evaluate[string]("String("+script+")"))
+	if err != nil || got != want {
 		t.Errorf("%s:\n got %q, %v\nwant %q", script, got, err, want)
 	}
 }
+
+// Scripts that read the page.
+const (
+	countOverflowing = `[document.documentElement, ...document.querySelectorAll("section")]
+		.filter(e => e.scrollWidth > e.clientWidth).length`
+	headlineFigures  = `[...document.querySelectorAll(".tiles dd")].map(e => e.innerText.replace("+", "")).join(" ")`
+	waterfallAmounts = `[...document.querySelectorAll(".bars")[0].querySelectorAll(".amount")]
+		.map(e => +e.innerText.replace("\u2212", "-").replaceAll(",", ""))`
+	waterfallAddsUp   = `(a => Math.abs(a.pop() - a.reduce((x, y) => x + y)) < 5)(` + waterfallAmounts + `)`
+	countCurves       = `[...document.querySelectorAll(".curves polyline")].filter(e => e.getTotalLength() > 50).length`
+	firstEarlyWarning = `document.body.innerText.match(/Early warnings from share prices.*unverified.\s+([A-Z]+)/)[1]`
+	countOutsideLinks = `performance.getEntriesByType("resource").length +
+		document.querySelectorAll("script, link, [src], [href]").length`
+	countInjectedElements = `document.querySelectorAll("script, img").length`
+	unmarkedNotice        = `document.querySelector(".attention li").innerText.match(/\d+ live trades? without a mark/)`
+)
 
 func expectToFit(ctx context.Context, t *testing.T) {
 	t.Helper()
@@ -68,7 +86,7 @@ func expectToFit(ctx context.Context, t *testing.T) {
 		if err := chromedp.Do(ctx, chromedp.EmulateViewport(width, 1290)); err != nil {
 			t.Fatal(err)
 		}
-		expect(ctx, t, `[document.documentElement, ...document.querySelectorAll("section")].filter(e => e.scrollWidth > e.clientWidth).length`, "0")
+		expect(ctx, t, countOverflowing, "0")
 	}
 }
 
@@ -82,36 +100,41 @@ func TestTheReportInABrowser(t *testing.T) {
 	ctx := browse(t, page.Bytes())
 	expectToFit(ctx, t)
 	if *update {
-		if err := os.WriteFile("../../../docs/report.png", must(chromedp.Run(ctx, chromedp.CaptureScreenshot())), 0o644); err != nil {
+		screenshot := must(chromedp.Run(ctx, chromedp.CaptureScreenshot()))
+		if err := os.WriteFile("../../../docs/report.png", screenshot, 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
 	last := "date = '" + demo.Nights[len(demo.Nights)-1].String() + "'"
 	shown := func(sql string) string { return strings.ReplaceAll(terminal.Grouped(db.Text(sql)), "-", "\u2212") }
 	expect(ctx, t, `document.querySelector("section h2").firstChild.data`, "What needs attention")
-	expect(ctx, t, `[...document.querySelectorAll(".tiles dd")].map(e => e.innerText.replace("+", "")).join(" ")`, strings.Join([]string{
-		shown("SELECT round(sum(mtm_report)) FROM marks WHERE " + last), shown("SELECT round(sum(pnl_report)) FROM pnl WHERE " + last),
-		shown("SELECT round(sum(cs01_report)) FROM marks WHERE " + last), shown("SELECT count(*) FROM marks WHERE " + last),
+	expect(ctx, t, headlineFigures, strings.Join([]string{
+		shown("SELECT round(sum(mtm_report)) FROM marks WHERE " + last),
+		shown("SELECT round(sum(pnl_report)) FROM pnl WHERE " + last),
+		shown("SELECT round(sum(cs01_report)) FROM marks WHERE " + last),
+		shown("SELECT count(*) FROM marks WHERE " + last),
 	}, " "))
-	const amounts = `[...document.querySelectorAll(".bars")[0].querySelectorAll(".amount")].map(e => +e.innerText.replace("\u2212", "-").replaceAll(",", ""))`
-	expect(ctx, t, `(a => Math.abs(a.pop() - a.reduce((x, y) => x + y)) < 5)(`+amounts+`)`, "true")
-	expect(ctx, t, `[...document.querySelectorAll(".curves polyline")].filter(e => e.getTotalLength() > 50).length`, "25")
-	expect(ctx, t, `document.body.innerText.match(/Early warnings from share prices.*unverified.\s+([A-Z]+)/)[1]`, "ALDERNEY")
-	expect(ctx, t, `performance.getEntriesByType("resource").length + document.querySelectorAll("script, link, [src], [href]").length`, "0")
+	expect(ctx, t, waterfallAddsUp, "true")
+	expect(ctx, t, countCurves, "25")
+	expect(ctx, t, firstEarlyWarning, "ALDERNEY")
+	expect(ctx, t, countOutsideLinks, "0")
 
-	// Hostile names, no reporting currency, and no mark for one trade, nor for the six that need peers with fresh quotes.
+	// Hostile names, no reporting currency, and no mark for one trade,
+	// nor for the six that need peers with fresh quotes.
 	hostile := `<script>document.title='x'</script><img src=x>` + strings.Repeat("W", 60)
 	db.Exec("UPDATE trades SET book = $1, counterparty = $1 WHERE trade_id < 'CDS0100'", hostile)
 	db.Exec("UPDATE trades SET entity = $1 WHERE trade_id = 'CDS0001'", hostile)
 	db.Exec("UPDATE trades SET book = trade_id WHERE trade_id > 'CDS0200'")
-	outcome := must(j.Run(t.Context(), job.Request{Date: dates.MustParse("2026-06-23"), Settings: load.DefaultSettings()}))
+	request := job.Request{Date: dates.MustParse("2026-06-23"), Settings: load.DefaultSettings()}
+	outcome := must(j.Run(t.Context(), request))
 	page.Reset()
 	if err := morning.Write(t.Context(), db.DB, outcome.Run, &page); err != nil || page.Len() > 100_000 {
 		t.Fatal(err, page.Len())
 	}
 	ctx = browse(t, page.Bytes())
 	expectToFit(ctx, t)
-	expect(ctx, t, `document.querySelectorAll("script, img").length + " " + document.body.innerText.includes("<script>")`, "0 true")
+	expect(ctx, t, countInjectedElements, "0")
+	expect(ctx, t, `document.body.innerText.includes("<script>")`, "true")
 	expect(ctx, t, `[...document.querySelectorAll(".currency")].map(e => e.innerText)`, "In USD,In EUR")
-	expect(ctx, t, `document.querySelector(".attention li").innerText.match(/\d+ live trades? without a mark/)`, "7 live trades without a mark")
+	expect(ctx, t, unmarkedNotice, "7 live trades without a mark")
 }
