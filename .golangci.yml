@@ -3,16 +3,30 @@ run:
   tests: true
 linters:
   default: standard
-  enable: [bodyclose, depguard, errorlint, gocritic, misspell, nilerr, nolintlint, revive, unconvert, unparam, usetesting, wastedassign]
+  enable: [bodyclose, depguard, errorlint, gocritic, lll, misspell, nilerr, nolintlint, revive, unconvert, unparam, usetesting, wastedassign]
   settings:
     depguard:
       rules:
         pure: # the arithmetic knows nothing of databases, files, logs or the packages that use it
           list-mode: strict
-          files: ["**/internal/{dates,book,legs,equity,curves,value}/*.go", "!$test"]
-          allow: [cmp, context, errors, fmt, iter, maps, math, runtime/debug, slices, sort, strconv, strings, sync, time, golang.org/x/sync, gonum.org/v1/gonum,
-            github.com/eodmtm/eodmtm/internal/dates, github.com/eodmtm/eodmtm/internal/book, github.com/eodmtm/eodmtm/internal/legs,
-            github.com/eodmtm/eodmtm/internal/equity, github.com/eodmtm/eodmtm/internal/curves]
+          files: ["**/internal/{dates,book,names,panics,memo,legs,equity,curves,quotes,events,market,value}/*.go", "!$test"]
+          allow:
+            [cmp, context, errors, fmt, iter, maps, math, runtime/debug, slices, sort, strconv, strings, sync, time, unicode,
+            golang.org/x/sync, gonum.org/v1/gonum,
+            github.com/eodmtm/eodmtm/internal/dates,
+            github.com/eodmtm/eodmtm/internal/book,
+            github.com/eodmtm/eodmtm/internal/names,
+            github.com/eodmtm/eodmtm/internal/panics,
+            github.com/eodmtm/eodmtm/internal/memo,
+            github.com/eodmtm/eodmtm/internal/legs,
+            github.com/eodmtm/eodmtm/internal/equity,
+            github.com/eodmtm/eodmtm/internal/curves,
+            github.com/eodmtm/eodmtm/internal/quotes,
+            github.com/eodmtm/eodmtm/internal/events,
+            github.com/eodmtm/eodmtm/internal/market]
+    lll:
+      line-length: 120
+      tab-width: 4
     errcheck:
       exclude-functions: ["(*os.File).Close"] # closing a file that was written is checked by hand
     staticcheck:
@@ -20,6 +34,10 @@ linters:
     misspell:
       locale: UK
       mode: restricted
+  exclusions:
+    rules:
+      - linters: [lll]
+        source: '`.*help:".*`$' # a struct tag cannot be wrapped
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

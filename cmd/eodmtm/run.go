@@ -18,6 +18,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/market"
 )
 
 // curveFlags are the settings that decide which curves a date gets.
@@ -32,14 +33,13 @@ type curveFlags struct {
 // mostDaysBack bounds how many weekdays of quotes a night reads.
 const mostDaysBack = 260
 
-func (f curveFlags) settings() (curves.Settings, error) {
-	settings := curves.Settings{
-		Model:          f.Model,
-		Discount:       f.Discount,
-		NegativeHazard: f.NegativeHazard,
-		Claim:          f.Claim,
-		StaleDays:      f.StaleDays,
-	}
+func (f curveFlags) settings() (market.Settings, error) {
+	settings := market.DefaultSettings()
+	settings.Model = f.Model
+	settings.Discount = f.Discount
+	settings.NegativeHazard = f.NegativeHazard
+	settings.Claim = f.Claim
+	settings.StaleDays = f.StaleDays
 	return settings, within("stale-days", &f.StaleDays, 0, mostDaysBack)
 }
 
@@ -90,7 +90,7 @@ func (c *runCommand) request() (request job.Request, err error) {
 	settings.ReportCurrency = book.Currency(strings.ToUpper(string(c.ReportCurrency)))
 	settings.RecoveryPct = c.RecoveryPct
 	settings.BorrowShape = c.BorrowShape
-	settings.Limits = curves.Limits{BasisBP: c.MaxBasisBP, MovePct: c.MaxMovePct, UnchangedDays: c.MaxUnchangedDays}
+	settings.Limits = market.Limits{BasisBP: c.MaxBasisBP, MovePct: c.MaxMovePct, UnchangedDays: c.MaxUnchangedDays}
 
 	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: settings}
 	if c.Restate != nil {

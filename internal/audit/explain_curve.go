@@ -10,11 +10,12 @@ import (
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 // explainCurve shows the way from the quotes to the curve, and from the curve to the trade's premium periods.
-func explainCurve(b *terminal.Builder, basis terminal.Figures, curve *curves.Curve, trade *book.Trade, factor float64) {
+func explainCurve(b *terminal.Builder, basis terminal.Figures, curve *market.Curve, trade *book.Trade, factor float64) {
 	pricing := curve.Pricing
 	var schedule legs.Schedule
 	schedule.Fill(legs.ContractOf(trade), pricing.Model().Timing, pricing.Today)
@@ -25,7 +26,7 @@ func explainCurve(b *terminal.Builder, basis terminal.Figures, curve *curves.Cur
 		terminal.Number("accrued_days", float64(max(0, schedule.StepIn-accrualStart)), 0),
 	))
 	b.Grid("quotes", "Quotes: "+curve.Origin, quoteRows(curve.Inputs))
-	if curve.Source == curves.FromEquity {
+	if curve.Source == market.FromEquity {
 		for _, signal := range b.Rows(equitySignalSQL) {
 			b.List("equity", "Marked on "+curve.Origin, signal)
 		}
@@ -92,7 +93,7 @@ func rateRows(rates []book.RateQuote, today dates.Date) (rows []terminal.Figures
 	return rows
 }
 
-func nodeRows(curve *curves.Curve) (rows []terminal.Figures) {
+func nodeRows(curve *market.Curve) (rows []terminal.Figures) {
 	for _, point := range curve.Points() {
 		rows = append(rows, terminal.Figures{
 			terminal.Text("node_date", point.Date.String()),
@@ -105,7 +106,7 @@ func nodeRows(curve *curves.Curve) (rows []terminal.Figures) {
 	return rows
 }
 
-func periodRows(schedule *legs.Schedule, curve *curves.Curve, trade *book.Trade, factor float64) []terminal.Figures {
+func periodRows(schedule *legs.Schedule, curve *market.Curve, trade *book.Trade, factor float64) []terminal.Figures {
 	pricing := curve.Pricing
 	survival, _ := curves.NewCalculator().Survival(curve.CreditCurve, legs.ContractOf(trade))
 	annualPremium := -trade.SignedNotional() * factor * trade.CouponBP * book.BasisPoint

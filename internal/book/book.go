@@ -100,8 +100,9 @@ type CurveKey struct {
 }
 
 func (k CurveKey) String() string {
-	return strings.Join(slices.DeleteFunc([]string{k.Entity, string(k.Seniority), string(k.Currency), string(k.DocClause)},
-		func(part string) bool { return part == "" }), " ")
+	parts := []string{k.Entity, string(k.Seniority), string(k.Currency), string(k.DocClause)}
+	isBlank := func(part string) bool { return part == "" }
+	return strings.Join(slices.DeleteFunc(parts, isBlank), " ")
 }
 
 // Compare orders keys by their fields.

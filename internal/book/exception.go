@@ -1,6 +1,10 @@
 package book
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/eodmtm/eodmtm/internal/panics"
+)
 
 // Severity says whether a person must look at an exception.
 type Severity string
@@ -58,7 +62,7 @@ const (
 	UnusedOverride    Code = "unused_override"
 )
 
-// Exception is a problem that a run met and went on from. As an error, it is a cause with a code.
+// Exception is something wrong that a run met and went on from. As an error, it is a cause with a code.
 type Exception struct {
 	Severity Severity
 	Code     Code
@@ -79,6 +83,14 @@ func Errorf(code Code, entity, format string, args ...any) *Exception {
 // Warnf returns an exception that is for information.
 func Warnf(code Code, entity, format string, args ...any) *Exception {
 	return &Exception{Severity: Warning, Code: code, Entity: entity, Message: fmt.Sprintf(format, args...)}
+}
+
+// FromPanic turns a panic into an error that costs one name or trade, and not the night.
+func FromPanic(entity, doing string, fault *panics.Panic) *Exception {
+	exception := Errorf(InternalError, entity,
+		"a fault in eodmtm while %s: %s; please report it with this message", doing, fault)
+	exception.Stack = fault.Stack
+	return exception
 }
 
 // For returns a copy of the exception that names a trade.

@@ -17,7 +17,7 @@ const (
 // Position is a trade, and where its P&L starts from.
 type Position struct {
 	Trade Trade
-	// Baseline is the last official run, or an earlier one if the trade has had no mark since. It is zero if there is none.
+	// Baseline is the last official run, or an earlier one if the trade has had no mark since, or zero.
 	Baseline RunID
 	Change   Change
 	// Earlier is the version that the baseline saw, if the trade was amended.

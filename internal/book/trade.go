@@ -29,6 +29,13 @@ type Conventions struct {
 // StandardConventions are those of ISDA's standard contract.
 var StandardConventions = Conventions{dates.Quarterly, dates.Act360, dates.Weekends, true}
 
+// Payoff is the terms that change what a default pays. A standard contract has none of them.
+type Payoff struct {
+	BinaryPayoutPct    Optional[float64]
+	FixedRecoveryPct   Optional[float64]
+	ReferenceCouponPct Optional[float64]
+}
+
 // Trade is one version of one credit default swap. Cash amounts are positive when received.
 type Trade struct {
 	ID           string
@@ -37,20 +44,25 @@ type Trade struct {
 	Counterparty string
 	TheirTradeID string
 	CurveKey
+	// A new term that affects pricing goes in one of these two, so that HasStandardTerms sees it.
 	Conventions
-	Side               Side
-	Cancelled          bool
-	Notional           Cents // an index's original notional
-	CouponBP           float64
-	TradeDate          dates.Date
-	MaturityDate       dates.Date
-	EffectiveDate      dates.Date // None: the last coupon date on or before the day after TradeDate
-	TerminationDate    dates.Date
-	BinaryPayoutPct    Optional[float64]
-	FixedRecoveryPct   Optional[float64]
-	ReferenceCouponPct Optional[float64]
-	UpfrontAmount      Optional[Cents]
-	TerminationAmount  Optional[Cents]
+	Payoff
+
+	Side              Side
+	Cancelled         bool
+	Notional          Cents // an index's original notional
+	CouponBP          float64
+	TradeDate         dates.Date
+	MaturityDate      dates.Date
+	EffectiveDate     dates.Date // None: the last coupon date on or before the day after TradeDate
+	TerminationDate   dates.Date
+	UpfrontAmount     Optional[Cents]
+	TerminationAmount Optional[Cents]
+}
+
+// HasStandardTerms reports whether the trade is priced like ISDA's standard contract of its dates.
+func (t *Trade) HasStandardTerms() bool {
+	return t.Conventions == StandardConventions && t.Payoff == Payoff{}
 }
 
 // IsLive reports whether the trade is running on today, credit events aside.
@@ -60,7 +72,8 @@ func (t *Trade) IsLive(today dates.Date) bool {
 
 // IsOpen reports whether the trade has been done by today, and is neither terminated nor cancelled.
 func (t *Trade) IsOpen(today dates.Date) bool {
-	return !t.Cancelled && t.TradeDate <= today && (t.TerminationDate == dates.None || today < t.TerminationDate)
+	isTerminated := t.TerminationDate != dates.None && t.TerminationDate <= today
+	return !t.Cancelled && t.TradeDate <= today && !isTerminated
 }
 
 // SignedNotional returns the notional, negative for a seller.

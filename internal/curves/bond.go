@@ -12,29 +12,31 @@ import (
 
 // bond is the remaining coupon periods of a bond that settles today. Prices are per unit of face value.
 type bond struct {
-	perYear       float64
-	periods       []bondPeriod
-	elapsed       float64 // the share of the first period that has passed
-	accruedWeight float64
+	couponsPerYear float64
+	periods        []bondPeriod
+	elapsed        float64 // the share of the first period that has passed
+	accruedYears   float64
 }
 
 type bondPeriod struct {
 	start, end dates.Date
-	weight     float64 // the coupon paid per unit of annual rate
+	years      float64 // the coupon paid per unit of annual rate
 }
 
 // newBond steps back from a maturity after today. A floater's coupons follow its day count; others are all equal.
-func newBond(today, maturity dates.Date, frequency dates.Frequency, dayCount dates.DayCount, floating bool) bond {
-	b := bond{perYear: frequency.PerYear()}
-	for k, end := 1, maturity; end > today; k++ {
-		period := bondPeriod{start: maturity.AddMonths(-k * int(frequency)), end: end, weight: 1 / b.perYear}
+func newBond(today, maturity dates.Date, frequency dates.Frequency, dayCount dates.DayCount, kind book.BondKind) bond {
+	b := bond{couponsPerYear: frequency.PerYear()}
+	for end := maturity; end > today; {
+		monthsBack := (len(b.periods) + 1) * int(frequency)
+		period := bondPeriod{start: maturity.AddMonths(-monthsBack), end: end, years: 1 / b.couponsPerYear}
 		if maturity == maturity.MonthEnd() {
 			period.start = period.start.MonthEnd()
 		}
-		if floating {
-			period.weight = dayCount.Fraction(period.start, end)
+		if kind == book.Floater {
+			period.years = dayCount.Fraction(period.start, end)
 		}
-		b.periods, end = append(b.periods, period), period.start
+		b.periods = append(b.periods, period)
+		end = period.start
 	}
 	slices.Reverse(b.periods)
 	if dayCount == dates.ActAct {
@@ -42,7 +44,7 @@ func newBond(today, maturity dates.Date, frequency dates.Frequency, dayCount dat
 	}
 	first := b.periods[0]
 	b.elapsed = dayCount.Fraction(first.start, today) / dayCount.Fraction(first.start, first.end)
-	b.accruedWeight = first.weight * b.elapsed
+	b.accruedYears = first.years * b.elapsed
 	return b
 }
 
@@ -50,28 +52,29 @@ func newBond(today, maturity dates.Date, frequency dates.Frequency, dayCount dat
 func (b bond) flows(coupon float64) []flow {
 	flows := make([]flow, len(b.periods))
 	for k, period := range b.periods {
-		flows[k] = flow{period.end, coupon * period.weight}
+		flows[k] = flow{period.end, coupon * period.years}
 	}
 	flows[len(flows)-1].amount++
 	return flows
 }
 
 func (b bond) riskFreePrice(coupon float64, discount *legs.DiscountCurve) float64 {
-	return presentValue(b.flows(coupon), discount) - coupon*b.accruedWeight
+	return presentValue(b.flows(coupon), discount) - coupon*b.accruedYears
 }
 
 // priceAt returns the clean price at a yield that compounds as often as the bond pays.
 func (b bond) priceAt(coupon, yield float64) float64 {
-	price := -coupon * b.accruedWeight
+	price := -coupon * b.accruedYears
 	for k, f := range b.flows(coupon) {
-		price += f.amount * math.Pow(1+yield/b.perYear, b.elapsed-float64(k+1))
+		price += f.amount * math.Pow(1+yield/b.couponsPerYear, b.elapsed-float64(k+1))
 	}
 	return price
 }
 
 func (b bond) yield(coupon, cleanPrice float64) (float64, error) {
-	const lowest, highest = -0.9, 1000
-	yield, err := legs.Root(func(yield float64) float64 { return cleanPrice - b.priceAt(coupon, yield) }, coupon, 0.01, lowest, highest)
+	const firstStep, lowest, highest = 0.01, -0.9, 1000
+	excess := func(yield float64) float64 { return cleanPrice - b.priceAt(coupon, yield) }
+	yield, err := legs.Root(excess, coupon, firstStep, lowest, highest)
 	if err != nil {
 		return 0, fmt.Errorf("no yield gives the price %.6g", cleanPrice/book.Percent)
 	}

@@ -6,27 +6,23 @@ import (
 	"math"
 	"math/rand/v2"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/booktest"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
 var (
-	sofr = book.RateCurve{Name: "USD-SOFR", Currency: "USD", Family: book.Overnight, SpotLagDays: 2, FixedFrequency: dates.Annual}
-	acme = book.CurveKey{Entity: "ACME", Seniority: book.SeniorUnsecured, Currency: "USD"}
+	sofr = booktest.SOFR
+	acme = booktest.Key("ACME")
+	near = booktest.Near
 	day  = dates.MustParse("2026-06-15")
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s: got %.15g, want %.15g (off by %.2g)", what, got, want, got-want)
-	}
-}
 
 func oisRates(today dates.Date, shortPct, longPct float64) Rates {
 	rates := Rates{Curve: sofr}
@@ -42,7 +38,8 @@ func oisRates(today dates.Date, shortPct, longPct float64) Rates {
 func pricing(t testing.TB, model legs.Model, policy NegativeHazard, rates Rates) *Pricing {
 	t.Helper()
 	settings := DefaultSettings()
-	settings.Model, settings.NegativeHazard = model, policy
+	settings.Model = model
+	settings.NegativeHazard = policy
 	p, err := NewPricing(settings, rates.QuoteDate(), rates)
 	if err != nil {
 		t.Fatal(err)
@@ -51,14 +48,8 @@ func pricing(t testing.TB, model legs.Model, policy NegativeHazard, rates Rates)
 }
 
 // parQuotes takes pairs of months and basis points.
-func parQuotes(date dates.Date, key book.CurveKey, pairs ...float64) (quotes CDSPrices) {
-	for i := 0; i < len(pairs); i += 2 {
-		quotes = append(quotes, book.CDSQuote{
-			Date: date, CurveKey: key, Term: book.Term{Tenor: dates.Months(int(pairs[i]))}, Conventions: book.StandardConventions,
-			Type: book.ParSpread, Level: pairs[i+1],
-		})
-	}
-	return quotes
+func parQuotes(date dates.Date, key book.CurveKey, pairs ...float64) CDSPrices {
+	return booktest.ParQuotes(date, key, pairs...)
 }
 
 func TestEveryCurveRepricesItsQuotes(t *testing.T) {
@@ -67,14 +58,15 @@ func TestEveryCurveRepricesItsQuotes(t *testing.T) {
 		model := legs.Models()[i%len(legs.Models())]
 		today := dates.New(2009, 1, 1) + dates.Date(random.IntN(6500))
 		p := pricing(t, model, Refuse, oisRates(today, 6*random.Float64()-1, 6*random.Float64()-0.5))
-		recovery, spreadBP := 0.5*random.Float64(), math.Exp(5.3*random.Float64())
+		recovery := 0.5 * random.Float64()
+		spreadBP := math.Exp(5.3 * random.Float64())
 		var quotes CDSPrices
 		for _, months := range []float64{6, 12, 24, 36, 60, 84, 120} {
 			spreadBP *= 1 + 0.1*random.Float64()
 			quotes = append(quotes, parQuotes(today, acme, months, spreadBP)...)
 		}
 		random.Shuffle(len(quotes), func(i, j int) { quotes[i], quotes[j] = quotes[j], quotes[i] })
-		credit, _, err := quotes.calibrate(p, recovery)
+		credit, _, err := quotes.bootstrap(p, recovery)
 		if err != nil {
 			t.Fatalf("%s on %s: %v", model, today, err)
 		}
@@ -82,10 +74,13 @@ func TestEveryCurveRepricesItsQuotes(t *testing.T) {
 		for j, quote := range quotes {
 			maturity := dates.StandardMaturity(today, quote.Tenor)
 			l := calculator.Legs(credit, model.QuotedContract(today, maturity, quote.Conventions))
-			near(t, fmt.Sprint(model, today, quote.Term), l.Upfront(quote.Level*book.BasisPoint, 1-recovery), 0, 1e-12)
-			quotes[j].Type, quotes[j].CouponBP, quotes[j].Level = book.Upfront, 100, l.Upfront(0.01, 1-recovery)/book.Percent
+			upfront := l.Upfront(quote.Level*book.BasisPoint, 1-recovery)
+			near(t, fmt.Sprint(model, today, quote.Term), upfront, 0, 1e-12)
+			quotes[j].Type = book.Upfront
+			quotes[j].CouponBP = 100
+			quotes[j].Level = l.Upfront(0.01, 1-recovery) / book.Percent
 		}
-		fromUpfronts, _, err := quotes.calibrate(p, recovery)
+		fromUpfronts, _, err := quotes.bootstrap(p, recovery)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -105,27 +100,32 @@ func TestSwapsReprice(t *testing.T) {
 		start := spot
 		for year := 1; year <= months/12; year++ {
 			end := dates.Weekends.ModifiedFollowing(spot.AddMonths(12 * year))
-			annuity, start = annuity+float64(end-start)/360*discount.On(end), end
+			annuity += float64(end-start) / 360 * discount.On(end)
+			start = end
 		}
 		near(t, quote.Term.String(), (discount.On(spot)-discount.On(start))/annuity, quote.RatePct.Value/100, 1e-14)
 	}
 }
 
 func TestInvertedCurveFollowsThePolicy(t *testing.T) {
-	rates, quotes := oisRates(day, 4, 4), parQuotes(day, acme, 12, 800, 36, 200, 60, 250)
-	_, _, err := quotes.calibrate(pricing(t, legs.ISDA, Refuse, rates), 0.4)
+	rates := oisRates(day, 4, 4)
+	quotes := parQuotes(day, acme, 12, 800, 36, 200, 60, 250)
+	_, _, err := quotes.bootstrap(pricing(t, legs.ISDA, Refuse, rates), 0.4)
 	refusal, ok := errors.AsType[*book.Exception](err)
 	if !ok || refusal.Code != book.NegativeHazard || !strings.Contains(refusal.Message, "arbitrage: the 3Y") {
 		t.Fatalf("got %v", err)
 	}
-	clearingBP, _ := strconv.ParseFloat(regexp.MustCompile(`clear at ([\d.]+) bp`).FindStringSubmatch(refusal.Message)[1], 64)
+	clearing := regexp.MustCompile(`clear at ([\d.]+) bp`).FindStringSubmatch(refusal.Message)[1]
+	clearingBP, _ := strconv.ParseFloat(clearing, 64)
 	for shift, wantRefused := range map[float64]bool{0.01: false, -0.01: true} {
-		if _, _, err := parQuotes(day, acme, 12, 800, 36, clearingBP+shift).calibrate(pricing(t, legs.ISDA, Refuse, rates), 0.4); (err != nil) != wantRefused {
+		nearClearing := parQuotes(day, acme, 12, 800, 36, clearingBP+shift)
+		_, _, err := nearClearing.bootstrap(pricing(t, legs.ISDA, Refuse, rates), 0.4)
+		if (err != nil) != wantRefused {
 			t.Errorf("%v bp from the clearing spread: %v", shift, err)
 		}
 	}
 	for policy, wantBP := range map[NegativeHazard]float64{Allow: 200, Floor: clearingBP} {
-		credit, warnings, err := quotes.calibrate(pricing(t, legs.ISDA, policy, rates), 0.4)
+		credit, warnings, err := quotes.bootstrap(pricing(t, legs.ISDA, policy, rates), 0.4)
 		if err != nil || len(warnings) != 1 || warnings[0].Severity != book.Warning {
 			t.Fatal(policy, warnings, err)
 		}
@@ -140,12 +140,16 @@ func TestInvertedCurveFollowsThePolicy(t *testing.T) {
 
 func TestCurvesThatCannotExist(t *testing.T) {
 	tooHigh := parQuotes(day, acme, 60, 0)
-	tooHigh[0].Type, tooHigh[0].Level, tooHigh[0].CouponBP = book.Upfront, 65, 500
+	tooHigh[0].Type = book.Upfront
+	tooHigh[0].Level = 65
+	tooHigh[0].CouponBP = 500
 	twice := parQuotes(day, acme, 60, 100, 60, 101)
 	twice[1].Term = book.Term{Maturity: dates.MustParse("2031-06-20")}
+	cases := map[string]CDSPrices{"more than a certain default": tooHigh, "both mature on 2031-06-20": twice}
 	for _, model := range legs.Models() {
-		for want, quotes := range map[string]CDSPrices{"more than a certain default": tooHigh, "both mature on 2031-06-20": twice} {
-			if _, _, err := quotes.calibrate(pricing(t, model, Allow, oisRates(day, 4, 4)), 0.4); err == nil || !strings.Contains(err.Error(), want) {
+		for want, quotes := range cases {
+			_, _, err := quotes.bootstrap(pricing(t, model, Allow, oisRates(day, 4, 4)), 0.4)
+			if err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%s: got %v, want %q", model, err, want)
 			}
 		}
@@ -154,8 +158,9 @@ func TestCurvesThatCannotExist(t *testing.T) {
 
 func TestZeroSpreadsGiveZeroHazard(t *testing.T) {
 	for _, model := range legs.Models() {
-		credit, warnings, err := parQuotes(day, acme, 12, 0, 60, 0).calibrate(pricing(t, model, Refuse, oisRates(day, 4, 4)), 0.4)
-		if err != nil || warnings != nil || !credit.Bumps().Complete() {
+		p := pricing(t, model, Refuse, oisRates(day, 4, 4))
+		credit, warnings, err := parQuotes(day, acme, 12, 0, 60, 0).bootstrap(p, 0.4)
+		if err != nil || warnings != nil || slices.Contains(bumpedCurves(credit), nil) {
 			t.Fatal(model, warnings, err)
 		}
 		near(t, model.Name, credit.SurvivalTo(day+2000), 1, 1e-14)
@@ -169,7 +174,7 @@ func BenchmarkBootstrap8Tenors(b *testing.B) {
 		b.Run(model.Name, func(b *testing.B) {
 			p := pricing(b, model, Refuse, oisRates(day, 3.6, 4.1))
 			for b.Loop() {
-				if _, _, err := eightTenors.calibrate(p, 0.4); err != nil {
+				if _, _, err := eightTenors.bootstrap(p, 0.4); err != nil {
 					b.Fatal(err)
 				}
 			}
@@ -178,12 +183,12 @@ func BenchmarkBootstrap8Tenors(b *testing.B) {
 }
 
 func BenchmarkElevenBumpedCurves(b *testing.B) {
-	credit, _, err := eightTenors.calibrate(pricing(b, legs.ISDA, Refuse, oisRates(day, 3.6, 4.1)), 0.4)
+	credit, _, err := eightTenors.bootstrap(pricing(b, legs.ISDA, Refuse, oisRates(day, 3.6, 4.1)), 0.4)
 	if err != nil {
 		b.Fatal(err)
 	}
 	for b.Loop() {
-		credit.Bumps()
+		bumpedCurves(credit)
 	}
 }
 
@@ -191,7 +196,7 @@ func TestFlatCurvesOfAnyHeightCanBeBuilt(t *testing.T) {
 	for _, model := range []legs.Model{legs.ISDA, legs.OKaneTurnbull, legs.Discrete} {
 		p := pricing(t, model, Refuse, oisRates(day, 4, 4))
 		for bp := 5000.0; bp <= 30000; bp += 1000 {
-			credit, _, err := parQuotes(day, acme, 60, bp, 120, bp, 240, bp, 360, bp).calibrate(p, 0.4)
+			credit, _, err := parQuotes(day, acme, 60, bp, 120, bp, 240, bp, 360, bp).bootstrap(p, 0.4)
 			if err != nil {
 				t.Fatalf("%s at %v bp: %v", model, bp, err)
 			}

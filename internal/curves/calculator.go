@@ -3,6 +3,7 @@ package curves
 import (
 	"math"
 
+	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
@@ -15,7 +16,7 @@ type Calculator struct {
 	schedule     legs.Schedule
 	scheduledFor scheduleKey
 	flat         flatCurve
-	pass         legs.BatchValuer
+	batchValuer  legs.BatchValuer
 }
 
 type loadedContract struct {
@@ -56,38 +57,86 @@ func (c *Calculator) pricer(p *Pricing, contract legs.Contract) legs.Pricer {
 }
 
 // Survival returns the curve that the contract is valued on, good until the next call, and whether there is one.
-func (c *Calculator) Survival(credit *CreditCurve, contract legs.Contract) (legs.SurvivalCurve, bool) {
-	if credit.flatSpreads == nil {
-		return credit.survival, true
+func (c *Calculator) Survival(curve *CreditCurve, contract legs.Contract) (legs.SurvivalCurve, bool) {
+	if !curve.isFlatPerTrade() {
+		return curve.survival, true
 	}
-	p := credit.Pricing
+	p := curve.Pricing
 	contract.Start = min(contract.Start, p.Model().StepIn(p.Today))
-	return c.flat.SurvivalCurve, c.flat.fitSpread(c.pricer(p, contract), credit.flatSpread(contract.Maturity), credit.Payout()) == nil
+	err := c.flat.fitSpread(c.pricer(p, contract), curve.flatSpread(contract.Maturity), curve.Payout())
+	return c.flat.SurvivalCurve, err == nil
 }
 
-// Legs values a contract that has not matured. The legs are NaN if credit is nil or gives the contract no curve.
-func (c *Calculator) Legs(credit *CreditCurve, contract legs.Contract) legs.Legs {
-	if credit != nil {
-		if survival, ok := c.Survival(credit, contract); ok {
-			return c.pricer(credit.Pricing, contract).Legs(survival)
+// Legs values a contract that has not matured. The legs are NaN if curve is nil or gives the contract no survival.
+func (c *Calculator) Legs(curve *CreditCurve, contract legs.Contract) legs.Legs {
+	if curve != nil {
+		if survival, ok := c.Survival(curve, contract); ok {
+			return c.pricer(curve.Pricing, contract).Legs(survival)
 		}
 	}
 	return legs.Legs{UnitProtection: math.NaN(), DirtyRPV01: math.NaN()}
 }
 
+// ValueScenarios fills row with a contract's legs in each column of a set, and returns its accrued years.
+func (c *Calculator) ValueScenarios(
+	set *ScenarioSet, contract legs.Contract, fixedPayout book.Optional[float64], row []LegValues,
+) (accruedYears float64) {
+	store := func(column int, l legs.Legs) {
+		row[column] = ApplyPayout(l, set.recoveries[column], fixedPayout)
+		if column == 0 {
+			accruedYears = l.AccruedYears
+		}
+	}
+	for b := range set.batches {
+		batch := &set.batches[b]
+		for i, l := range c.batchValuer.Legs(c.pricer(batch.pricing, contract), &batch.survival) {
+			store(batch.columns[i], l)
+		}
+	}
+	for _, column := range set.unbatched {
+		store(column, c.Legs(set.curves[column], contract))
+	}
+	return accruedYears
+}
+
+// ValueStandardContracts is ValueScenarios for the first few StandardContracts. Their rows come one after another.
+func (c *Calculator) ValueStandardContracts(set *ScenarioSet, contracts []legs.Contract) []LegValues {
+	var noFixedPayout book.Optional[float64]
+	width := set.Columns()
+	rows := make([]LegValues, len(contracts)*width)
+	for b := range set.batches {
+		batch := &set.batches[b]
+		pricers := batch.pricing.pricersOfStandardContracts()[:len(contracts)]
+		c.batchValuer.EachMaturity(pricers, &batch.survival, func(maturity int, onEachCurve []legs.Legs) {
+			for i, column := range batch.columns {
+				rows[maturity*width+column] = ApplyPayout(onEachCurve[i], set.recoveries[column], noFixedPayout)
+			}
+		})
+	}
+	for maturity, contract := range contracts {
+		for _, column := range set.unbatched {
+			l := c.Legs(set.curves[column], contract)
+			rows[maturity*width+column] = ApplyPayout(l, set.recoveries[column], noFixedPayout)
+		}
+	}
+	return rows
+}
+
 // QuotedSpread converts a clean upfront as the market does: it finds the single hazard rate that gives it under the
 // ISDA model, and returns the breakeven at that rate, or NaN if there is none.
 func (c *Calculator) QuotedSpread(p *Pricing, contract legs.Contract, target legs.Target, guess float64) float64 {
-	if p = p.standard(); p == nil {
+	isda := p.underISDA()
+	if isda == nil {
 		return math.NaN()
 	}
-	return c.flat.quotedSpread(c.pricer(p, contract), target, guess)
+	return c.flat.quotedSpread(c.pricer(isda, contract), target, guess)
 }
 
-// LadderQuotedSpread is QuotedSpread for a rung of the Ladder.
-func (c *Calculator) LadderQuotedSpread(p *Pricing, rung int, target legs.Target, guess float64) float64 {
-	if p = p.standard(); p == nil {
+// StandardQuotedSpread is QuotedSpread for one of the StandardContracts, given by its position.
+func (c *Calculator) StandardQuotedSpread(p *Pricing, position int, target legs.Target, guess float64) float64 {
+	isda := p.underISDA()
+	if isda == nil {
 		return math.NaN()
 	}
-	return c.flat.quotedSpread(p.ladder()[rung], target, guess)
+	return c.flat.quotedSpread(isda.pricersOfStandardContracts()[position], target, guess)
 }

@@ -15,7 +15,7 @@ type Node struct {
 	Tenor dates.Tenor
 }
 
-// CreditCurve is a name's credit curve under one Pricing. It does not change once built.
+// CreditCurve is a name's survival probabilities and recovery under one Pricing. It does not change once built.
 type CreditCurve struct {
 	Pricing  *Pricing
 	Recovery float64
@@ -28,15 +28,20 @@ type CreditCurve struct {
 
 // newCreditCurve puts survival probabilities at nodes into the form that the model wants.
 func newCreditCurve(p *Pricing, recovery float64, nodes []Node, survival legs.SurvivalCurve) *CreditCurve {
-	credit := &CreditCurve{Pricing: p, Recovery: recovery, Nodes: nodes, survival: survival.Reshaped(p.Model().Shape)}
+	curve := &CreditCurve{Pricing: p, Recovery: recovery, Nodes: nodes, survival: survival.Reshaped(p.Model().Shape)}
 	if p.Model().FlatPerTrade {
-		credit.flatSpreads = credit.ParSpreads()
+		curve.flatSpreads = curve.ParSpreads()
 	}
-	return credit
+	return curve
 }
 
 // Payout returns what a default pays per unit of notional.
 func (c *CreditCurve) Payout() float64 { return 1 - c.Recovery }
+
+// LastNode returns the date beyond which the curve is extrapolated.
+func (c *CreditCurve) LastNode() dates.Date { return c.Nodes[len(c.Nodes)-1].Date }
+
+func (c *CreditCurve) isFlatPerTrade() bool { return c.flatSpreads != nil }
 
 // ParSpreads returns the breakeven of the standard contract that matures on each node.
 func (c *CreditCurve) ParSpreads() []float64 {
@@ -49,24 +54,26 @@ func (c *CreditCurve) ParSpreads() []float64 {
 
 // ParSpread returns the breakeven of the standard contract with the given maturity.
 func (c *CreditCurve) ParSpread(maturity dates.Date) float64 {
-	if c.flatSpreads != nil {
+	if c.isFlatPerTrade() {
 		return c.flatSpread(maturity)
 	}
-	return c.standardLegs(maturity).Breakeven(c.Payout())
+	return c.ParLegs(maturity).Breakeven(c.Payout())
 }
 
-func (c *CreditCurve) standardLegs(maturity dates.Date) legs.Legs {
-	return c.Pricing.quoted(maturity, book.StandardConventions).Legs(c.standardSurvival(maturity))
+// ParLegs values the standard contract with the given maturity, as if it were traded today.
+func (c *CreditCurve) ParLegs(maturity dates.Date) legs.Legs {
+	return c.Pricing.parPricer(maturity).Legs(c.survivalFor(maturity))
 }
 
-// standardSurvival returns the curve on which the standard contract with the given maturity is valued.
+// survivalFor returns the curve on which the standard contract with the given maturity is valued.
 // Its level is NaN if there is none.
-func (c *CreditCurve) standardSurvival(maturity dates.Date) legs.SurvivalCurve {
-	if c.flatSpreads == nil {
+func (c *CreditCurve) survivalFor(maturity dates.Date) legs.SurvivalCurve {
+	if !c.isFlatPerTrade() {
 		return c.survival
 	}
 	flat := newFlatCurve()
-	if flat.fitSpread(c.Pricing.quoted(maturity, book.StandardConventions), c.flatSpread(maturity), c.Payout()) != nil {
+	err := flat.fitSpread(c.Pricing.parPricer(maturity), c.flatSpread(maturity), c.Payout())
+	if err != nil {
 		flat.Segments[0].LevelPerDay = math.NaN()
 	}
 	return flat.SurvivalCurve
@@ -74,7 +81,7 @@ func (c *CreditCurve) standardSurvival(maturity dates.Date) legs.SurvivalCurve {
 
 // SurvivalTo returns the probability of surviving to the end of date.
 func (c *CreditCurve) SurvivalTo(date dates.Date) float64 {
-	return c.standardSurvival(date).At(c.Pricing.day(date))
+	return c.survivalFor(date).At(c.Pricing.day(date))
 }
 
 func (c *CreditCurve) flatSpread(maturity dates.Date) float64 {
@@ -97,7 +104,8 @@ func interpolate(nodes []Node, values []float64, date dates.Date) float64 {
 // withRecovery keeps the default probabilities and changes what a default pays.
 func (c *CreditCurve) withRecovery(recovery float64) *CreditCurve {
 	changed := *c
-	changed.Recovery, changed.flatSpreads = recovery, slices.Clone(c.flatSpreads)
+	changed.Recovery = recovery
+	changed.flatSpreads = slices.Clone(c.flatSpreads)
 	for i := range changed.flatSpreads {
 		changed.flatSpreads[i] *= changed.Payout() / c.Payout()
 	}
@@ -113,36 +121,41 @@ type Point struct {
 // Points describes every node. With a flat curve per trade, each node's segment starts today.
 func (c *CreditCurve) Points() []Point {
 	points := make([]Point, len(c.Nodes))
-	from, before := c.Pricing.Today, 1.0
+	start := c.Pricing.Today
+	survivalAtStart := 1.0
 	for i, node := range c.Nodes {
-		years, after := float64(node.Date-from)/legs.DaysPerYear, c.SurvivalTo(node.Date)
-		points[i] = Point{node, c.ParSpread(node.Date), math.Log(before/after) / years, after, (before - after) / years}
-		if c.flatSpreads == nil {
-			from, before = node.Date, after
+		years := float64(node.Date-start) / legs.DaysPerYear
+		survival := c.SurvivalTo(node.Date)
+		points[i] = Point{
+			Node:      node,
+			ParSpread: c.ParSpread(node.Date),
+			Hazard:    math.Log(survivalAtStart/survival) / years,
+			Survival:  survival,
+			Density:   (survivalAtStart - survival) / years,
+		}
+		if !c.isFlatPerTrade() {
+			start = node.Date
+			survivalAtStart = survival
 		}
 	}
 	return points
 }
 
-// flatCurve is a survival curve with a single hazard rate.
-type flatCurve struct{ legs.SurvivalCurve }
-
-func newFlatCurve() flatCurve {
-	// The node only scales the search for the rate, which goes on beyond it.
-	return flatCurve{legs.SurvivalCurve{Segments: []legs.Segment{{EndDay: legs.DaysPerYear}}}}
+// LegValues is a contract's legs on one curve, per unit of notional. Both are NaN if there is no curve.
+type LegValues struct {
+	// Protection is the value of the contract's payout.
+	Protection float64
+	// DirtyRPV01 is the value of a coupon of 1 a year, the accrued part included.
+	DirtyRPV01 float64
 }
 
-// fitSpread sets the hazard rate at which spread is the contract's breakeven.
-func (f flatCurve) fitSpread(pricer legs.Pricer, spread, payout float64) error {
-	f.Segments[0].LevelPerDay = triangleHazardPerDay(spread, payout)
-	return legs.Fit(pricer, f.SurvivalCurve, legs.Target{Coupon: spread, Payout: payout})
-}
+// Value returns a buyer's dirty value.
+func (v LegValues) Value(coupon float64) float64 { return v.Protection - coupon*v.DirtyRPV01 }
 
-// quotedSpread returns the contract's breakeven at the hazard rate that meets target, or NaN if there is none.
-func (f flatCurve) quotedSpread(pricer legs.Pricer, target legs.Target, guess float64) float64 {
-	f.Segments[0].LevelPerDay = triangleHazardPerDay(guess, target.Payout)
-	return legs.ImpliedSpread(pricer, f.SurvivalCurve, target)
+// ApplyPayout gives legs their payout: the fixed one of a binary swap, or else the loss that recovery leaves.
+func ApplyPayout(l legs.Legs, recovery float64, fixedPayout book.Optional[float64]) LegValues {
+	return LegValues{
+		Protection: fixedPayout.Or(1-recovery)*l.UnitProtection - recovery*l.ReferenceAccrued,
+		DirtyRPV01: l.DirtyRPV01,
+	}
 }
-
-// triangleHazardPerDay is the rule of thumb that a day's premium pays for a day's expected loss.
-func triangleHazardPerDay(spread, payout float64) float64 { return spread / 360 / payout }

@@ -2,14 +2,16 @@ package curves
 
 import (
 	"fmt"
-	"sync"
+	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/memo"
 )
 
-// Pricing is a model, a date and a discount curve: what every name in a currency shares. It is safe for concurrent use.
+// Pricing is a model, a date and a discount curve: what every name in a currency shares.
+// It is safe for concurrent use.
 type Pricing struct {
 	Settings Settings
 	Today    dates.Date
@@ -17,13 +19,13 @@ type Pricing struct {
 	Discount *legs.DiscountCurve
 	Warnings []*book.Exception
 
-	// bumped has every rate a basis point higher, or is nil if that curve cannot exist.
-	bumped func() *Pricing
-	// standard is the same rates under the ISDA model, which converts between spreads and upfronts.
-	standard func() *Pricing
-	pricers  memo[quotedTerms, legs.Pricer]
-	// ladder holds the pricer of each of the date's Ladder of standard contracts.
-	ladder func() []legs.Pricer
+	// rateShifts holds what has been added to each of the quotes in Rates.
+	rateShifts []float64
+
+	shifted         memo.Map[*RateShift, *Pricing]
+	isda            memo.Value[*Pricing]
+	quotedPricers   memo.Map[quotedTerms, legs.Pricer]
+	standardPricers memo.Value[[]legs.Pricer]
 }
 
 type quotedTerms struct {
@@ -33,35 +35,22 @@ type quotedTerms struct {
 
 // NewPricing builds the discount curve of rates as of today.
 func NewPricing(settings Settings, today dates.Date, rates Rates) (*Pricing, error) {
-	return newPricing(settings, today, rates, 0)
+	return newPricing(settings, today, rates, make([]float64, len(rates.Quotes)))
 }
 
-func newPricing(settings Settings, today dates.Date, rates Rates, shift float64) (*Pricing, error) {
-	discount, warnings, err := rates.bootstrap(today, settings.Model.Treasury, shift)
+func newPricing(settings Settings, today dates.Date, rates Rates, rateShifts []float64) (*Pricing, error) {
+	discount, warnings, err := rates.bootstrap(today, settings.Model.Treasury, rateShifts)
 	if err != nil {
 		return nil, fmt.Errorf("%s on %s: %w", rates.Curve.Name, rates.QuoteDate(), err)
 	}
-	p := &Pricing{Settings: settings, Today: today, Rates: rates, Discount: discount, Warnings: warnings}
-	p.bumped = sync.OnceValue(func() *Pricing {
-		bumped, _ := newPricing(settings, today, rates, shift+book.BasisPoint)
-		return bumped
-	})
-	p.standard = sync.OnceValue(func() *Pricing {
-		if settings.Model.IsISDA {
-			return p
-		}
-		settings := settings
-		settings.Model = legs.ISDA
-		standard, _ := newPricing(settings, today, rates, shift)
-		return standard
-	})
-	p.ladder = sync.OnceValue(func() (pricers []legs.Pricer) {
-		for _, contract := range Ladder(today) {
-			pricers = append(pricers, p.newPricer(contract))
-		}
-		return pricers
-	})
-	return p, nil
+	return &Pricing{
+		Settings:   settings,
+		Today:      today,
+		Rates:      rates,
+		Discount:   discount,
+		Warnings:   warnings,
+		rateShifts: rateShifts,
+	}, nil
 }
 
 // Model returns the model in use.
@@ -70,12 +59,58 @@ func (p *Pricing) Model() *legs.Model { return &p.Settings.Model }
 // SettlementDiscount returns the discount factor of the cash settlement date.
 func (p *Pricing) SettlementDiscount() float64 { return p.Discount.On(p.Model().Settlement(p.Today)) }
 
+// Shifted returns the pricing with its rate quotes moved, or nil if no discount curve fits them.
+// It is built once for each shift, so that all names share it.
+func (p *Pricing) Shifted(shift *RateShift) *Pricing {
+	if shift == nil {
+		return p
+	}
+	return p.shifted.Get(shift, func() *Pricing {
+		rateShifts := slices.Clone(p.rateShifts)
+		for i := range rateShifts {
+			rateShifts[i] += shift.ByQuote(&p.Rates.Quotes[i])
+		}
+		shifted, _ := newPricing(p.Settings, p.Today, p.Rates, rateShifts) // nil says that there is none
+		return shifted
+	})
+}
+
+// underISDA returns the same rates under the ISDA model, which converts between spreads and upfronts.
+// It is nil if that model cannot read them.
+func (p *Pricing) underISDA() *Pricing {
+	if p.Model().IsISDA {
+		return p
+	}
+	return p.isda.Get(func() *Pricing {
+		settings := p.Settings
+		settings.Model = legs.ISDA
+		isda, _ := newPricing(settings, p.Today, p.Rates, p.rateShifts) // nil says that there is none
+		return isda
+	})
+}
+
+// day counts the days from today to a date.
 func (p *Pricing) day(date dates.Date) float64 { return float64(date - p.Today) }
 
-// quoted returns the pricer of the contract that a quote stands for. Names share these.
-func (p *Pricing) quoted(maturity dates.Date, conventions book.Conventions) legs.Pricer {
-	return p.pricers.get(quotedTerms{maturity, conventions}, func() legs.Pricer {
+// quotedPricer returns the pricer of the contract that a quote stands for. Names share these.
+func (p *Pricing) quotedPricer(maturity dates.Date, conventions book.Conventions) legs.Pricer {
+	return p.quotedPricers.Get(quotedTerms{maturity, conventions}, func() legs.Pricer {
 		return p.newPricer(p.Model().QuotedContract(p.Today, maturity, conventions))
+	})
+}
+
+// parPricer returns the pricer of the contract whose breakeven is a maturity's par spread.
+func (p *Pricing) parPricer(maturity dates.Date) legs.Pricer {
+	return p.quotedPricer(maturity, book.StandardConventions)
+}
+
+// pricersOfStandardContracts returns a pricer for each of today's StandardContracts.
+func (p *Pricing) pricersOfStandardContracts() []legs.Pricer {
+	return p.standardPricers.Get(func() (pricers []legs.Pricer) {
+		for _, contract := range StandardContracts(p.Today) {
+			pricers = append(pricers, p.newPricer(contract))
+		}
+		return pricers
 	})
 }
 
@@ -85,4 +120,21 @@ func (p *Pricing) newPricer(contract legs.Contract) legs.Pricer {
 	pricer := p.Model().NewPricer()
 	pricer.Load(&schedule, p.Discount)
 	return pricer
+}
+
+// standardMaturities reaches the ten-year contract, beyond which few trades mature.
+const standardMaturities = 44
+
+// StandardContracts returns the running standard contracts that mature on the next roll dates, in order.
+// Nearly every trade is one of them.
+func StandardContracts(today dates.Date) []legs.Contract {
+	contracts := make([]legs.Contract, standardMaturities)
+	for i := range contracts {
+		contracts[i] = legs.Contract{
+			Start:       dates.StandardAccrualStart(today-1, dates.Weekends),
+			Maturity:    dates.NextRollDate(today).AddMonths(3 * i),
+			Conventions: book.StandardConventions,
+		}
+	}
+	return contracts
 }

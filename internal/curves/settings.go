@@ -1,11 +1,7 @@
+// Package curves turns quotes into discount curves and credit curves, and builds those curves again under a shift.
 package curves
 
-import (
-	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/dates"
-	"github.com/eodmtm/eodmtm/internal/equity"
-	"github.com/eodmtm/eodmtm/internal/legs"
-)
+import "github.com/eodmtm/eodmtm/internal/legs"
 
 // NegativeHazard says what to do with quotes that need a negative hazard rate.
 type NegativeHazard string
@@ -26,23 +22,14 @@ const (
 	NoDefault   Claim = "no-default"
 )
 
-// Settings are the choices that decide which curves a night gets. Runs store them as JSON.
+// Settings are the choices that decide what curve a set of quotes gives. Runs store them as JSON.
 type Settings struct {
-	Model          legs.Model       `json:"model"`
-	Discount       []book.CurveName `json:"discount"`
-	NegativeHazard NegativeHazard   `json:"negative_hazard"`
-	Claim          Claim            `json:"claim"`
-	StaleDays      int              `json:"stale_days"`
-	// RecoveryPct, if set, replaces every quoted recovery rate.
-	RecoveryPct *float64        `json:"recovery_pct"`
-	BorrowShape bool            `json:"borrow_shape"`
-	Equity      equity.Settings `json:"equity"`
+	Model          legs.Model     `json:"model"`
+	NegativeHazard NegativeHazard `json:"negative_hazard"`
+	Claim          Claim          `json:"claim"`
 }
 
 // DefaultSettings returns the settings of a run without flags.
 func DefaultSettings() Settings {
-	return Settings{Model: legs.ISDA, NegativeHazard: Refuse, Claim: FaceAccrued, StaleDays: 5, Equity: equity.DefaultSettings()}
+	return Settings{Model: legs.ISDA, NegativeHazard: Refuse, Claim: FaceAccrued}
 }
-
-// OldestUsable returns the earliest date whose quotes may stand in on today.
-func (s Settings) OldestUsable(today dates.Date) dates.Date { return today.WeekdaysBack(s.StaleDays) }

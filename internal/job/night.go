@@ -8,81 +8,94 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/equity"
 	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/report"
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
-// nightInputs is what a run reads before it streams its trades.
-type nightInputs struct {
-	run    *load.Run
-	scope  load.Scope
-	brief  value.Brief
-	trades load.TradeSummary
-	equity book.EquityInputs
-	digest load.Digest
+// runInputs is what a run reads before it streams its trades.
+type runInputs struct {
+	run       *load.Run
+	settings  load.Settings
+	scope     load.Scope
+	market    *book.Inputs
+	equity    book.EquityInputs
+	trades    load.TradeSummary
+	baselines map[book.RunID]*market.Market
+	digest    load.Digest
 }
 
 // load reads the inputs that a run's record stands for, and those of the nights that its P&L starts from.
-func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*nightInputs, error) {
+func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*runInputs, error) {
 	defer j.Progress.Start("load", 0).End()
 	settings, err := load.SettingsOf(run)
 	if err != nil {
 		return nil, err
 	}
-	in := &nightInputs{run: run, brief: value.Brief{
-		Limits: settings.Limits, ReportCurrency: settings.ReportCurrency, Previous: run.Previous, Baselines: make(map[book.RunID]*curves.Market), Workers: j.Workers,
-	}}
-	if in.scope, err = load.ScopeOf(ctx, conn, run, load.WindowUnder(run, settings)); err != nil {
+	scope, err := load.ScopeOf(ctx, conn, run, load.WindowUnder(run, settings))
+	if err != nil {
 		return nil, err
 	}
+	in := &runInputs{run: run, settings: settings, scope: scope}
+	var marketDigest, equityDigest load.Digest
 	group, ctx := errgroup.WithContext(ctx)
-	var equityDigest load.Digest
 	group.Go(func() error {
 		return j.DB.With(ctx, func(conn *pgx.Conn) (err error) {
-			if in.trades, err = load.SummariseTrades(ctx, conn, in.scope); err == nil {
-				in.equity, equityDigest, err = load.Equity(ctx, conn, in.scope.Window)
-			}
+			equityDigest, err = in.loadTradesAndEquity(ctx, conn)
 			return err
 		})
 	})
 	group.Go(func() (err error) {
-		in.brief.Market, in.digest, err = load.MarketWithoutSignals(ctx, conn, run)
-		for id, baseline := range in.scope.Baselines {
-			if err == nil {
-				in.brief.Baselines[id], err = load.MarketOf(ctx, conn, baseline)
-			}
-		}
+		marketDigest, err = in.loadMarkets(ctx, conn)
 		return err
 	})
 	err = group.Wait()
-	in.brief.Keys, in.digest = in.trades.Keys, in.digest+in.trades.Digest+equityDigest
+	in.digest = marketDigest + equityDigest + in.trades.Digest
 	return in, err
 }
 
-// compute builds the curves, streams the trades past them and hands every result to writer.
-func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer) error {
-	phase := j.Progress.Start("curves", 0)
-	market := in.brief.Market
-	signals, problems, err := equity.Signals(ctx, market.Today, in.equity, market.Inputs.Entities, market.Settings.Equity, j.Workers)
+func (in *runInputs) loadTradesAndEquity(ctx context.Context, conn *pgx.Conn) (digest load.Digest, err error) {
+	in.trades, err = load.SummariseTrades(ctx, conn, in.scope)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	market.Signals, in.equity = signals, book.EquityInputs{}
-	night, err := value.Prepare(ctx, in.brief)
-	if err != nil {
-		return err
-	}
-	phase.End()
+	in.equity, digest, err = load.Equity(ctx, conn, in.scope.Window)
+	return digest, err
+}
 
-	phase = j.Progress.Start("value", in.trades.Trades)
+func (in *runInputs) loadMarkets(ctx context.Context, conn *pgx.Conn) (digest load.Digest, err error) {
+	in.market, digest, err = load.Market(ctx, conn, in.scope.Window)
+	if err != nil {
+		return 0, err
+	}
+	if err := market.CheckDiscountSetting(in.market, in.settings.Settings); err != nil {
+		return 0, err
+	}
+	in.baselines = make(map[book.RunID]*market.Market)
+	for id, baseline := range in.scope.Baselines {
+		in.baselines[id], err = load.MarketOf(ctx, conn, baseline)
+		if err != nil {
+			return 0, err
+		}
+	}
+	return digest, nil
+}
+
+// compute builds the curves, streams the trades past them and hands every result to writer.
+func (j Job) compute(ctx context.Context, in *runInputs, writer *report.Writer) error {
+	night, ofEquity, err := j.prepare(ctx, in)
+	if err != nil {
+		return err
+	}
+	phase := j.Progress.Start("value", in.trades.Trades)
 	defer phase.End()
 	var conns [load.Streams]*pgx.Conn
 	for i := range conns {
-		if conns[i], err = j.DB.Connect(ctx); err != nil {
+		conns[i], err = j.DB.Connect(ctx)
+		if err != nil {
 			return err
 		}
 		defer database.Disconnect(conns[i])
@@ -99,6 +112,48 @@ func (j Job) compute(ctx context.Context, in *nightInputs, writer *report.Writer
 		return err
 	}
 	usage := night.Usage()
-	usage.Exceptions = append(problems, usage.Exceptions...)
+	usage.Exceptions = append(ofEquity, usage.Exceptions...)
 	return writer.Finish(ctx, usage)
+}
+
+// prepare fits the equity model and builds the curves. It also returns the equity model's exceptions.
+func (j Job) prepare(ctx context.Context, in *runInputs) (*value.Night, []*book.Exception, error) {
+	phase := j.Progress.Start("curves", 0)
+	tonight, exceptions, err := j.newMarket(ctx, in.market, in.equity, in.settings.Settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	in.equity = book.EquityInputs{} // a year of prices is not needed again
+	night, err := value.Prepare(ctx, value.NightInputs{
+		Market:         tonight,
+		Keys:           in.trades.Keys,
+		Limits:         in.settings.Limits,
+		ReportCurrency: in.settings.ReportCurrency,
+		Previous:       in.run.Previous,
+		Baselines:      in.baselines,
+		Workers:        j.Workers,
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	phase.End()
+	return night, exceptions, nil
+}
+
+func (j Job) newMarket(
+	ctx context.Context, inputs *book.Inputs, shares book.EquityInputs, settings market.Settings,
+) (*market.Market, []*book.Exception, error) {
+	signals, exceptions, err := equity.Signals(ctx, inputs.Date, shares, inputs.Entities, settings.Equity, j.Workers)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, signal := range signals {
+		if signal.Stack != "" {
+			j.logPanic(&book.Exception{
+				Code: book.InternalError, Entity: signal.Entity, Message: signal.Reason, Stack: signal.Stack,
+			})
+		}
+	}
+	m, err := market.New(inputs, signals, settings)
+	return m, exceptions, err
 }

@@ -7,9 +7,9 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
@@ -19,17 +19,24 @@ func FlatRate(date dates.Date, currency book.Currency, ratePct float64) *book.In
 	return &book.Inputs{
 		Date:       date,
 		RateCurves: []book.RateCurve{{Name: name, Currency: currency, Family: book.Overnight}},
-		Rates:      []book.RateQuote{{Date: date, Curve: name, Instrument: book.ZeroRate, Term: book.Term{Tenor: dates.Years(1)}, RatePct: book.Some(ratePct)}},
+		Rates: []book.RateQuote{{
+			Date:       date,
+			Curve:      name,
+			Instrument: book.ZeroRate,
+			Term:       book.Term{Tenor: dates.Years(1)},
+			RatePct:    book.Some(ratePct),
+		}},
 	}
 }
 
 // StoredRates returns inputs that hold only the rates which a run of date would now read.
-func StoredRates(ctx context.Context, conn *pgx.Conn, date dates.Date, settings curves.Settings) (*book.Inputs, error) {
+func StoredRates(ctx context.Context, conn *pgx.Conn, date dates.Date, settings market.Settings) (*book.Inputs, error) {
 	snapshot, _, err := load.Present(ctx, conn, date)
 	if err != nil {
 		return nil, err
 	}
-	stored, _, err := load.Market(ctx, conn, load.Window{Snapshot: snapshot, From: settings.OldestUsable(date), To: date})
+	window := load.Window{Snapshot: snapshot, From: settings.OldestUsable(date), To: date}
+	stored, _, err := load.Market(ctx, conn, window)
 	if err != nil {
 		return nil, err
 	}
@@ -39,27 +46,32 @@ func StoredRates(ctx context.Context, conn *pgx.Conn, date dates.Date, settings 
 // Priced is the answer to a what-if.
 type Priced struct {
 	value.Mark
-	Curve    *curves.Curve
+	Curve    *market.Curve
 	Warnings []*book.Exception
 }
 
 // Price values one trade on the flat curve of one quote, by the same code as a night.
-func Price(ctx context.Context, rates *book.Inputs, settings curves.Settings, quote book.CDSQuote, trade book.Trade) (priced Priced, err error) {
+func Price(
+	ctx context.Context, rates *book.Inputs, settings market.Settings, quote book.CDSQuote, trade book.Trade,
+) (priced Priced, err error) {
 	rates.CDSQuotes = []book.CDSQuote{quote}
-	market, err := curves.NewMarket(rates, settings)
+	m, err := market.New(rates, nil, settings)
 	if err != nil {
 		return priced, err
 	}
 	var failures []*book.Exception
-	usage, err := value.MarkOnce(ctx, market, []book.Trade{trade}, func(result *value.Result) { priced.Mark, failures = result.Mark, result.Exceptions })
+	usage, err := value.MarkOnce(ctx, m, []book.Trade{trade}, func(result *value.Result) {
+		priced.Mark = result.Mark
+		failures = result.Exceptions
+	})
 	if err != nil {
 		return priced, err
 	}
-	for _, problem := range append(usage.Exceptions, failures...) {
-		if problem.Severity == book.Error && priced.Status == "" {
-			return priced, errors.New(problem.Message)
+	for _, exception := range append(usage.Exceptions, failures...) {
+		if exception.Severity == book.Error && priced.Status == "" {
+			return priced, errors.New(exception.Message)
 		}
-		priced.Warnings = append(priced.Warnings, problem)
+		priced.Warnings = append(priced.Warnings, exception)
 	}
 	priced.Curve = usage.Curves[0].Curve
 	return priced, nil

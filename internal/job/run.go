@@ -133,7 +133,7 @@ func fingerprint(run *load.Run, inputs load.Digest) string {
 }
 
 // publish starts a run, computes it and stores its results.
-func (j Job) publish(ctx context.Context, conn *pgx.Conn, inputs *nightInputs) (Outcome, error) {
+func (j Job) publish(ctx context.Context, conn *pgx.Conn, inputs *runInputs) (Outcome, error) {
 	run := inputs.run
 	if err := report.Start(ctx, conn, run); err != nil {
 		return Outcome{}, err
@@ -164,15 +164,19 @@ func (j Job) publish(ctx context.Context, conn *pgx.Conn, inputs *nightInputs) (
 // logPanics logs the stacks of the recovered panics, which are stored nowhere.
 func (j Job) logPanics(writer *report.Writer) {
 	for _, exception := range writer.Panics {
-		event := j.Progress.Log.Error().Str("code", string(exception.Code))
-		if exception.Entity != "" {
-			event.Str("entity", exception.Entity)
-		}
-		if exception.TradeID != "" {
-			event.Str("trade_id", exception.TradeID)
-		}
-		event.Str("stack", exception.Stack).Msg(exception.Message)
+		j.logPanic(exception)
 	}
+}
+
+func (j Job) logPanic(exception *book.Exception) {
+	event := j.Progress.Log.Error().Str("code", string(exception.Code))
+	if exception.Entity != "" {
+		event.Str("entity", exception.Entity)
+	}
+	if exception.TradeID != "" {
+		event.Str("trade_id", exception.TradeID)
+	}
+	event.Str("stack", exception.Stack).Msg(exception.Message)
 }
 
 func nothingToMark(date dates.Date, exceptions []*book.Exception) error {

@@ -8,19 +8,19 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/market"
 )
 
 // Settings are every choice that can change a result. A run stores them, and a replay reads them back.
 type Settings struct {
-	curves.Settings
-	curves.Limits
+	market.Settings
+	market.Limits
 	ReportCurrency book.Currency `json:"report_currency,omitempty"`
 }
 
 // DefaultSettings returns the settings of a run without flags.
 func DefaultSettings() Settings {
-	return Settings{Settings: curves.DefaultSettings(), Limits: curves.DefaultLimits}
+	return Settings{Settings: market.DefaultSettings(), Limits: market.DefaultLimits}
 }
 
 // SettingsOf returns the settings that a run stored. Any that it predates have their defaults.
@@ -45,24 +45,18 @@ func WindowOf(run *Run) (Window, error) {
 }
 
 // MarketOf returns the market that a published run saw, whatever has been corrected since.
-func MarketOf(ctx context.Context, conn *pgx.Conn, run *Run) (*curves.Market, error) {
-	market, _, err := MarketWithoutSignals(ctx, conn, run)
-	if err == nil {
-		market.Signals, err = StoredSignals(ctx, conn, run.ID)
-	}
-	return market, err
-}
-
-// MarketWithoutSignals returns a run's market without its equity signals.
-func MarketWithoutSignals(ctx context.Context, conn *pgx.Conn, run *Run) (*curves.Market, Digest, error) {
+func MarketOf(ctx context.Context, conn *pgx.Conn, run *Run) (*market.Market, error) {
 	settings, err := SettingsOf(run)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	inputs, digest, err := Market(ctx, conn, WindowUnder(run, settings))
+	inputs, _, err := Market(ctx, conn, WindowUnder(run, settings))
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	market, err := curves.NewMarket(inputs, settings.Settings)
-	return market, digest, err
+	signals, err := StoredSignals(ctx, conn, run.ID)
+	if err != nil {
+		return nil, err
+	}
+	return market.New(inputs, signals, settings.Settings)
 }

@@ -66,7 +66,7 @@ func (j *judge) underOtherFactors(m *ourMark) (values []book.Cents) {
 		return nil
 	}
 	claims := value.Claims(j.runMarket, &m.Trade)
-	factorBefore := j.runMarket.CreditStatus(m.CurveKey).FactorBefore()
+	factorBefore := j.runMarket.Events.Status(m.CurveKey).FactorBefore()
 	for _, factor := range []float64{1, factorBefore} {
 		runningScaled := book.Round((m.mtm - claims).Amount() * factor / m.factor)
 		allScaled := book.Round(m.mtm.Amount() * factor / m.factor)

@@ -8,15 +8,15 @@ import (
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
 // judge decides each item's status and cause.
 type judge struct {
 	Settings
-	runMarket *curves.Market
+	runMarket *market.Market
 	// otherModelMTMs holds, by trade id, the values under the other ISDA models of the trades that need them.
 	otherModelMTMs map[string][]book.Cents
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/equity"
+	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
@@ -55,7 +56,7 @@ func discountRows(pricing *curves.Pricing) []namedRow {
 	return rows
 }
 
-func priceCheckRow(check curves.PriceCheck) namedRow {
+func priceCheckRow(check market.PriceCheck) namedRow {
 	return namedRow{
 		"curve_source":        text(check.Source),
 		"used":                check.Used,
@@ -71,10 +72,10 @@ func priceCheckRow(check curves.PriceCheck) namedRow {
 	}.withKey(check.Key)
 }
 
-func proxyFactorRows(section *curves.CrossSection) []namedRow {
-	level := curves.Factor{Trait: "level", Peers: section.Peers, Value: section.Level / book.BasisPoint}
+func proxyFactorRows(section *market.CrossSection) []namedRow {
+	level := market.Factor{Trait: "level", Peers: section.Peers, Value: section.Level / book.BasisPoint}
 	var rows []namedRow
-	for _, factor := range append([]curves.Factor{level}, section.Factors...) {
+	for _, factor := range append([]market.Factor{level}, section.Factors...) {
 		rows = append(rows, namedRow{
 			"tenor":    text(section.Tenor.String()),
 			"trait":    text(factor.Trait),
@@ -99,7 +100,7 @@ func indexShareRows(index value.IndexShares) []namedRow {
 	return rows
 }
 
-func equitySignalRow(outlook curves.Outlook) namedRow {
+func equitySignalRow(outlook market.Outlook) namedRow {
 	var fit equity.Merton
 	hasFit := outlook.Merton != nil
 	if hasFit {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
@@ -30,8 +29,8 @@ type Cashflow struct {
 }
 
 // appendCash appends the amounts that leave the mark later than after and not later than until.
-func (l life) appendCash(flows []Cashflow, after, until dates.Date) []Cashflow {
-	trade := l.trade
+func (t tradeWithStatus) appendCash(flows []Cashflow, after, until dates.Date) []Cashflow {
+	trade := t.trade
 	if trade.Cancelled {
 		return flows
 	}
@@ -43,9 +42,12 @@ func (l life) appendCash(flows []Cashflow, after, until dates.Date) []Cashflow {
 	if trade.UpfrontAmount.Set {
 		add(UpfrontCash, trade.TradeDate, legs.ISDA.Settlement(trade.TradeDate), trade.UpfrontAmount.Value)
 	}
-	ending, terminated, lastCoupon := l.ending(), trade.TerminationDate, until
-	if ending != nil && ending.Settlement != dates.None {
-		if lastCoupon = min(lastCoupon, ending.Settlement-1); terminated >= ending.Settlement {
+	trigger := t.trigger()
+	terminated := trade.TerminationDate
+	lastCoupon := until
+	if trigger != nil && trigger.Settlement != dates.None {
+		lastCoupon = min(lastCoupon, trigger.Settlement-1)
+		if terminated >= trigger.Settlement {
 			terminated = dates.None // there was nothing left to unwind
 		}
 	}
@@ -53,34 +55,36 @@ func (l life) appendCash(flows []Cashflow, after, until dates.Date) []Cashflow {
 		lastCoupon = min(lastCoupon, terminated)
 		add(TerminationCash, terminated, legs.ISDA.Settlement(terminated), trade.TerminationAmount.Value)
 	}
-	if ending == nil || !l.knocksOut(ending) {
+	if trigger == nil || !t.isKnockedOutBy(trigger) {
 		var room [2]legs.Period
-		for _, period := range legs.ContractOf(trade).AppendPeriods(room[:0], l.timing, max(after, trade.TradeDate), lastCoupon) {
-			add(CouponCash, period.End-l.timing.StepInDays, period.Pay, l.coupon(period))
+		periods := legs.ContractOf(trade).AppendPeriods(room[:0], t.timing, max(after, trade.TradeDate), lastCoupon)
+		for _, period := range periods {
+			add(CouponCash, period.End-t.timing.StepInDays, period.Pay, t.coupon(period))
 		}
 	}
-	l.eachClaim(until, func(d *curves.Default) {
+	for d := range t.claims(until) {
 		if d.Settlement != dates.None && (terminated == dates.None || terminated >= d.Settlement) {
-			payout, accrued := l.claim(d, d.Settlement-1)
+			payout, accrued := t.claimValue(d, d.Settlement-1)
 			add(SettlementCash, d.Settlement, d.Settlement, book.Round(payout+accrued))
 		}
-	})
+	}
 	return flows
 }
 
-func (l life) coupon(period legs.Period) book.Cents {
-	return book.Round(-l.trade.SignedNotional() * l.carriedOn(period.End-l.timing.StepInDays) * l.trade.CouponBP * book.BasisPoint * period.Years)
+func (t tradeWithStatus) coupon(period legs.Period) book.Cents {
+	notional := t.trade.SignedNotional() * t.carriedOn(period.End-t.timing.StepInDays)
+	return book.Round(-notional * t.trade.CouponBP * book.BasisPoint * period.Years)
 }
 
-// carriedOn returns the share of the notional that pays a coupon on a day: what is running, and what awaits settlement.
-func (l life) carriedOn(day dates.Date) float64 {
-	share := l.standing.FactorOn(day)
-	if l.standing != nil && l.standing.IsIndex {
-		l.eachClaim(day, func(d *curves.Default) {
-			if l.hasLeftIndex(d, day) && !isSettled(d, day) {
+// carriedOn returns the share of the notional that pays a coupon on a day: what runs, and what awaits settlement.
+func (t tradeWithStatus) carriedOn(day dates.Date) float64 {
+	share := t.status.FactorOn(day)
+	if t.status.OfIndex() {
+		for d := range t.claims(day) {
+			if t.hasLeftIndex(d, day) && !d.IsSettled(day) {
 				share += d.Weight
 			}
-		})
+		}
 	}
 	return share
 }
@@ -92,15 +96,16 @@ func total(flows []Cashflow) (sum book.Cents) {
 	return sum
 }
 
+func compareFlows(a, b Cashflow) int {
+	return cmp.Or(cmp.Compare(a.PayDate, b.PayDate), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Currency, b.Currency))
+}
+
 // net adds up the flows of each kind, day and currency, and drops those that cancel.
 func net(flows []Cashflow) []Cashflow {
-	order := func(a, b Cashflow) int {
-		return cmp.Or(cmp.Compare(a.PayDate, b.PayDate), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Currency, b.Currency))
-	}
-	slices.SortFunc(flows, order)
+	slices.SortFunc(flows, compareFlows)
 	netted := flows[:0]
 	for _, flow := range flows {
-		if last := len(netted) - 1; last >= 0 && order(netted[last], flow) == 0 {
+		if last := len(netted) - 1; last >= 0 && compareFlows(netted[last], flow) == 0 {
 			netted[last].Amount += flow.Amount
 		} else {
 			netted = append(netted, flow)

@@ -14,21 +14,17 @@ type Converted struct {
 
 // convert values the mark and the cash at tonight's rate and the last mark at its own night's, so that
 // nightly P&L in the reporting currency adds up over time as it does in the trade's.
-func (v *Valuer) convert(position *book.Position, result *Result) {
-	rate := func(currency book.Currency) float64 {
-		conversion := v.night.Market.Convert(currency, v.night.ReportCurrency)
-		if conversion.Problem != nil {
-			result.Exceptions = append(result.Exceptions, conversion.Problem)
-		}
-		return conversion.Rate
-	}
+func (v *Valuer) convert(position *book.Position) {
+	result := &v.result
 	converted := &result.Converted
-	converted.FXRate = rate(position.Trade.Currency)
+	converted.FXRate = v.fxRate(position.Trade.Currency)
 	mtm := book.Some(book.Cents(0))
-	if result.Status != "" {
+	if result.isMarked() {
 		mtm = book.RoundIfFinite(result.MTM.Amount() * converted.FXRate)
-		if converted.MTM = mtm; !mtm.Set && !math.IsNaN(converted.FXRate) {
-			result.Exceptions = append(result.Exceptions, book.Errorf(book.NoFXRate, "", "at a rate of %g the mark is too large to store; check fx_rates", converted.FXRate).For(&position.Trade))
+		converted.MTM = mtm
+		if !mtm.Set && !math.IsNaN(converted.FXRate) {
+			result.noteOwn(book.Errorf(book.NoFXRate, "",
+				"at a rate of %g the mark is too large to store; check fx_rates", converted.FXRate))
 		}
 	}
 	if !result.HasPnL {
@@ -36,23 +32,42 @@ func (v *Valuer) convert(position *book.Position, result *Result) {
 	}
 	var cash float64
 	for _, flow := range result.PnL.Flows {
-		cash += flow.Amount.Amount() * rate(flow.Currency)
+		cash += flow.Amount.Amount() * v.fxRate(flow.Currency)
 	}
-	var lastThen, lastNow float64
-	if position.LastMTM.Value != 0 {
-		currency := position.Trade.Currency
-		if position.Earlier != nil {
-			currency = position.Earlier.Currency
-		}
-		market := v.night.baselines[position.Baseline].market
-		lastThen = position.LastMTM.Value.Amount() * market.Convert(currency, v.night.ReportCurrency).Rate
-		if lastNow = position.LastMTM.Value.Amount() * rate(currency); math.IsNaN(lastThen) && !math.IsNaN(lastNow) {
-			lastThen = lastNow
-			result.Exceptions = append(result.Exceptions, book.Warnf(book.PnLStepSkipped, "",
-				"the run of %s saw no rate from %s to %s, so the fx part of P&L is taken as zero", market.Today, currency, v.night.ReportCurrency))
-		}
-	}
+	lastThen, lastNow := v.convertLastMark(position)
 	if mtm.Set && book.RoundIfFinite(math.Abs(cash)+math.Abs(lastThen)+math.Abs(lastNow)).Set {
-		converted.PnL, converted.FX = book.Some(mtm.Value-book.Round(lastThen)+book.Round(cash)), book.Some(book.Round(lastNow)-book.Round(lastThen))
+		converted.PnL = book.Some(mtm.Value - book.Round(lastThen) + book.Round(cash))
+		converted.FX = book.Some(book.Round(lastNow) - book.Round(lastThen))
 	}
+}
+
+// fxRate returns tonight's rate into the reporting currency, and notes whatever is wrong with it.
+func (v *Valuer) fxRate(currency book.Currency) float64 {
+	conversion := v.night.Market.Convert(currency, v.night.ReportCurrency)
+	if conversion.Exception != nil {
+		v.result.note(conversion.Exception)
+	}
+	return conversion.Rate
+}
+
+// convertLastMark returns the last mark at its own night's rate, and at tonight's.
+func (v *Valuer) convertLastMark(position *book.Position) (then, now float64) {
+	if position.LastMTM.Value == 0 {
+		return 0, 0
+	}
+	currency := position.Trade.Currency
+	if position.Earlier != nil {
+		currency = position.Earlier.Currency
+	}
+	earlier := v.night.baselines[position.Baseline].market
+	amount := position.LastMTM.Value.Amount()
+	then = amount * earlier.Convert(currency, v.night.ReportCurrency).Rate
+	now = amount * v.fxRate(currency)
+	if math.IsNaN(then) && !math.IsNaN(now) {
+		v.result.note(book.Warnf(book.PnLStepSkipped, "",
+			"the run of %s saw no rate from %s to %s, so the fx part of P&L is taken as zero",
+			earlier.Today, currency, v.night.ReportCurrency))
+		return now, now
+	}
+	return then, now
 }

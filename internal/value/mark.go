@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/market"
 )
 
 // Status says how a trade was marked. It is blank if the trade has no mark.
@@ -21,13 +21,10 @@ const (
 	Overridden Status = "overridden"
 )
 
-// FromOverride is the source of an overridden mark that the model has no value for.
-const FromOverride curves.Source = "override"
-
 // Provenance says what a mark rests on.
 type Provenance struct {
 	CurveNo        int // the curve's number within the run, or zero
-	Source         curves.Source
+	Source         market.Source
 	QuoteDate      dates.Date
 	FairValueLevel int
 	RecoveryPct    float64
@@ -51,122 +48,191 @@ type Mark struct {
 }
 
 // mark values a trade that is not over, and reports whether it could.
-func (v *Valuer) mark(now life, e *exposure, at *place) bool {
-	trade, result := now.trade, &v.result
+func (v *Valuer) mark(now tradeWithStatus, left *outstanding, values *tradeValues) bool {
+	result := &v.result
+	today := v.night.today
 	var failure *book.Exception
 	switch {
-	case e.unpriced != nil:
-		failure = book.Errorf(book.NoDefaultPrice, "", "%s is in default, with neither a final price nor a recovery quoted for this tier; import a quote of type recovery", e.unpriced.Entity)
-	case e.running > 0:
-		failure = v.markOnCurve(trade, at, e, &result.Mark)
+	case left.unpriced != nil:
+		failure = book.Errorf(book.NoDefaultPrice, "",
+			"%s is in default, with neither a final price nor a recovery quoted for this tier; "+
+				"import a quote of type recovery", left.unpriced.Entity)
+	case left.running > 0:
+		failure = v.markOnCurve(now.trade, left, values, &result.Mark)
 	default:
-		markDefaulted(now, e, v.night.today, &result.Mark)
+		markDefaulted(now, left, today, &result.Mark)
 	}
-	if e.defaulted != nil {
-		now.eachClaim(v.night.today, func(d *curves.Default) {
-			if !isSettled(d, v.night.today) {
-				result.Exceptions = append(result.Exceptions, d.Exceptions...)
+	if left.awaited != nil {
+		for d := range now.claims(today) {
+			if !d.IsSettled(today) {
+				result.note(d.Exceptions...)
 			}
-		})
+		}
 	}
-	if result.ModelMTM = (book.Optional[book.Cents]{Value: result.MTM, Set: failure == nil}); failure != nil {
-		at.legs = nil
+	result.ModelMTM = book.Optional[book.Cents]{Value: result.MTM, Set: failure == nil}
+	if failure != nil {
+		values.row = nil
 	}
-	if len(v.night.overrides) > 0 && v.night.overrides[trade.ID] != nil {
-		v.applyOverride(v.night.overrides[trade.ID], now, e, failure)
+	if entered := v.night.overrides[now.trade.ID]; entered != nil {
+		v.applyOverride(entered, now, left, failure)
 		return true
 	}
 	if failure != nil {
-		result.Exceptions = append(result.Exceptions, failure.For(trade))
+		result.noteOwn(failure)
 	}
 	return failure == nil
 }
 
 // markDefaulted marks a trade that only awaits settlement. Nothing is discounted, and it has no spread or rate risk.
-func markDefaulted(now life, e *exposure, today dates.Date, mark *Mark) {
-	d, side, none := e.defaulted, float64(now.trade.Side), math.NaN()
-	*mark = Mark{
-		Status: Defaulted, Provenance: Provenance{Source: d.Source, QuoteDate: cmp.Or(d.PriceDate, d.Determined), FairValueLevel: 2, RecoveryPct: none},
-		Factor: now.standing.FactorOn(today), MTM: book.Round(e.payout + e.accrued), Accrued: book.Round(e.accrued), PV: e.payout + e.accrued,
-		ProtectionPV: side * e.payout, PremiumPV: -side * e.accrued, UpfrontPct: 100 * e.payout / now.trade.SignedNotional(),
-		BreakevenBP: none, QuotedSpreadBP: none, Rec01: e.rec01, Buckets: mark.Buckets[:0],
+func markDefaulted(now tradeWithStatus, left *outstanding, today dates.Date, mark *Mark) {
+	d := left.awaited
+	provenance := Provenance{
+		Source:         market.FromRecovery,
+		QuoteDate:      cmp.Or(d.PriceDate, d.Determined),
+		FairValueLevel: 2,
+		RecoveryPct:    math.NaN(),
+	}
+	if d.IsFinal {
+		provenance.Source = market.FromAuction
 	}
 	if d.Price.Set {
-		mark.RecoveryPct = book.InPercent(d.Price.Value)
+		provenance.RecoveryPct = book.InPercent(d.Price.Value)
+	}
+	side := float64(now.trade.Side)
+	*mark = Mark{
+		Status:         Defaulted,
+		Provenance:     provenance,
+		Factor:         now.status.FactorOn(today),
+		MTM:            book.Round(left.payout + left.accrued),
+		Accrued:        book.Round(left.accrued),
+		PV:             left.payout + left.accrued,
+		ProtectionPV:   side * left.payout,
+		PremiumPV:      -side * left.accrued,
+		UpfrontPct:     100 * left.payout / now.trade.SignedNotional(),
+		BreakevenBP:    math.NaN(),
+		QuotedSpreadBP: math.NaN(),
+		Rec01:          left.rec01,
+		Buckets:        mark.Buckets[:0],
 	}
 }
 
 // markOnCurve marks the running share of a trade, and adds its claims on index members that have defaulted.
-func (v *Valuer) markOnCurve(trade *book.Trade, at *place, e *exposure, mark *Mark) *book.Exception {
-	n, factor := at.name, e.running
-	if !n.needed.Load() {
-		n.needed.Store(true)
+func (v *Valuer) markOnCurve(trade *book.Trade, left *outstanding, values *tradeValues, mark *Mark) *book.Exception {
+	p := values.prepared
+	if !p.isNeeded.Load() { // a store for every trade would make the workers fight over the cache line
+		p.isNeeded.Store(true)
 	}
-	if n.pricing == nil {
-		return n.failure
+	if p.pricing == nil {
+		return p.failure
 	}
-	var contract legs.Contract
-	accruedYears := v.night.ladder.accruedYears
-	if at.rung == offLadder {
-		contract = legs.ContractOf(trade).From(v.night.today)
-		v.scratch = slices.Grow(v.scratch[:0], n.scenarios)[:n.scenarios]
-		at.legs, accruedYears = v.scratch, v.calculator.BundleValues(&n.bundle, contract, trade.FixedPayout(), v.scratch)
-	}
-
-	// Per unit of notional, for a buyer.
-	base, coupon, payout := at.legs[baseScenario], trade.CouponBP*book.BasisPoint, trade.FixedPayout().Or(n.payout)
-	value, accrued, rpv01 := base.Value(coupon), -coupon*accruedYears, base.DirtyRPV01-accruedYears
-	target, breakeven := legs.Target{Coupon: coupon, Payout: payout, Upfront: value - accrued}, base.Protection/rpv01
-	signed := trade.SignedNotional() * factor
-	if !(math.Abs(signed*value) < book.MaxAmount && math.Abs(signed*accrued) < book.MaxAmount) {
-		return book.Errorf(book.NotValued, trade.Entity, "the curve of %s gives this trade no finite value; check its terms and the quotes", n.key)
-	}
-	var quotedSpread float64
-	if at.rung == offLadder {
-		quotedSpread = v.calculator.QuotedSpread(n.pricing, contract, target, breakeven)
-	} else {
-		quotedSpread = n.quotedSpreads[at.rung].get(trade.CouponBP, func() float64 {
-			return v.calculator.LadderQuotedSpread(n.pricing, at.rung, target, breakeven)
-		})
-	}
-	// What a default brings besides its payout: the mark is gone, and the accrued premium may be paid.
-	jtd, paysOut := -value, true
-	if timing := &v.night.Market.Settings.Model.Timing; timing.KnockOutInJTD && contract.Start > timing.StepIn(v.night.today) {
-		paysOut = false
-	} else if trade.PayAccruedOnDefault {
-		jtd += accrued
-	}
-	switch {
-	case n.standing != nil && n.standing.IsIndex:
-		jtd = n.largestMemberJump(trade.FixedPayout(), jtd, paysOut) / factor
-	case paysOut:
-		jtd += payout
+	unit := v.valueUnit(trade, values)
+	notional := trade.SignedNotional() * left.running
+	if !(math.Abs(notional*unit.dirty) < book.MaxAmount && math.Abs(notional*unit.accrued) < book.MaxAmount) {
+		return book.Errorf(book.NotValued, trade.Entity,
+			"the curve of %s gives this trade no finite value; check its terms and the quotes", p.key)
 	}
 
-	claims, side := e.payout+e.accrued, float64(trade.Side)
-	mark.Status, mark.Provenance, mark.Factor = Live, n.provenance, factor
-	mark.MTM, mark.Accrued, mark.PV = book.Round(claims+signed*value), book.Round(e.accrued+signed*accrued), claims+signed*value*n.toToday
-	mark.ProtectionPV, mark.PremiumPV, mark.RPV01 = side*(signed*base.Protection+e.payout), side*(signed*coupon*base.DirtyRPV01-e.accrued), rpv01
-	mark.BreakevenBP, mark.UpfrontPct, mark.QuotedSpreadBP = breakeven*1e4, target.Upfront*100, quotedSpread*1e4
-	change := func(scenario int) float64 { return signed * (at.legs[scenario].Value(coupon) - value) }
-	mark.CS01, mark.IR01, mark.Rec01, mark.JTD = change(spreadScenario), change(ratesScenario), change(recoveryScenario)+e.rec01, signed*jtd
-	mark.Buckets = slices.Grow(mark.Buckets[:0], n.buckets)[:n.buckets]
-	for i := range mark.Buckets {
-		mark.Buckets[i] = change(firstBucketScenario + i)
+	claims := left.payout + left.accrued
+	side := float64(trade.Side)
+	base := values.row[0]
+	mark.Status = Live
+	mark.Provenance = p.provenance
+	mark.Factor = left.running
+	mark.MTM = book.Round(claims + notional*unit.dirty)
+	mark.Accrued = book.Round(left.accrued + notional*unit.accrued)
+	mark.PV = claims + notional*unit.dirty*p.settlementDiscount
+	mark.ProtectionPV = side * (notional*base.Protection + left.payout)
+	mark.PremiumPV = side * (notional*unit.coupon*base.DirtyRPV01 - left.accrued)
+	mark.RPV01 = unit.rpv01
+	mark.BreakevenBP = unit.breakeven * 1e4
+	mark.UpfrontPct = unit.clean() * 100
+	mark.QuotedSpreadBP = v.quotedSpread(trade, values, &unit) * 1e4
+
+	changeIn := func(column int) float64 { return notional * (values.row[column].Value(unit.coupon) - unit.dirty) }
+	mark.CS01 = changeIn(p.risk.cs01)
+	mark.IR01 = changeIn(p.risk.ir01)
+	mark.Rec01 = changeIn(p.risk.rec01) + left.rec01
+	mark.JTD = notional * v.jumpToDefault(trade, p, &unit, left.running)
+	mark.Buckets = mark.Buckets[:0]
+	for _, column := range p.risk.buckets {
+		mark.Buckets = append(mark.Buckets, changeIn(column))
 	}
 	return nil
 }
 
+// unitValue is a contract's value on its base curve, for a buyer of one unit of notional.
+type unitValue struct {
+	contract       legs.Contract // blank for a standard one
+	coupon, payout float64
+	dirty, accrued float64
+	rpv01          float64
+	breakeven      float64
+}
+
+func (u *unitValue) clean() float64 { return u.dirty - u.accrued }
+
+// valueUnit reads a trade's row of scenario values, which it first works out if the contract is not standard.
+func (v *Valuer) valueUnit(trade *book.Trade, values *tradeValues) (unit unitValue) {
+	p := values.prepared
+	accruedYears := v.night.standard.accruedYears
+	if values.standard == notStandard {
+		unit.contract = legs.ContractOf(trade).From(v.night.today)
+		v.scratchRow = slices.Grow(v.scratchRow[:0], p.rowWidth)[:p.rowWidth]
+		values.row = v.scratchRow
+		accruedYears = v.calculator.ValueScenarios(&p.scenarios, unit.contract, trade.FixedPayout(), values.row)
+	}
+	base := values.row[0]
+	unit.coupon = trade.CouponBP * book.BasisPoint
+	unit.payout = trade.FixedPayout().Or(p.payout)
+	unit.dirty = base.Value(unit.coupon)
+	unit.accrued = -unit.coupon * accruedYears
+	unit.rpv01 = base.DirtyRPV01 - accruedYears
+	unit.breakeven = base.Protection / unit.rpv01
+	return unit
+}
+
+func (v *Valuer) quotedSpread(trade *book.Trade, values *tradeValues, unit *unitValue) float64 {
+	p := values.prepared
+	target := legs.Target{Coupon: unit.coupon, Payout: unit.payout, Upfront: unit.clean()}
+	if values.standard == notStandard {
+		return v.calculator.QuotedSpread(p.pricing, unit.contract, target, unit.breakeven)
+	}
+	return p.quotedSpreads[values.standard].get(trade.CouponBP, func() float64 {
+		return v.calculator.StandardQuotedSpread(p.pricing, values.standard, target, unit.breakeven)
+	})
+}
+
+// jumpToDefault returns what a default today would bring a buyer of one unit of running notional:
+// the payout and any accrued premium, less the mark. A forward start that is knocked out only loses its mark.
+func (v *Valuer) jumpToDefault(trade *book.Trade, p *preparedKey, unit *unitValue, factor float64) float64 {
+	timing := &v.night.Market.Settings.Model.Timing
+	isKnockedOut := timing.KnockOutInJTD && unit.contract.Start > timing.StepIn(v.night.today)
+	besidesPayout := -unit.dirty
+	if trade.PayAccruedOnDefault && !isKnockedOut {
+		besidesPayout += unit.accrued
+	}
+	switch {
+	case p.status.OfIndex():
+		return p.largestMemberJump(trade.FixedPayout(), besidesPayout, isKnockedOut) / factor
+	case isKnockedOut:
+		return besidesPayout
+	}
+	return besidesPayout + unit.payout
+}
+
 // largestMemberJump returns, per unit of original notional, the default of one member that would move a buyer most,
 // or NaN if no member is known. A member takes its weight's share of the mark with it.
-func (n *name) largestMemberJump(fixedPayout book.Optional[float64], besidesPayout float64, paysOut bool) float64 {
+func (p *preparedKey) largestMemberJump(
+	fixedPayout book.Optional[float64], besidesPayout float64, isKnockedOut bool,
+) float64 {
 	largest := math.NaN()
-	for _, share := range n.distinctShares {
+	for _, member := range p.distinctMembers {
 		jump := besidesPayout
-		if paysOut {
-			jump += fixedPayout.Or(share.Payout)
+		if !isKnockedOut {
+			jump += fixedPayout.Or(member.Payout)
 		}
-		if jump *= share.WeightPct * book.Percent; !(math.Abs(jump) <= math.Abs(largest)) {
+		jump *= member.WeightPct * book.Percent
+		if math.IsNaN(largest) || math.Abs(jump) > math.Abs(largest) {
 			largest = jump
 		}
 	}

@@ -1,43 +1,43 @@
-package value_test
+package value
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/curves"
-	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/booktest"
 	"github.com/eodmtm/eodmtm/internal/equity"
-	"github.com/eodmtm/eodmtm/internal/job"
-	"github.com/eodmtm/eodmtm/internal/value"
+	"github.com/eodmtm/eodmtm/internal/market"
 )
 
 func TestAPanicInOneCurveCostsOnlyThatName(t *testing.T) {
-	today, settings := dates.MustParse("2026-06-08"), curves.DefaultSettings()
+	settings := market.DefaultSettings()
 	settings.Equity.PremiumFactor = 2
-	market, err := curves.NewMarket(job.FlatRate(today, "USD", 4), settings)
-	if err != nil {
-		t.Fatal(err)
-	}
 	// A signal that is OK without a fit cannot arise, and building its curve dereferences nil.
-	market.Signals = []equity.Signal{
+	signals := []equity.Signal{
 		{Entity: "BROKEN", Status: equity.OK, Intensity: 0.01},
 		{Entity: "SOUND", Status: equity.OK, Intensity: 0.01, Merton: new(equity.Merton)},
 	}
-	var trades []book.Trade
-	for _, signal := range market.Signals {
-		trades = append(trades, book.Trade{
-			ID: signal.Entity, CurveKey: book.CurveKey{Entity: signal.Entity, Seniority: book.SeniorUnsecured, Currency: "USD"}, Conventions: book.StandardConventions,
-			Side: book.Buy, Notional: 1e9, CouponBP: 100, TradeDate: today, MaturityDate: dates.MustParse("2031-06-20"),
-		})
-	}
-	var results []value.Result
-	if _, err := value.MarkOnce(t.Context(), market, trades, func(result *value.Result) { results = append(results, *result) }); err != nil {
+	m, err := market.New(booktest.Inputs(date("2026-06-08"), 4), signals, settings)
+	if err != nil {
 		t.Fatal(err)
 	}
-	if broken := results[0]; broken.Mark.Status != "" || len(broken.Exceptions) != 1 || broken.Exceptions[0].Code != book.InternalError {
-		t.Errorf("the broken name has the status %q and the problems %v", broken.Mark.Status, broken.Exceptions)
+	var marked []string
+	var exceptions []*book.Exception
+	trades := []book.Trade{booktest.Trade("BROKEN"), booktest.Trade("SOUND")}
+	_, err = MarkOnce(t.Context(), m, trades, func(result *Result) {
+		exceptions = append(exceptions, result.Exceptions...)
+		if result.isMarked() {
+			marked = append(marked, result.Trade.Entity)
+		}
+	})
+	if err != nil || len(marked) != 1 || marked[0] != "SOUND" {
+		t.Fatal(marked, err)
 	}
-	if results[1].Mark.Status == "" {
-		t.Error("the sound name has no mark")
+	if len(exceptions) != 1 || exceptions[0].Code != book.InternalError {
+		t.Fatal(exceptions)
+	}
+	if !strings.Contains(exceptions[0].Stack, "source_equity.go") {
+		t.Errorf("the stack does not show where the panic arose: %s", exceptions[0].Stack)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/market"
 )
 
 // Part is a cause of P&L.
@@ -26,9 +27,11 @@ const (
 	Parts
 )
 
-func (p Part) String() string {
-	return [Parts]string{"new_trade", "amendment", "time", "rates", "spread", "recovery", "credit_event", "override", "model_change"}[p]
+var partNames = [Parts]string{
+	"new_trade", "amendment", "time", "rates", "spread", "recovery", "credit_event", "override", "model_change",
 }
+
+func (p Part) String() string { return partNames[p] }
 
 // PnL is a trade's profit since its baseline. The parts add up to its mark, less its last mark, plus Cash.
 type PnL struct {
@@ -37,165 +40,215 @@ type PnL struct {
 	Parts [Parts]book.Cents
 }
 
-// walk goes from a trade's last mark to tonight's, changing one thing at a time. At each step the trade stands at its value
-// plus the cash that has left it, and the step's part is the change in that. A step that cannot be valued leaves its share to the next.
-type walk struct {
-	parts       *[Parts]book.Cents
-	level, cash book.Cents
+// attribution goes from a trade's last mark to tonight's, changing one thing at a time. At each step the trade
+// is worth its value plus the cash that has left it, and the step's part is the change in that.
+type attribution struct {
+	*Valuer
+	position *book.Position
+	now      tradeWithStatus
+	values   *tradeValues
+	steps    *stepCurves
+
+	worth book.Cents // as of the last step
+	cash  book.Cents // that has left the mark, as of the present step
 }
 
-func (w *walk) step(part Part, value book.Optional[book.Cents]) {
+// step books the change in worth to a part. A step that has no value leaves its share to the next.
+func (a *attribution) step(part Part, value book.Optional[book.Cents]) {
 	if value.Set {
-		w.parts[part] += value.Value + w.cash - w.level
-		w.level = value.Value + w.cash
+		a.result.PnL.Parts[part] += value.Value + a.cash - a.worth
+		a.worth = value.Value + a.cash
 	}
 }
 
-// valueOf returns what an exposure is worth given a buyer's value per unit of running notional, which is NaN if there is none.
-func valueOf(trade *book.Trade, e *exposure, perUnit float64) book.Optional[book.Cents] {
-	value := e.payout + e.accrued
-	if e.running > 0 {
-		value += trade.SignedNotional() * e.running * perUnit
+func (a *attribution) stepOrWarn(part Part, value book.Optional[book.Cents]) {
+	a.step(part, value)
+	if !value.Set {
+		key := a.now.trade.CurveKey
+		a.result.note(book.Warnf(book.PnLStepSkipped, key.Entity,
+			"%s has no curve for the %s step of its P&L, so that share is in the next step", key, part))
 	}
-	if e.unpriced != nil {
-		value = math.NaN()
-	}
-	return book.RoundIfFinite(value)
-}
-
-func (v *Valuer) perUnit(trade *book.Trade, credit *curves.CreditCurve) float64 {
-	if credit == nil || !trade.IsLive(credit.Pricing.Today) {
-		return math.NaN()
-	}
-	l := v.calculator.Legs(credit, legs.ContractOf(trade).From(credit.Pricing.Today))
-	return curves.ApplyPayout(l, credit.Recovery, trade.FixedPayout()).Value(trade.CouponBP * book.BasisPoint)
 }
 
 // explain fills in the P&L of a trade that is marked or over.
-func (v *Valuer) explain(position *book.Position, now life, at *place, result *Result) {
+func (v *Valuer) explain(position *book.Position, now tradeWithStatus, values *tradeValues) {
+	result := &v.result
 	var mtm book.Cents
 	modelMTM := book.Some(mtm)
-	if result.Status != "" {
-		mtm, modelMTM = result.MTM, result.ModelMTM
+	if result.isMarked() {
+		mtm = result.MTM
+		modelMTM = result.ModelMTM
 	}
-	pnl, today := &result.PnL, v.night.today
-	w := walk{parts: &pnl.Parts, level: position.LastMTM.Value}
-	earlier, b := now.trade, v.night.previous
+	earlier := now.trade
 	if position.Change != book.Unchanged && position.Earlier != nil {
 		earlier = position.Earlier
 	}
+	b := v.night.previous
 	if position.Baseline != v.night.Previous {
 		b = v.night.baselines[position.Baseline]
 	}
+
+	a := attribution{Valuer: v, position: position, now: now, values: values, worth: position.LastMTM.Value}
 	if b == nil || position.Change == book.Booked || earlier.TradeDate > b.date {
-		pnl.Flows = now.appendCash(pnl.Flows, dates.None, today)
-		w.cash = total(pnl.Flows)
-		w.step(NewTrade, modelMTM)
+		result.PnL.Flows = now.appendCash(result.PnL.Flows, dates.None, v.night.today)
+		a.cash = total(result.PnL.Flows)
+		a.step(NewTrade, modelMTM)
 	} else {
-		v.walkFrom(b, position, earlier, now, at, &w, modelMTM)
+		a.fromBaseline(b, earlier, modelMTM)
 	}
-	w.step(Override, book.Some(mtm))
-	pnl.Cash = w.cash
-	result.HasPnL = result.Status != "" || position.LastMTM.Set || len(pnl.Flows) > 0
+	a.step(Override, book.Some(mtm))
+	result.PnL.Cash = a.cash
+	result.HasPnL = result.isMarked() || position.LastMTM.Set || len(result.PnL.Flows) > 0
 }
 
-// walkFrom takes a trade that its baseline knew to the model's value tonight, and lists the cash on the way.
-func (v *Valuer) walkFrom(b *baseline, position *book.Position, earlier *book.Trade, now life, at *place, w *walk, modelMTM book.Optional[book.Cents]) {
-	trade, today, pnl := now.trade, v.night.today, &v.result.PnL
-	s := v.night.stepsOf(b, trade.CurveKey, at.name)
-	then := life{trade, s.standing, b.timing}
-	if !position.LastMTM.Set && earlier == trade && s.standing.SameAs(now.standing) && v.result.Status == "" {
+// fromBaseline takes a trade that its baseline knew to the model's value tonight, and lists the cash on the way.
+func (a *attribution) fromBaseline(b *baseline, earlier *book.Trade, modelMTM book.Optional[book.Cents]) {
+	trade := a.now.trade
+	today := a.night.today
+	a.steps = a.night.stepsFor(b, trade.CurveKey, a.values.prepared)
+	isAmended := earlier != trade
+	sameStatus := a.steps.status.SameAs(a.now.status)
+	if !a.position.LastMTM.Set && !a.result.isMarked() && !isAmended && sameStatus {
 		return // it was over, and still is
 	}
-	cashTo := func(l life, until dates.Date) book.Cents {
-		v.flows = l.appendCash(v.flows[:0], dates.None, until)
-		return total(v.flows)
-	}
 
-	// All the cash that the baseline counted is taken back, and all that is due by tonight's knowledge is counted afresh.
-	// When neither the trade nor its name has changed, that comes to the cash of the days between.
+	isRestated := isAmended || !a.steps.sameCash
 	var counted book.Cents
-	restated := earlier != trade || !s.quiet
-	if restated {
-		counted = cashTo(life{earlier, b.market.CreditStatus(earlier.CurveKey), b.timing}, b.date)
-		for _, flow := range v.flows {
-			flow.Amount = -flow.Amount
-			pnl.Flows = append(pnl.Flows, flow)
-		}
-		pnl.Flows = net(now.appendCash(pnl.Flows, dates.None, today))
-	} else if at.legs == nil || at.rung == offLadder || b.standardCouponLeft || now.standing != nil {
-		pnl.Flows = now.appendCash(pnl.Flows, b.date, today)
+	if isRestated {
+		counted = a.restateCash(withStatusIn(b.market, earlier), b.date)
+	} else {
+		a.listCashSince(b)
 	}
-	if position.LastMTM.Set && !position.LastModelMTM.Set {
-		w.cash = total(pnl.Flows)
-		v.result.Exceptions = append(v.result.Exceptions, book.Warnf(book.PnLStepSkipped, "",
-			"the last mark was an override with no model's value behind it, so all the P&L is in the part override").For(trade))
+	tonightsCash := total(a.result.PnL.Flows)
+	if a.position.LastMTM.Set && !a.position.LastModelMTM.Set {
+		a.cash = tonightsCash
+		a.result.noteOwn(book.Warnf(book.PnLStepSkipped, "",
+			"the last mark was an override with no model's value behind it, so all the P&L is in the part override"))
 		return
 	}
-	w.step(Override, position.LastModelMTM)
+	a.step(Override, a.position.LastModelMTM)
 
-	if earlier != trade {
-		var credit *curves.CreditCurve
-		if s.then != nil {
-			credit = s.then.CreditCurve
-		}
-		e := then.exposureOn(b.date)
-		w.cash = cashTo(then, b.date) - counted
-		v.stepOrWarn(w, Amendment, valueOf(trade, &e, v.perUnit(trade, credit)), trade)
+	then := tradeWithStatus{trade, a.steps.status, b.timing}
+	if isAmended {
+		a.cash = a.cashUpTo(then, b.date) - counted
+		a.stepOrWarn(Amendment, a.valueAtBaseline(then, b.date))
 	}
-	if w.cash = total(pnl.Flows); restated {
-		w.cash = cashTo(then, today) - counted
+	a.cash = tonightsCash
+	if isRestated {
+		a.cash = a.cashUpTo(then, today) - counted
 	}
-	v.walkMarket(w, then, now, s, at)
-	if !s.standing.SameAs(now.standing) {
-		if d := s.standing.WithdrawnIn(now.standing); d != nil && then.covers(d) {
-			v.result.Exceptions = append(v.result.Exceptions, book.Warnf(book.EventWithdrawn, trade.Entity,
-				"the default of %s on %s no longer applies to %s, so its payout is reversed; if that is not meant, restore its rows in credit_events and index_members",
-				d.Entity, d.Determined, trade.Entity))
-		}
-		withEvents := life{trade, now.standing, b.timing}
-		e := withEvents.exposureOn(today)
-		w.cash = cashTo(withEvents, today) - counted
-		w.step(CreditEvent, valueOf(trade, &e, v.stepPerUnit(trade, s, len(marketSteps)-1, at)))
+	a.stepThroughMarket(then)
+	if !sameStatus {
+		a.warnOfWithdrawnDefault(then)
+		withEvents := tradeWithStatus{trade, a.now.status, b.timing}
+		left := withEvents.outstandingOn(today)
+		a.cash = a.cashUpTo(withEvents, today) - counted
+		a.step(CreditEvent, valueOf(trade, &left, a.unitValueIn(recoveryStep)))
 	}
-	w.cash = total(pnl.Flows)
-	w.step(ModelChange, modelMTM)
+	a.cash = tonightsCash
+	a.step(ModelChange, modelMTM)
 }
 
-// walkMarket moves the date, the rates, the quotes and the recovery, with credit events as the baseline knew them.
-func (v *Valuer) walkMarket(w *walk, then, now life, s *steps, at *place) {
-	trade, today := then.trade, v.night.today
-	e := then.exposureOn(today)
-	for i, part := range marketSteps {
-		if part == Spread && v.quotesAreNotComparable(&e, now, s, at) {
-			break
+// restateCash takes back all the cash that the baseline counted, and counts afresh all that is due
+// by tonight's knowledge. It lists the difference, and returns what had been counted.
+func (a *attribution) restateCash(asCounted tradeWithStatus, baselineDate dates.Date) (counted book.Cents) {
+	flows := asCounted.appendCash(a.result.PnL.Flows, dates.None, baselineDate)
+	counted = total(flows)
+	for i := range flows {
+		flows[i].Amount = -flows[i].Amount
+	}
+	a.result.PnL.Flows = net(a.now.appendCash(flows, dates.None, a.night.today))
+	return counted
+}
+
+// listCashSince lists the cash of the days since the baseline. On most nights a running standard contract has none.
+func (a *attribution) listCashSince(b *baseline) {
+	isRunningStandard := a.values.row != nil && a.values.standard != notStandard && a.now.status == nil
+	if !isRunningStandard || b.standardCouponLeft {
+		a.result.PnL.Flows = a.now.appendCash(a.result.PnL.Flows, b.date, a.night.today)
+	}
+}
+
+func (a *attribution) cashUpTo(t tradeWithStatus, until dates.Date) book.Cents {
+	a.scratchFlows = t.appendCash(a.scratchFlows[:0], dates.None, until)
+	return total(a.scratchFlows)
+}
+
+func (a *attribution) valueAtBaseline(then tradeWithStatus, date dates.Date) book.Optional[book.Cents] {
+	var curve *curves.CreditCurve
+	if a.steps.then != nil {
+		curve = a.steps.then.CreditCurve
+	}
+	left := then.outstandingOn(date)
+	return valueOf(then.trade, &left, a.unitValueOn(curve, then.trade))
+}
+
+// stepThroughMarket moves the date, the rates, the quotes and the recovery, with the baseline's credit events.
+func (a *attribution) stepThroughMarket(then tradeWithStatus) {
+	trade := then.trade
+	today := a.night.today
+	left := then.outstandingOn(today)
+	for step := range marketSteps {
+		if step == spreadStep && !a.quotesAreComparable(&left) {
+			return
 		}
-		if part == Time && !trade.IsOpen(today) && !trade.Cancelled {
+		part := step.part()
+		if step == timeStep && !trade.IsOpen(today) && !trade.Cancelled {
 			part = Amendment // an unwind is a decision, not the passing of time
 		}
-		v.stepOrWarn(w, part, valueOf(trade, &e, v.stepPerUnit(trade, s, i, at)), trade)
+		a.stepOrWarn(part, valueOf(trade, &left, a.unitValueIn(step)))
 	}
 }
 
-// quotesAreNotComparable reports whether tonight has no quotes of the same thing as the baseline's. The move then belongs
-// to the credit event that came between, or to the override that stands in for them.
-func (v *Valuer) quotesAreNotComparable(then *exposure, now life, s *steps, at *place) bool {
-	if at.legs == nil && v.result.Status == Overridden {
+// quotesAreComparable reports whether tonight has quotes of the same thing as the baseline's. If not, their move
+// belongs to the credit event that came between, or to the override that stands in for them.
+func (a *attribution) quotesAreComparable(byOldStatus *outstanding) bool {
+	if a.values.row == nil && a.result.Status == Overridden {
+		return false
+	}
+	if a.steps.sameCash {
 		return true
 	}
-	return !s.quiet && (now.exposureOn(v.night.today).running != then.running || v.result.Source == curves.FromMembers && !s.standing.SameAs(now.standing))
+	membersChanged := a.result.Source == market.FromMembers && !a.steps.status.SameAs(a.now.status)
+	return !membersChanged && a.now.outstandingOn(a.night.today).running == byOldStatus.running
 }
 
-func (v *Valuer) stepPerUnit(trade *book.Trade, s *steps, step int, at *place) float64 {
-	if scenario := s.scenarios[step]; scenario >= 0 && at.legs != nil {
-		return at.legs[scenario].Value(trade.CouponBP * book.BasisPoint)
+func (a *attribution) warnOfWithdrawnDefault(then tradeWithStatus) {
+	entity := then.trade.Entity
+	if d := then.status.WithdrawnIn(a.now.status); d != nil && then.isCoveredBy(d) {
+		a.result.note(book.Warnf(book.EventWithdrawn, entity,
+			"the default of %s on %s no longer applies to %s, so its payout is reversed; "+
+				"if that is not meant, restore its rows in credit_events and index_members",
+			d.Entity, d.Determined, entity))
 	}
-	return v.perUnit(trade, s.credits[step])
 }
 
-func (v *Valuer) stepOrWarn(w *walk, part Part, value book.Optional[book.Cents], trade *book.Trade) {
-	if w.step(part, value); !value.Set {
-		v.result.Exceptions = append(v.result.Exceptions, book.Warnf(book.PnLStepSkipped, trade.Entity,
-			"%s has no curve for the %s step of its P&L, so that share is in the next step", trade.CurveKey, part))
+// unitValueIn returns a buyer's value of one unit of the trade on a step's curve, or NaN.
+func (a *attribution) unitValueIn(step marketStep) float64 {
+	trade := a.now.trade
+	if column := a.steps.columns[step]; column != curves.NoColumn && a.values.row != nil {
+		return a.values.row[column].Value(trade.CouponBP * book.BasisPoint)
 	}
+	return a.unitValueOn(a.steps.curves[step], trade)
+}
+
+// unitValueOn returns a buyer's value of one unit of a trade on a curve, or NaN.
+func (v *Valuer) unitValueOn(curve *curves.CreditCurve, trade *book.Trade) float64 {
+	if curve == nil || !trade.IsLive(curve.Pricing.Today) {
+		return math.NaN()
+	}
+	l := v.calculator.Legs(curve, legs.ContractOf(trade).From(curve.Pricing.Today))
+	return curves.ApplyPayout(l, curve.Recovery, trade.FixedPayout()).Value(trade.CouponBP * book.BasisPoint)
+}
+
+// valueOf returns what is outstanding of a trade, given a buyer's value of one unit of running notional.
+func valueOf(trade *book.Trade, left *outstanding, unitValue float64) book.Optional[book.Cents] {
+	if left.unpriced != nil {
+		return book.Optional[book.Cents]{}
+	}
+	value := left.payout + left.accrued
+	if left.running > 0 {
+		value += trade.SignedNotional() * left.running * unitValue
+	}
+	return book.RoundIfFinite(value)
 }

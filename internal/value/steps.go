@@ -1,135 +1,90 @@
 package value
 
 import (
-	"slices"
-	"sync"
-
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
-	"github.com/eodmtm/eodmtm/internal/dates"
-	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/events"
+	"github.com/eodmtm/eodmtm/internal/market"
 )
 
-// baseline is an earlier official night that P&L is measured from.
-type baseline struct {
-	market *curves.Market
-	date   dates.Date
-	timing legs.Timing
-	// sameSettings says that tonight's curves would be built no differently under that night's settings.
-	sameSettings bool
-	// standardCouponLeft says that a standard contract's coupon has left its mark since.
-	standardCouponLeft bool
+// marketStep is a part of P&L that has a curve of its own.
+type marketStep int
 
-	mu       sync.Mutex
-	pricings map[book.Currency]stepPricings
-	steps    map[book.CurveKey]*steps // of the names that were not prepared with this baseline
-}
+// The steps, in the order that they are taken.
+const (
+	timeStep marketStep = iota
+	ratesStep
+	spreadStep
+	recoveryStep
+	marketSteps
+)
 
-// stepPricings are tonight's date under the baseline's settings: with its rates, and with tonight's. Either may be nil.
-type stepPricings struct{ oldRates, newRates *curves.Pricing }
+func (s marketStep) part() Part { return [marketSteps]Part{Time, Rates, Spread, Recovery}[s] }
 
-func (night *Night) newBaseline(market *curves.Market) *baseline {
-	then, now := market.Settings, night.Market.Settings
-	b := &baseline{market: market, date: market.Today, timing: then.Model.Timing, pricings: make(map[book.Currency]stepPricings), steps: make(map[book.CurveKey]*steps)}
-	b.sameSettings = then.Model.Name == now.Model.Name && slices.Equal(then.Discount, now.Discount) && then.NegativeHazard == now.NegativeHazard && then.Claim == now.Claim
-	b.standardCouponLeft = dates.StandardAccrualStart(b.timing.StepIn(night.today)-1, dates.Weekends) > b.timing.StepIn(b.date)
-	return b
-}
+func (s marketStep) scenario() curves.ScenarioName { return curves.ScenarioName(s.part().String()) }
 
-func (night *Night) stepPricings(b *baseline, currency book.Currency) stepPricings {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	pricings, known := b.pricings[currency]
-	if known {
-		return pricings
-	}
-	settings := b.market.Settings
-	if old := b.market.Discounting(currency).Pricing; old != nil {
-		pricings.oldRates, _ = curves.NewPricing(settings, night.today, old.Rates) // without it, the step is passed over
-	}
-	if settings.StaleDays = night.Market.Settings.StaleDays; b.sameSettings {
-		pricings.newRates = night.Market.Discounting(currency).Pricing
-	} else {
-		pricings.newRates = night.Market.DiscountingUnder(settings, currency).Pricing
-	}
-	b.pricings[currency] = pricings
-	return pricings
-}
-
-// marketSteps are the parts of P&L that each have a curve of their own.
-var marketSteps = [...]Part{Time, Rates, Spread, Recovery}
-
-// steps lead from a name's curve on a baseline to its curve tonight, one input at a time.
+// stepCurves lead from a key's curve on a baseline to its curve tonight, one input at a time.
 // All are dated tonight and use the baseline's settings. One that cannot be built is nil.
-type steps struct {
-	standing *curves.CreditStatus // as the baseline knew it
-	// quiet says that neither a credit event nor a change of timing has come between.
-	quiet bool
-	// scenarios holds each curve's place in the name's bundle, or -1.
-	scenarios [len(marketSteps)]int
-	credits   [len(marketSteps)]*curves.CreditCurve
-	then      *curves.Curve
+type stepCurves struct {
+	// status is the name's credit status as the baseline knew it.
+	status *events.CreditStatus
+	// sameCash says that neither a credit event nor a change of timing has come between.
+	sameCash bool
+	// columns says where each curve stands among the key's scenarios, if it does.
+	columns [marketSteps]int
+	curves  [marketSteps]*curves.CreditCurve
+	// then is the baseline's own curve.
+	then *market.Curve
 }
 
 // buildSteps takes tonight's curve, or nil if there is none or no trade needs one.
-func (night *Night) buildSteps(b *baseline, key book.CurveKey, tonight *curves.Curve) *steps {
-	s := &steps{standing: b.market.CreditStatus(key), scenarios: [...]int{-1, -1, -1, -1}}
-	s.quiet = s.standing.SameAs(night.Market.CreditStatus(key)) && b.timing == night.Market.Settings.Model.Timing
+func (b *baseline) buildSteps(key book.CurveKey, tonight *market.Curve) *stepCurves {
+	s := &stepCurves{status: b.market.Events.Status(key)}
+	s.sameCash = s.status.SameAs(b.tonight.Events.Status(key)) && b.timing == b.tonight.Settings.Model.Timing
+	for step := range marketSteps {
+		s.columns[step] = curves.NoColumn
+	}
+	pricings := b.pricingsOf(key.Currency)
 	found, _ := b.market.Resolve(key)
-	pricings := night.stepPricings(b, key.Currency)
-	build := func(recipe curves.CurveInputs, p *curves.Pricing) *curves.CreditCurve {
-		if p == nil {
-			return nil
-		}
-		credit, _, _ := recipe.Bootstrap(p) // a trade that needs the step gets a warning
-		return credit
+	s.then = found.Curve
+	if s.then != nil {
+		s.curves[timeStep] = bootstrapOrNil(s.then.Inputs, pricings.oldRates)
+		s.curves[ratesStep] = bootstrapOrNil(s.then.Inputs, pricings.newRates)
 	}
-	if s.then = found.Curve; s.then != nil {
-		s.credits[0], s.credits[1] = build(s.then.Inputs, pricings.oldRates), build(s.then.Inputs, pricings.newRates)
+	if tonight == nil {
+		return s
 	}
-	if tonight != nil {
-		if s.credits[3] = tonight.CreditCurve; !b.sameSettings {
-			s.credits[3] = build(tonight.Inputs, pricings.newRates)
-		}
-		s.credits[2] = s.credits[3]
-		if s.then != nil && !tonight.Inputs.HasRecoveryOf(s.then.Inputs) {
-			s.credits[2] = build(tonight.Inputs.WithRecoveryOf(s.then.Inputs), pricings.newRates)
-		}
+	s.curves[recoveryStep] = tonight.CreditCurve
+	if !b.sameSettings {
+		s.curves[recoveryStep] = bootstrapOrNil(tonight.Inputs, pricings.newRates)
+	}
+	s.curves[spreadStep] = s.curves[recoveryStep]
+	if s.then != nil && !tonight.Inputs.HasRecoveryOf(s.then.Inputs) {
+		s.curves[spreadStep] = bootstrapOrNil(tonight.Inputs.WithRecoveryOf(s.then.Inputs), pricings.newRates)
 	}
 	return s
 }
 
-// join adds the steps' curves to a name's scenarios.
-func (s *steps) join(scenarios []*curves.CreditCurve) []*curves.CreditCurve {
-	for i, credit := range s.credits {
-		if credit == nil {
-			continue
+func bootstrapOrNil(inputs curves.CurveInputs, pricing *curves.Pricing) *curves.CreditCurve {
+	if pricing == nil {
+		return nil
+	}
+	curve, _, _ := inputs.Bootstrap(pricing) // a trade that needs the missing curve gets a warning
+	return curve
+}
+
+// scenarios returns the steps whose curves exist.
+func (s *stepCurves) scenarios() (scenarios []curves.Scenario) {
+	for step := range marketSteps {
+		if s.curves[step] != nil {
+			scenarios = append(scenarios, curves.Scenario{Name: step.scenario(), Curve: s.curves[step]})
 		}
-		if !slices.Contains(scenarios, credit) {
-			scenarios = append(scenarios, credit)
-		}
-		s.scenarios[i] = slices.Index(scenarios, credit)
 	}
 	return scenarios
 }
 
-// stepsOf returns a key's steps from a baseline. n is nil if the night did not prepare the key.
-func (night *Night) stepsOf(b *baseline, key book.CurveKey, n *name) *steps {
-	if n != nil && b == night.previous && n.steps != nil {
-		return n.steps
+func (s *stepCurves) findColumns(set *curves.ScenarioSet) {
+	for step := range marketSteps {
+		s.columns[step] = set.Column(step.scenario())
 	}
-	b.mu.Lock()
-	s := b.steps[key]
-	b.mu.Unlock()
-	if s == nil {
-		var tonight *curves.Curve
-		if n != nil {
-			tonight = n.Curve
-		}
-		s = night.buildSteps(b, key, tonight) // two workers may both build it, to the same bits
-		b.mu.Lock()
-		b.steps[key] = s
-		b.mu.Unlock()
-	}
-	return s
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/panics"
 )
 
 // Result is what a night has to say about one trade.
@@ -20,15 +21,37 @@ type Result struct {
 	Exceptions []*book.Exception
 }
 
+// reset empties the result for another trade, and keeps its memory.
+func (r *Result) reset(position *book.Position) {
+	r.Position = position
+	r.Status = ""
+	r.Unmarked = false
+	r.HasPnL = false
+	r.PnL = PnL{Flows: r.PnL.Flows[:0]}
+	r.Converted = Converted{FXRate: math.NaN()}
+	r.Exceptions = r.Exceptions[:0]
+}
+
+func (r *Result) isMarked() bool { return r.Status != "" }
+
+// note adds exceptions that the trade may share with others.
+func (r *Result) note(exceptions ...*book.Exception) {
+	r.Exceptions = append(r.Exceptions, exceptions...)
+}
+
+// noteOwn adds an exception that names the trade.
+func (r *Result) noteOwn(exception *book.Exception) { r.note(exception.For(&r.Trade)) }
+
 // Valuer values trades without allocating. Each goroutine needs its own.
 type Valuer struct {
 	night      *Night
 	calculator *curves.Calculator
-	places     [lookAhead]place
-	touched    float64
-	scratch    []curves.LegValues
-	flows      []Cashflow
 	result     Result
+
+	lookedUp     [prefetchTrades]tradeValues
+	prefetched   float64
+	scratchRow   []curves.LegValues
+	scratchFlows []Cashflow
 }
 
 // NewValuer returns a Valuer of the night's trades.
@@ -36,107 +59,98 @@ func (night *Night) NewValuer() *Valuer {
 	return &Valuer{night: night, calculator: curves.NewCalculator()}
 }
 
-// place is where a trade's figures are to be found.
-type place struct {
-	name *name
-	rung int
-	// legs holds the trade's legs on each scenario: at once for a trade on the ladder, else once it is marked.
-	legs []curves.LegValues
+// tradeValues is what has been worked out for a trade's contract.
+type tradeValues struct {
+	prepared *preparedKey
+	// standard is the contract's position among the standard ones, or notStandard.
+	standard int
+	// row holds the legs in each scenario: at once for a standard contract, else once the trade is marked.
+	row []curves.LegValues
 }
-
-const lookAhead = 32
 
 // ValueAll calls each with every trade's result, which is good until each returns.
 // The live trades' keys must be ones that the night prepared.
 func (v *Valuer) ValueAll(positions []book.Position, each func(*Result)) {
-	for chunk := range slices.Chunk(positions, lookAhead) {
-		v.locate(chunk)
+	for chunk := range slices.Chunk(positions, prefetchTrades) {
+		values := v.lookUp(chunk)
 		for i := range chunk {
-			each(v.value(&chunk[i], &v.places[i]))
+			v.value(&chunk[i], &values[i])
+			each(&v.result)
 		}
 	}
 }
 
-// locate finds several trades' places and reads a little of each. Trades come in no order of name, so nearly every one
-// misses the processor's caches; in tight loops those misses overlap, which saves a quarter of the night's CPU time.
-func (v *Valuer) locate(positions []book.Position) {
-	places := v.places[:len(positions)]
-	for i := range positions {
-		trade := &positions[i].Trade
-		places[i] = place{name: v.night.nameOf(&trade.CurveKey), rung: v.night.ladder.rungOf(trade)}
-	}
-	const perCacheLine = 4
-	var touched float64
-	for i := range places {
-		p := &places[i]
-		if n := p.name; n != nil && p.rung != offLadder && (p.rung+1)*n.scenarios <= len(n.ladder) && n.scenarios > 0 {
-			p.legs = n.ladder[p.rung*n.scenarios:][:n.scenarios]
-			touched += p.legs[len(p.legs)-1].DirtyRPV01 + n.provenance.RecoveryPct + float64(n.quotedSpreads[p.rung][0].Load()&1)
-			if n.steps != nil {
-				touched += float64(n.steps.scenarios[0])
-			}
-			for j := 0; j < len(p.legs); j += perCacheLine {
-				touched += p.legs[j].Protection
-			}
-		} else {
-			p.rung = offLadder
-		}
-	}
-	v.touched = touched // so that the compiler keeps the reads
-}
-
-func (v *Valuer) value(position *book.Position, at *place) (result *Result) {
-	trade, night := &position.Trade, v.night
-	result = &v.result
-	result.Position, result.Status, result.Unmarked, result.HasPnL, result.Exceptions = position, "", false, false, result.Exceptions[:0]
-	result.PnL, result.Converted = PnL{Flows: result.PnL.Flows[:0]}, Converted{FXRate: math.NaN()}
+func (v *Valuer) value(position *book.Position, values *tradeValues) {
+	night := v.night
+	result := &v.result
+	result.reset(position)
 	defer func() {
-		if cause := recover(); cause != nil {
-			result.Status, result.Unmarked, result.HasPnL = "", true, false
-			result.Exceptions = append(result.Exceptions, internalError(trade.Entity, "valuing the trade", cause).For(trade))
+		if fault := panics.Capture(recover()); fault != nil {
+			result.Status = ""
+			result.Unmarked = true
+			result.HasPnL = false
+			result.noteOwn(book.FromPanic("", "valuing the trade", fault))
 		}
 	}()
-	now := life{trade: trade, timing: night.Market.Settings.Model.Timing}
-	if at.name != nil {
-		now.standing = at.name.standing
-	} else {
-		now.standing = night.Market.CreditStatus(trade.CurveKey)
+
+	now := night.withStatus(&position.Trade, values.prepared)
+	v.judgeDeletion(position, now)
+	var left outstanding
+	if !position.Trade.Cancelled {
+		left = now.outstandingOn(night.today)
 	}
-	e := now.exposureOn(night.today)
-	if position.Change == book.Deleted {
-		// Deleting a live trade cancels it. Deleting one that is over is housekeeping, and must not reverse its cash.
-		if trade.Cancelled = trade.Cancelled || !e.isOver(); e.isOver() {
-			position.Change = book.Unchanged
-		}
-		e = exposure{}
+	if left.running == 0 {
+		values.row = nil
+		v.warnOfUnpricedClaim(now)
 	}
-	if position.Change == book.Restored {
-		// Its cash is still in the books if it was over when it was deleted, and was reversed if not.
-		then := lifeIn(night.baselines[position.Baseline].market, position.Earlier).exposureOn(position.DeletedOn)
-		if position.Change = book.Amended; !then.isOver() {
-			position.Change, position.Earlier = book.Booked, nil
-		}
-	}
-	if e.running == 0 {
-		at.legs = nil
-		if d := now.unmarkedClaim(night.today); d != nil {
-			result.Exceptions = append(result.Exceptions, book.Warnf(book.PendingClaim, "",
-				"the trade has matured with a claim on %s, which is not in the marks until it has a price; import a quote of type recovery for that name", d.Entity).For(trade))
-		}
-	}
-	if !e.isOver() && !v.mark(now, &e, at) {
+	if !left.isOver() && !v.mark(now, &left, values) {
 		result.Unmarked = true
-		return result
+		return
 	}
 	if night.previous != nil {
-		v.explain(position, now, at, result)
+		v.explain(position, now, values)
 	}
-	if position.Earlier != nil && position.Earlier.Currency != trade.Currency && result.HasPnL {
-		result.Exceptions = append(result.Exceptions, book.Warnf(book.CurrencyChanged, "",
-			"the trade was amended from %s to %s, so tonight's pnl mixes the two; pnl_report does not", position.Earlier.Currency, trade.Currency).For(trade))
+	if earlier := position.Earlier; earlier != nil && earlier.Currency != now.trade.Currency && result.HasPnL {
+		result.noteOwn(book.Warnf(book.CurrencyChanged, "",
+			"the trade was amended from %s to %s, so tonight's pnl mixes the two; pnl_report does not",
+			earlier.Currency, now.trade.Currency))
 	}
-	if night.ReportCurrency != "" && (result.Status != "" || result.HasPnL) {
-		v.convert(position, result)
+	if night.ReportCurrency != "" && (result.isMarked() || result.HasPnL) {
+		v.convert(position)
 	}
-	return result
+}
+
+func (night *Night) withStatus(trade *book.Trade, prepared *preparedKey) tradeWithStatus {
+	if prepared == nil {
+		return withStatusIn(night.Market, trade)
+	}
+	return tradeWithStatus{trade: trade, status: prepared.status, timing: night.Market.Settings.Model.Timing}
+}
+
+// judgeDeletion turns a deletion or a restoration into the change that it amounts to.
+func (v *Valuer) judgeDeletion(position *book.Position, now tradeWithStatus) {
+	switch position.Change {
+	case book.Deleted:
+		if now.isOverOn(v.night.today) {
+			position.Change = book.Unchanged // purging a finished trade must not reverse its cash
+		} else {
+			position.Trade.Cancelled = true
+		}
+	case book.Restored:
+		deleted := withStatusIn(v.night.baselines[position.Baseline].market, position.Earlier)
+		if deleted.isOverOn(position.DeletedOn) {
+			position.Change = book.Amended // its cash is still in the books
+		} else {
+			position.Change = book.Booked // its cash was reversed
+			position.Earlier = nil
+		}
+	}
+}
+
+func (v *Valuer) warnOfUnpricedClaim(now tradeWithStatus) {
+	if d := now.unpricedMemberClaim(v.night.today); d != nil {
+		v.result.noteOwn(book.Warnf(book.PendingClaim, "",
+			"the trade has matured with a claim on %s, which is not in the marks until it has a price; "+
+				"import a quote of type recovery for that name", d.Entity))
+	}
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
@@ -36,7 +36,7 @@ func RiskFigures(mark *value.Mark) Figures {
 }
 
 // WhatIf describes one priced contract.
-func WhatIf(trade *book.Trade, mark *value.Mark, curve *curves.Curve) Figures {
+func WhatIf(trade *book.Trade, mark *value.Mark, curve *market.Curve) Figures {
 	pricing := curve.Pricing
 	terms := Figures{
 		Text("date", pricing.Today.String()),

@@ -1,0 +1,76 @@
+package market
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+)
+
+// Conversion is the units of one currency that a unit of another buys. Without a rate it is NaN, with an error.
+type Conversion struct {
+	Rate      float64
+	Exception *book.Exception
+}
+
+type currencyPair struct{ from, to book.Currency }
+
+// Convert finds the rate between two currencies: on the latest date that gives one, through the fewest others.
+func (m *Market) Convert(from, to book.Currency) Conversion {
+	if from == to {
+		return Conversion{Rate: 1}
+	}
+	pair := currencyPair{from, to}
+	return m.conversions.Get(pair, func() Conversion {
+		return pair.convert(m.Inputs.FXRates, m.Settings.OldestUsable(m.Today), m.Today)
+	})
+}
+
+func (p currencyPair) convert(rates []book.FXRate, oldest, today dates.Date) Conversion {
+	newestFirst := slices.SortedFunc(slices.Values(rates), func(a, b book.FXRate) int {
+		return cmp.Or(cmp.Compare(b.Date, a.Date), cmp.Compare(a.Base, b.Base), cmp.Compare(a.Currency, b.Currency))
+	})
+	for date := today; date >= oldest; date-- {
+		rate, found := p.crossRate(newestFirst, date)
+		if !found {
+			continue
+		}
+		if date == today {
+			return Conversion{Rate: rate}
+		}
+		return Conversion{rate, book.Warnf(book.StaleFXRate, "",
+			"there is no rate from %s to %s for %s; the stale rates of %s stand in", p.from, p.to, today, date)}
+	}
+	return Conversion{math.NaN(), book.Errorf(book.NoFXRate, "",
+		"there is no rate from %s to %s dated %s to %s, so the %s trades are missing from totals in %s; "+
+			"import fx_rates and run again",
+		p.from, p.to, oldest, today, p.from, p.to)}
+}
+
+// crossRate searches breadth first through the rates dated since a day, which come newest first.
+func (p currencyPair) crossRate(rates []book.FXRate, since dates.Date) (float64, bool) {
+	worth := map[book.Currency]float64{p.from: 1}
+	queue := []book.Currency{p.from}
+	reach := func(currency book.Currency, amount float64) {
+		if _, reached := worth[currency]; !reached {
+			worth[currency] = amount
+			queue = append(queue, currency)
+		}
+	}
+	for ; len(queue) > 0; queue = queue[1:] {
+		here := queue[0]
+		for _, rate := range rates {
+			switch {
+			case rate.Date < since:
+			case rate.Base == here:
+				reach(rate.Currency, worth[here]*rate.Rate)
+			case rate.Currency == here:
+				reach(rate.Base, worth[here]/rate.Rate)
+			}
+		}
+	}
+	rate, found := worth[p.to]
+	return rate, found
+}

@@ -1,0 +1,105 @@
+// Package market is one date's market: it chooses each name's curve source and each currency's discount curve,
+// converts between currencies, and checks the data.
+package market
+
+import (
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/equity"
+	"github.com/eodmtm/eodmtm/internal/events"
+	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/memo"
+	"github.com/eodmtm/eodmtm/internal/quotes"
+)
+
+// Market is one night's inputs, and the curves made from them so far. It is safe for concurrent use.
+type Market struct {
+	Today    dates.Date
+	Settings Settings
+	Inputs   *book.Inputs
+	Quotes   *quotes.History
+	Events   *events.Registry
+	Peers    *PeerGroup
+	Equity   *EquitySource
+
+	cds     *cdsSource
+	bonds   *bondSource
+	members *memberSource
+	// sources lists where a name's curve may come from, best first.
+	sources []source
+
+	discounting memo.Map[book.Currency, Discounting]
+	conversions memo.Map[currencyPair, Conversion]
+}
+
+// New returns the market of some inputs, which it leaves as they are. The equity signals are in order of name.
+// It fails if the settings name a discount curve that cannot be used.
+func New(inputs *book.Inputs, signals []equity.Signal, settings Settings) (*Market, error) {
+	if err := CheckDiscountSetting(inputs, settings); err != nil {
+		return nil, err
+	}
+	m := &Market{Today: inputs.Date, Settings: settings, Inputs: inputs}
+	m.Quotes = quotes.NewHistory(inputs.CDSQuotes, inputs.BondQuotes)
+	m.Events = events.NewRegistry(inputs, m.Quotes)
+	m.Peers = &PeerGroup{market: m}
+	m.Equity = &EquitySource{market: m, signals: signals}
+	m.cds = &cdsSource{market: m}
+	m.bonds = &bondSource{market: m}
+	m.members = &memberSource{market: m}
+
+	// A new source needs a file and a line here.
+	m.sources = []source{
+		{FromCDS, m.cds.today},
+		{FromStale, m.cds.stale},
+		{FromMembers, m.members.resolve},
+		{FromBonds, m.bonds.resolve},
+		{FromProxy, proxySource{market: m}.resolve},
+		{FromEquity, m.Equity.resolve},
+	}
+	return m, nil
+}
+
+// Under returns the same market under another model.
+func (m *Market) Under(model legs.Model) (*Market, error) {
+	settings := m.Settings
+	settings.Model = model
+	return New(m.Inputs, m.Equity.signals, settings)
+}
+
+// Resolve returns the curve of the first source that has one, or the error that a trade without one gets.
+// The exceptions are those of every source that was tried.
+func (m *Market) Resolve(key book.CurveKey) (Resolution, *book.Exception) {
+	if discounting := m.Discounting(key.Currency); discounting.Pricing == nil {
+		return Resolution{}, discounting.Failure
+	}
+	if failure := m.Events.ProbableDefault(key); failure != nil {
+		return Resolution{}, failure
+	}
+	found := firstOf(m.sources, key)
+	if found.Curve == nil {
+		return found, book.Errorf(book.NoCurve, key.Entity,
+			"no curve for %s on %s: %s; import quotes for it, or override the mark", key, m.Today, found.WhyNone)
+	}
+	return found, nil
+}
+
+// oldestUsable returns the earliest date whose quotes may stand in for a key's. Until an auction, a quote holds
+// the loss that the auction then takes out, so none from before it ever serves a later night.
+func (m *Market) oldestUsable(key book.CurveKey) dates.Date {
+	oldest := m.Settings.OldestUsable(m.Today)
+	if status := m.Events.Status(key); status != nil {
+		return max(oldest, status.LastAuctionBefore(m.Today)+1)
+	}
+	return oldest
+}
+
+// MemberShares lists the members that an index still holds. One that has no recovery quoted takes the index's.
+func (m *Market) MemberShares(key book.CurveKey, indexRecovery float64) []events.MemberShare {
+	return m.Events.MemberShares(key, func(member book.CurveKey) float64 {
+		if m.Settings.RecoveryPct != nil {
+			return indexRecovery
+		}
+		recovery, _ := m.Quotes.LatestRecovery(member)
+		return recovery.Or(indexRecovery)
+	})
+}
