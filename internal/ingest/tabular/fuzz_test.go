@@ -15,12 +15,19 @@ func mustBeOurs(t *testing.T, err error) {
 	}
 }
 
+func isSound(sheet Sheet, record *Record) bool {
+	isBadCell := func(cell string) bool { return len(cell) > MaxCellBytes || !utf8.ValidString(cell) }
+	if record.Line < 1 || len(record.Cells) > MaxColumns || slices.ContainsFunc(record.Cells, isBadCell) {
+		return false
+	}
+	return sheet.Separator != 0 || len(record.Numeric) == len(record.Cells)
+}
+
 func scanSoundly(t *testing.T, sheets []Sheet) {
 	t.Helper()
 	for _, sheet := range sheets {
 		mustBeOurs(t, sheet.Scan(nil, func(record *Record) error {
-			if record.Line < 1 || len(record.Cells) > MaxColumns || sheet.Separator == 0 && len(record.Numeric) != len(record.Cells) ||
-				slices.ContainsFunc(record.Cells, func(cell string) bool { return len(cell) > MaxCellBytes || !utf8.ValidString(cell) }) {
+			if !isSound(sheet, record) {
 				t.Fatalf("an unsound record: %+v", record)
 			}
 			return nil
@@ -29,7 +36,14 @@ func scanSoundly(t *testing.T, sheets []Sheet) {
 }
 
 func FuzzText(f *testing.F) {
-	for _, seed := range []string{"a,b\n1,\"2\n3\"\n", "\xef\xbb\xbfa;b\r\n1,5;2\r\n", "\xff\xfea\x00\t\x00b\x00", "a|b\r1|\xe9", "a,\"b", gzipped("a,b\n")} {
+	for _, seed := range []string{
+		"a,b\n1,\"2\n3\"\n",
+		"\xef\xbb\xbfa;b\r\n1,5;2\r\n",
+		"\xff\xfea\x00\t\x00b\x00",
+		"a|b\r1|\xe9",
+		"a,\"b",
+		gzipped("a,b\n"),
+	} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
@@ -40,11 +54,13 @@ func FuzzText(f *testing.F) {
 }
 
 func FuzzXML(f *testing.F) {
-	f.Add([]byte(`<?xml version="1.0" encoding="ISO-8859-1"?><n:a xmlns:n="u" id="1"><b>x &amp; y</b><!-- c --><b><![CDATA[z]]></b></n:a>`))
+	f.Add([]byte(`<?xml version="1.0" encoding="ISO-8859-1"?>` +
+		`<n:a xmlns:n="u" id="1"><b>x &amp; y</b><!-- c --><b><![CDATA[z]]></b></n:a>`))
 	f.Add([]byte(`<!DOCTYPE a [<!ENTITY e "text">]><a>&e;</a>`))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		root, err := XML(contentOf(string(file)))
-		if mustBeOurs(t, err); root == nil && err == nil {
+		mustBeOurs(t, err)
+		if root == nil && err == nil {
 			t.Fatal("neither a document nor an error")
 		}
 		if err == nil && depthOf(root) > MaxXMLDepth {
@@ -81,7 +97,8 @@ func FuzzZip(f *testing.F) {
 		mustBeOurs(t, err)
 		for _, entry := range archive {
 			text, err := entry.Head(entry.Size + 1)
-			if mustBeOurs(t, err); int64(len(text)) > entry.Size {
+			mustBeOurs(t, err)
+			if int64(len(text)) > entry.Size {
 				t.Fatalf("%s holds more than the %d bytes that were held against the limit", entry.Name, entry.Size)
 			}
 		}

@@ -1,4 +1,5 @@
-// Package tabular gets rows of text out of files, whatever their packing, encoding or separator. It knows nothing of what they mean.
+// Package tabular gets rows of text out of files, whatever their packing, encoding or separator.
+// It knows nothing of what they mean.
 package tabular
 
 import (
@@ -48,9 +49,10 @@ type Content struct {
 
 // Plain returns stored bytes as they are.
 func Plain(stored io.ReaderAt, size int64) Content {
-	return Content{Size: size, plain: io.NewSectionReader(stored, 0, size), Open: func(progress func(int64)) (io.Reader, error) {
+	open := func(progress func(int64)) (io.Reader, error) {
 		return &countingReader{io.NewSectionReader(stored, 0, size), progress}, nil
-	}}
+	}
+	return Content{Size: size, Open: open, plain: io.NewSectionReader(stored, 0, size)}
 }
 
 type countingReader struct {
@@ -106,7 +108,9 @@ func unpackLimit(packedBytes int64) int64 {
 	return min(MaxUnpackedBytes, max(alwaysUnpackedBytes, MaxUnpackRatio*packedBytes))
 }
 
-var errTooMuchUnpacked = errorf(0, "it unpacks to over the limit of %d times its size or %d GiB; if it is sound, unpack it first", MaxUnpackRatio, MaxUnpackedBytes>>30)
+var errTooMuchUnpacked = errorf(0,
+	"it unpacks to over the limit of %d times its size or %d GiB; if it is sound, unpack it first",
+	MaxUnpackRatio, MaxUnpackedBytes>>30)
 
 func damaged(err error) error {
 	if _, ours := errors.AsType[*Error](err); ours {
@@ -115,14 +119,16 @@ func damaged(err error) error {
 	return errorf(0, "it is damaged or cut short (%v); fetch it again", err)
 }
 
+// unpackingReader stops at a limit, and blames the file for any error.
 type unpackingReader struct {
 	io.Reader
-	left int64
+	bytesLeft int64
 }
 
 func (u *unpackingReader) Read(p []byte) (int, error) {
 	n, err := u.Reader.Read(p)
-	if u.left -= int64(n); u.left < 0 {
+	u.bytesLeft -= int64(n)
+	if u.bytesLeft < 0 {
 		return 0, errTooMuchUnpacked
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -135,7 +141,8 @@ func (u *unpackingReader) Read(p []byte) (int, error) {
 type Record struct {
 	Line  int
 	Cells []string
-	// Numeric marks a spreadsheet's number cells, whose text has a decimal point and no separators. It is nil for text files.
+	// Numeric marks a spreadsheet's number cells, whose text has a decimal point and no separators.
+	// It is nil for text files.
 	Numeric []bool
 	// Fault says why the row could not be read, if so.
 	Fault string
@@ -160,7 +167,8 @@ func checkLimits(record *Record) error {
 	}
 	for i, cell := range record.Cells {
 		if len(cell) > MaxCellBytes {
-			return errorf(record.Line, "cell %d is over the limit of %d KiB; look for a quote that is not closed", i+1, MaxCellBytes>>10)
+			const cause = "cell %d is over the limit of %d KiB; look for a quote that is not closed"
+			return errorf(record.Line, cause, i+1, MaxCellBytes>>10)
 		}
 	}
 	return nil

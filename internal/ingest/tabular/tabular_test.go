@@ -10,7 +10,11 @@ import (
 func TestTextInEachEncoding(t *testing.T) {
 	const want = "1:a|é 2:1|2"
 	for name, file := range map[string]string{
-		"UTF-8": "a,é\n1,2\n", "with a mark": "\xef\xbb\xbf\"a\",é\r\n1,2", "old Mac lines": "a,é\r1,2\r", "Windows-1252": "a,\xe9\n1,2", "gzip": gzipped("a,é\n1,2"),
+		"UTF-8":           "a,é\n1,2\n",
+		"with a mark":     "\xef\xbb\xbf\"a\",é\r\n1,2",
+		"old Mac lines":   "a,é\r1,2\r",
+		"Windows-1252":    "a,\xe9\n1,2",
+		"gzip":            gzipped("a,é\n1,2"),
 		"UTF-16LE":        "\xff\xfea\x00,\x00\xe9\x00\n\x001\x00,\x002\x00",
 		"UTF-16BE, plain": "\x00a\x00,\x00\xe9\x00\n\x001\x00,\x002",
 	} {
@@ -18,7 +22,9 @@ func TestTextInEachEncoding(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		if got, err := dump(readings[0]); got != want || err != nil || (warning != nil) != (name == "Windows-1252") {
+		got, err := dump(readings[0])
+		wantWarning := name == "Windows-1252"
+		if got != want || err != nil || (warning != nil) != wantWarning {
 			t.Errorf("%s: got %q, %v, warning %v", name, got, err, warning)
 		}
 	}
@@ -32,7 +38,10 @@ func TestACharacterAcrossTwoReadsIsStillUTF8(t *testing.T) {
 
 func TestWorkbookCells(t *testing.T) {
 	// Day 47654 is 20 June 2030; the 1904 system starts 1462 days later.
-	for book, day := range map[string]string{sampleBook: "2030-06-20", `<workbookPr date1904="1"/>` + sampleBook: "2034-06-21"} {
+	for book, day := range map[string]string{
+		sampleBook: "2030-06-20",
+		`<workbookPr date1904="1"/>` + sampleBook: "2034-06-21",
+	} {
 		sheets, err := openWorkbook(workbookOf(book, sampleStyles, sampleTexts, sampleRows))
 		if err != nil {
 			t.Fatal(err)
@@ -73,23 +82,30 @@ func TestLimits(t *testing.T) {
 	}
 	line := func(n int) string { return repeat(repeat("x", 2047)+",", 513)[:n] + "\n" }
 	nested := func(n int) string { return repeat("<a>", n) + repeat("</a>", n) }
+	cell := func(n int) string { return "a," + repeat("x", n) }
+	columns := func(n int) string { return repeat("x,", n-1) + "x" }
+	sheetColumns := func(n int) string {
+		return workbookOf(sampleBook, "", "", "<row>"+repeat("<c><v>1</v></c>", n)+"</row>")
+	}
+	xmlText := func(n int) string { return "<a>" + repeat("x", n) + "</a>" }
+	xmlElements := func(n int) string { return "<a>" + repeat("<b/>", n) + "</a>" }
+	zipOfSize := func(n int) string { return zipped("a", repeat("\n", n)) }
+	gzipOfSize := func(n int) string { return gzipped(repeat(line(1<<20-1), 33)[:n]) }
 	for name, tc := range map[string]struct {
 		file  func(n int) string
 		limit int
 		want  string
 	}{
-		"line":    {line, 1 << 20, "line is over the limit of 1 MiB"},
-		"cell":    {func(n int) string { return "a," + repeat("x", n) }, 32 << 10, "cell 2 is over the limit of 32 KiB"},
-		"columns": {func(n int) string { return repeat("x,", n-1) + "x" }, 1024, "limit of 1024 columns"},
-		"sheet columns": {func(n int) string {
-			return workbookOf(sampleBook, "", "", "<row>"+repeat("<c><v>1</v></c>", n)+"</row>")
-		}, 1024, "limit of 1024 columns"},
+		"line":           {line, 1 << 20, "line is over the limit of 1 MiB"},
+		"cell":           {cell, 32 << 10, "cell 2 is over the limit of 32 KiB"},
+		"columns":        {columns, 1024, "limit of 1024 columns"},
+		"sheet columns":  {sheetColumns, 1024, "limit of 1024 columns"},
 		"XML depth":      {nested, 64, "limit of 64 deep"},
-		"XML text":       {func(n int) string { return "<a>" + repeat("x", n) + "</a>" }, 32 << 10, "limit of 32 KiB"},
+		"XML text":       {xmlText, 32 << 10, "limit of 32 KiB"},
 		"zip entries":    {entries, 1000, "limit of 1000 files"},
-		"unpacked zip":   {func(n int) string { return zipped("a", repeat("\n", n)) }, 32 << 20, "200 times its size"},
-		"unpacked gzip":  {func(n int) string { return gzipped(repeat(line(1<<20-1), 33)[:n]) }, 32 << 20, "200 times its size"},
-		"XML's elements": {func(n int) string { return "<a>" + repeat("<b/>", n) + "</a>" }, 1 << 19, "limit of 524288 elements"},
+		"unpacked zip":   {zipOfSize, 32 << 20, "200 times its size"},
+		"unpacked gzip":  {gzipOfSize, 32 << 20, "200 times its size"},
+		"XML's elements": {xmlElements, 1 << 19, "limit of 524288 elements"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -106,11 +122,14 @@ func TestLimits(t *testing.T) {
 // The real limit would take many seconds to reach.
 func TestSharedTextsAreBounded(t *testing.T) {
 	for texts, wantRefusal := range map[int]bool{1000: false, 1100: true} {
-		archive, err := contentOf(workbookOf(sampleBook, "", strings.Repeat("<si><t>"+strings.Repeat("x", 1000)+"</t></si>", texts), "")).Unzip()
+		item := "<si><t>" + strings.Repeat("x", 1000) + "</t></si>"
+		archive, err := contentOf(workbookOf(sampleBook, "", strings.Repeat(item, texts), "")).Unzip()
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, err := archive.sheetsWithin(1 << 20); (err != nil) != wantRefusal || wantRefusal && !strings.Contains(err.Error(), "texts are over the limit of 1 MiB") {
+		_, err = archive.sheetsWithin(1 << 20)
+		isRefused := err != nil && strings.Contains(err.Error(), "texts are over the limit of 1 MiB")
+		if isRefused != wantRefusal || (err != nil && !isRefused) {
 			t.Errorf("%d texts: got %v", texts, err)
 		}
 	}
@@ -125,7 +144,8 @@ func TestUnpackLimitGrowsWithTheFileUpToACap(t *testing.T) {
 }
 
 func TestBrokenFiles(t *testing.T) {
-	packed, book := gzipped("a,b\n1,2\n"), workbookOf(sampleBook, "", "", "")
+	packed := gzipped("a,b\n1,2\n")
+	book := workbookOf(sampleBook, "", "", "")
 	for _, tc := range []struct {
 		file string
 		line int
@@ -144,7 +164,8 @@ func TestBrokenFiles(t *testing.T) {
 		{workbookOf(sampleBook, "", "", `<row><c r="B1"><v>1</v></c><c r="A1"><v>2</v></c></row>`), 1, "out of order"},
 	} {
 		err := readAll(tc.file)
-		if fault, ok := errors.AsType[*Error](err); !ok || fault.Line != tc.line || !strings.Contains(fault.Cause, tc.want) {
+		fault, ok := errors.AsType[*Error](err)
+		if !ok || fault.Line != tc.line || !strings.Contains(fault.Cause, tc.want) {
 			t.Errorf("%.30q: got %#v, want %q on line %d", tc.file, err, tc.want, tc.line)
 		}
 	}

@@ -11,7 +11,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 )
 
-// Element is an XML element, without its namespace. The methods of a nil Element find nothing, so lookups can be chained.
+// Element is an XML element, without its namespace.
+// The methods of a nil Element find nothing, so lookups can be chained.
 type Element struct {
 	Name       string
 	Line       int
@@ -37,7 +38,8 @@ func newTokens(reader io.Reader) *tokens {
 	t := &tokens{source: &recordReader{Reader: reader}}
 	t.decoder = xml.NewDecoder(t.source)
 	t.decoder.CharsetReader = func(label string, input io.Reader) (io.Reader, error) {
-		if label = strings.ToLower(label); strings.HasPrefix(label, "utf") { // Unicode has decoded it already
+		label = strings.ToLower(label)
+		if strings.HasPrefix(label, "utf") { // Unicode has decoded it already
 			return input, nil
 		}
 		from, err := htmlindex.Get(label)
@@ -56,11 +58,12 @@ func (t *tokens) line() int {
 
 // next returns nil at the end of the document.
 func (t *tokens) next() (xml.Token, error) {
-	t.source.lastDone = t.source.read
+	t.source.recordBytes = 0
 	token, err := t.decoder.Token()
 	switch token.(type) {
 	case xml.StartElement:
-		if t.depth++; t.depth > MaxXMLDepth {
+		t.depth++
+		if t.depth > MaxXMLDepth {
 			return nil, errorf(t.line(), "its XML is nested over the limit of %d deep", MaxXMLDepth)
 		}
 	case xml.EndElement:
@@ -84,46 +87,57 @@ const maxElements = 1 << 19
 // element reads the rest of an element whose start has just been read.
 func (t *tokens) element(start xml.StartElement) (*Element, error) {
 	root := &Element{Name: start.Name.Local, Line: t.line(), Attributes: start.Attr}
-	for open, count, textBytes := []*Element{root}, 0, 0; len(open) > 0; {
+	open := []*Element{root}
+	var count, textBytes int
+	for len(open) > 0 {
+		current := open[len(open)-1]
 		token, err := t.next()
-		switch current := open[len(open)-1]; token := token.(type) {
+		switch token := token.(type) {
 		case nil:
 			return nil, cmp.Or(err, errorf(t.line(), "its XML is cut short; fetch the file again"))
 		case xml.StartElement:
 			child := &Element{Name: token.Name.Local, Line: t.line(), Attributes: token.Attr}
-			current.Children, open, count = append(current.Children, child), append(open, child), count+1+len(token.Attr)
+			current.Children = append(current.Children, child)
+			open = append(open, child)
+			count += 1 + len(token.Attr)
 		case xml.EndElement:
 			open = open[:len(open)-1]
 		case xml.CharData:
 			if len(current.Children) == 0 {
-				current.text, textBytes = append(current.text, token...), textBytes+len(token)
+				current.text = append(current.text, token...)
+				textBytes += len(token)
 			}
 			if len(current.text) > MaxCellBytes {
-				return nil, errorf(t.line(), "the text of <%s> is over the limit of %d KiB", current.Name, MaxCellBytes>>10)
+				const cause = "the text of <%s> is over the limit of %d KiB"
+				return nil, errorf(t.line(), cause, current.Name, MaxCellBytes>>10)
 			}
 		}
 		if count > maxElements || textBytes > MaxXMLBytes {
-			return nil, errorf(t.line(), "<%s> holds over the limit of %d elements and attributes or %d MiB; split the file", root.Name, maxElements, MaxXMLBytes>>20)
+			const cause = "<%s> holds over the limit of %d elements and attributes or %d MiB; split the file"
+			return nil, errorf(t.line(), cause, root.Name, maxElements, MaxXMLBytes>>20)
 		}
 	}
 	return root, nil
 }
 
-// each calls visit with every outermost element of a name, or with the root if the name is blank, holding one in memory at a time.
+// each calls visit with every outermost element of a name, or with the root if the name is blank.
+// It holds one in memory at a time.
 func (t *tokens) each(name string, visit func(*Element) error) error {
 	for {
 		token, err := t.next()
 		if token == nil {
 			return err
 		}
-		if start, ok := token.(xml.StartElement); ok && (name == "" || start.Name.Local == name) {
-			element, err := t.element(start)
-			if err == nil {
-				err = visit(element)
-			}
-			if err != nil {
-				return err
-			}
+		start, isStart := token.(xml.StartElement)
+		if !isStart || (name != "" && start.Name.Local != name) {
+			continue
+		}
+		element, err := t.element(start)
+		if err != nil {
+			return err
+		}
+		if err := visit(element); err != nil {
+			return err
 		}
 	}
 }
@@ -134,7 +148,8 @@ func XML(c Content) (root *Element, err error) {
 	if err != nil {
 		return nil, err
 	}
-	err = newTokens(bytes.NewReader(bytes.TrimPrefix(text, utf8Mark))).each("", func(element *Element) error {
+	document := newTokens(bytes.NewReader(bytes.TrimPrefix(text, utf8Mark)))
+	err = document.each("", func(element *Element) error {
 		if root != nil {
 			return errorf(element.Line, "a second XML document begins here; save each in a file of its own")
 		}
@@ -150,15 +165,21 @@ func XML(c Content) (root *Element, err error) {
 // Child follows a path of names separated by "/", taking the first child of each name.
 func (e *Element) Child(path string) *Element {
 	for name := range strings.SplitSeq(path, "/") {
-		var found *Element
-		for i := 0; e != nil && found == nil && i < len(e.Children); i++ {
-			if e.Children[i].Name == name {
-				found = e.Children[i]
-			}
-		}
-		e = found
+		e = e.firstChild(name)
 	}
 	return e
+}
+
+func (e *Element) firstChild(name string) *Element {
+	if e == nil {
+		return nil
+	}
+	for _, child := range e.Children {
+		if child.Name == name {
+			return child
+		}
+	}
+	return nil
 }
 
 // All returns the outermost elements of a name, e itself included.
@@ -187,9 +208,12 @@ func (e *Element) rawText() string {
 
 // Attribute returns an attribute's value, or nothing.
 func (e *Element) Attribute(name string) string {
-	for i := 0; e != nil && i < len(e.Attributes); i++ {
-		if e.Attributes[i].Name.Local == name {
-			return e.Attributes[i].Value
+	if e == nil {
+		return ""
+	}
+	for _, attribute := range e.Attributes {
+		if attribute.Name.Local == name {
+			return attribute.Value
 		}
 	}
 	return ""

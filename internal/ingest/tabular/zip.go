@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"io"
+	"math"
 	"path"
 	"strings"
 )
@@ -30,41 +31,58 @@ func (c Content) Unzip() (Archive, error) {
 		}
 		stored = io.NewSectionReader(bytes.NewReader(all), 0, int64(len(all)))
 	}
-	// The archive's directory is read whole, so it too is held to a limit.
-	directory := &limitedReaderAt{stored, MaxXMLBytes / 4}
-	reader, err := zip.NewReader(directory, stored.Size())
-	if directory.left < 0 || err == nil && len(reader.File) > MaxZipEntries {
-		return nil, errorf(0, "it holds over the limit of %d files; split it", MaxZipEntries)
-	} else if err != nil {
-		return nil, damaged(err)
+	files, err := listZip(stored)
+	if err != nil {
+		return nil, err
 	}
-	directory.left = 1 << 62
-	archive, left := Archive{}, uint64(unpackLimit(c.Size))
-	for _, file := range reader.File {
-		if file.UncompressedSize64 > left { // package zip refuses to read more than is declared
+	archive := Archive{}
+	bytesLeft := uint64(unpackLimit(c.Size))
+	for _, file := range files {
+		if file.UncompressedSize64 > bytesLeft { // package zip refuses to read more than is declared
 			return nil, errTooMuchUnpacked
 		}
-		left -= file.UncompressedSize64
-		if !file.FileInfo().IsDir() && !strings.HasPrefix(path.Base(file.Name), "._") {
-			archive = append(archive, Entry{file.Name, Content{Size: int64(file.UncompressedSize64), Open: func(progress func(int64)) (io.Reader, error) {
-				entry, err := file.Open()
-				if err != nil {
-					return nil, damaged(err)
-				}
-				return &countingReader{&unpackingReader{entry, MaxUnpackedBytes}, progress}, nil
-			}}})
+		bytesLeft -= file.UncompressedSize64
+		isMacMetadata := strings.HasPrefix(path.Base(file.Name), "._")
+		if !file.FileInfo().IsDir() && !isMacMetadata {
+			archive = append(archive, entryOf(file))
 		}
 	}
 	return archive, nil
 }
 
+// listZip reads an archive's directory. That is held in memory, so it too has a limit.
+func listZip(stored *io.SectionReader) ([]*zip.File, error) {
+	limited := &limitedReaderAt{ReaderAt: stored, bytesLeft: MaxXMLBytes / 4}
+	reader, err := zip.NewReader(limited, stored.Size())
+	if limited.bytesLeft < 0 || (err == nil && len(reader.File) > MaxZipEntries) {
+		return nil, errorf(0, "it holds over the limit of %d files; split it", MaxZipEntries)
+	}
+	if err != nil {
+		return nil, damaged(err)
+	}
+	limited.bytesLeft = math.MaxInt64 // the entries are read through it too, and have limits of their own
+	return reader.File, nil
+}
+
+func entryOf(file *zip.File) Entry {
+	open := func(progress func(int64)) (io.Reader, error) {
+		reader, err := file.Open()
+		if err != nil {
+			return nil, damaged(err)
+		}
+		return &countingReader{&unpackingReader{reader, MaxUnpackedBytes}, progress}, nil
+	}
+	return Entry{Name: file.Name, Content: Content{Size: int64(file.UncompressedSize64), Open: open}}
+}
+
 type limitedReaderAt struct {
 	io.ReaderAt
-	left int64
+	bytesLeft int64
 }
 
 func (l *limitedReaderAt) ReadAt(p []byte, offset int64) (int, error) {
-	if l.left -= int64(len(p)); l.left < 0 {
+	l.bytesLeft -= int64(len(p))
+	if l.bytesLeft < 0 {
 		return 0, errTooMuchUnpacked
 	}
 	return l.ReaderAt.ReadAt(p, offset)
