@@ -7,6 +7,7 @@ import (
 	"math"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/inert"
@@ -14,27 +15,39 @@ import (
 	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
 )
 
-// cellReader turns a table's cells into the native spelling. It surveys the whole table only if a cell cannot be read alone,
-// so a native file is read once.
+// cellReader turns a table's cells into the native spelling. It asks for the whole table's notation only if a cell
+// cannot be read alone, so a native file is read once.
 type cellReader struct {
 	options   Options
-	survey    func() (*survey, error)
+	notation  func() (*notation, error)
 	separator rune
-	order     spelling.Order // the format's own
-	// warn is called with what a cell was taken to mean. It may be nil.
-	warn func(f *field, value, cause string)
-	// currency is the code that came with the last amount.
-	currency string
+	// formatOrder is the vendor's own order of day and month, if there is one.
+	formatOrder spelling.Order
+	// onWarning is called with what a cell was taken to mean. It may be nil.
+	onWarning func(column, value, cause string)
+	// cellCurrency is the code that came with the last amount.
+	cellCurrency string
 }
 
-// openQuestion is a reading that the file leaves open. It concerns every row, so it stops the import.
-type openQuestion struct{ error }
-
-func openf(format string, args ...any) error { return openQuestion{fmt.Errorf(format, args...)} }
+// cleanCells cleans a row in place, and reports whether nothing is left in it.
+func cleanCells(cells []string) (isEmpty bool) {
+	isEmpty = true
+	for i, cell := range cells {
+		cells[i] = clean(cell)
+		isEmpty = isEmpty && cells[i] == ""
+	}
+	return isEmpty
+}
 
 // clean takes off what editors and spreadsheets put around a value.
 func clean(cell string) string {
-	if cell == "" || cell[0] > '=' && cell[0] < 0x80 && cell[len(cell)-1] > ' ' && cell[len(cell)-1] < 0x80 {
+	if cell == "" {
+		return cell
+	}
+	// Most text starts and ends with ASCII that is no space, quote or = of a formula.
+	first := cell[0]
+	last := cell[len(cell)-1]
+	if '=' < first && first < utf8.RuneSelf && ' ' < last && last < utf8.RuneSelf {
 		return cell
 	}
 	cell = strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' })
@@ -45,7 +58,10 @@ func clean(cell string) string {
 }
 
 var vocabularies = map[string]spelling.Vocabulary{
-	"seniority": spelling.Seniorities, "quote_type": spelling.QuoteTypes, "instrument": spelling.Instruments, "kind": spelling.BondKinds,
+	"seniority":  spelling.Seniorities,
+	"quote_type": spelling.QuoteTypes,
+	"instrument": spelling.Instruments,
+	"kind":       spelling.BondKinds,
 }
 
 // read returns a clean cell in the native spelling, blank for a gap. numeric says that it is a spreadsheet's number.
@@ -64,7 +80,7 @@ func (c *cellReader) read(column Column, f *field, cell string, numeric bool) (s
 			return "", errors.New("a long number that a spreadsheet has cut short; save the column as text")
 		}
 		if strings.HasSuffix(cell, ".0") && spelling.IsPlain(cell) {
-			c.note(f, cell, "kept with its .0, so it differs from the whole number; save the column as text")
+			c.warnOf(f, cell, "kept with its .0, so it differs from the whole number; save the column as text")
 		}
 	case Code, Word:
 		if column.Name == "side" {
@@ -80,7 +96,7 @@ func (c *cellReader) read(column Column, f *field, cell string, numeric bool) (s
 	case Bool:
 		return spelling.Booleans.Native(cell), nil
 	case Tenor:
-		return spelled(spelling.Tenor(cell))
+		return asText(spelling.Tenor(cell))
 	case Frequency:
 		return spelling.Frequency(cell), nil
 	case DayCount:
@@ -91,9 +107,9 @@ func (c *cellReader) read(column Column, f *field, cell string, numeric bool) (s
 	return cell, nil
 }
 
-func (c *cellReader) note(f *field, value, cause string) {
-	if c.warn != nil {
-		c.warn(f, value, cause)
+func (c *cellReader) warnOf(f *field, value, cause string) {
+	if c.onWarning != nil {
+		c.onWarning(f.header, value, cause)
 	}
 }
 
@@ -103,7 +119,7 @@ func (c *cellReader) readDate(f *field, cell string, numeric bool) (string, erro
 	}
 	if date, ok := spelling.SerialDate(cell); ok {
 		if !numeric {
-			c.note(f, cell, "read as a spreadsheet's count of days since 1900")
+			c.warnOf(f, cell, "read as a spreadsheet's count of days since 1900")
 		}
 		return date.String(), nil
 	}
@@ -111,20 +127,31 @@ func (c *cellReader) readDate(f *field, cell string, numeric bool) (string, erro
 	if err != nil || parsed.Fixed != dates.None {
 		return parsed.Fixed.String(), err
 	}
-	if order := c.options.DateOrder; order != "" {
-		if _, err := parsed.In(order); err != nil {
-			return "", fmt.Errorf("%w, in the order %s; check --date-order", err, order)
-		}
-		return spelled(parsed.In(order))
+	order := c.options.DateOrder
+	if order == "" {
+		return c.readAmbiguousDate(f, cell, parsed)
 	}
-	s, err := c.survey()
+	date, err := parsed.In(order)
+	if err != nil {
+		return "", fmt.Errorf("%w, in the order %s; check --date-order", err, order)
+	}
+	return date.String(), nil
+}
+
+// readAmbiguousDate takes the order of day and month from the table's other dates, or else from its format.
+func (c *cellReader) readAmbiguousDate(f *field, cell string, date spelling.Date) (string, error) {
+	notation, err := c.notation()
 	if err != nil {
 		return "", err
 	}
-	if _, open := s.settleDate(parsed, ""); open != nil && c.order != "" && s.ruledOut[c.order] == 0 {
-		c.note(f, cell, fmt.Sprintf("no date in the file settles the order, so the format's own, %s, is taken; --date-order gives another", c.order))
+	if c.formatOrder != "" && notation.allows(c.formatOrder) {
+		if _, err := notation.inferDate(date, ""); err != nil {
+			const cause = "no date in the file settles the order, so the format's own, %s, is taken; " +
+				"--date-order gives another"
+			c.warnOf(f, cell, fmt.Sprintf(cause, c.formatOrder))
+		}
 	}
-	return spelled(s.settleDate(parsed, c.order))
+	return asText(notation.inferDate(date, c.formatOrder))
 }
 
 func (c *cellReader) readNumber(column Column, f *field, cell string, numeric bool) (string, error) {
@@ -140,59 +167,85 @@ func (c *cellReader) readNumber(column Column, f *field, cell string, numeric bo
 	if err != nil {
 		return "", err
 	}
-	unit := cmp.Or(number.Unit, f.unit)
-	if c.currency = number.Currency; !column.takes(unit) || number.Currency != "" && !column.takes(spelling.Millions) {
-		return "", fmt.Errorf("that unit makes no sense for %s; write the bare number", column.Name)
-	}
-	if unit == spelling.Bare && stored != spelling.Bare {
-		s, err := c.survey()
-		if err != nil {
-			return "", err
-		}
-		if unit, err = s.settleUnit(column, f); err != nil {
-			return "", err
-		}
-		c.note(f, "", "the header gives no unit, and from its values it is read as "+column.Name)
-	}
-	if strings.HasSuffix(column.Name, "price") {
-		unit = spelling.Bare // a price is in percent of par, with or without the sign
+	c.cellCurrency = number.Currency
+	unit, err := c.numberUnit(column, f, number)
+	if err != nil {
+		return "", err
 	}
 	native := number.Text(mark, unit.Exponent()-stored.Exponent())
 	if column.Type == Money && number.Unit == spelling.Bare && unit.IsMultiplier() {
 		const trillion = 1e12
-		if amount, _ := parseNumber(native); math.Abs(amount) >= trillion { // the receiver reports what is no number
-			c.note(f, cell, "multiplied as the header says, which makes it a trillion or more; check that it is not written in full")
+		amount, _ := spelling.ParseNativeNumber(native) // the receiver reports what is no number
+		if math.Abs(amount) >= trillion {
+			c.warnOf(f, cell, "multiplied as the header says, which makes it a trillion or more; "+
+				"check that it is not written in full")
 		}
 	}
 	return native, nil
 }
 
-// decimalMark returns the mark to read a number with. 1,234 and 1.234 take it from the rest of their column, or else of their file.
+// numberUnit returns the unit that a number is written in: its own, its header's, or the stored one if the column's
+// values leave no doubt.
+func (c *cellReader) numberUnit(column Column, f *field, number spelling.Number) (spelling.Unit, error) {
+	unit := cmp.Or(number.Unit, f.unit)
+	if !column.takes(unit) || (number.Currency != "" && !column.isAmount()) {
+		return unit, fmt.Errorf("that unit makes no sense for %s; write the bare number", column.Name)
+	}
+	if strings.HasSuffix(column.Name, "price") {
+		return spelling.Bare, nil // a price is in percent of par, with or without the sign
+	}
+	stored := unitOf(column.Name)
+	if unit != spelling.Bare || stored == spelling.Bare {
+		return unit, nil
+	}
+	notation, err := c.notation()
+	if err != nil {
+		return unit, err
+	}
+	if err := notation.checkStoredUnit(column, f); err != nil {
+		return unit, err
+	}
+	c.warnOf(f, "", "the header gives no unit, and from its values it is read as "+column.Name)
+	return stored, nil
+}
+
+// decimalMark returns the mark to read a number with. 1,234 and 1.234 take it from the rest of their column, or else
+// of their table.
 func (c *cellReader) decimalMark(column Column, f *field, number spelling.Number, numeric bool) (spelling.Mark, error) {
 	stated := c.options.Decimal
 	switch {
 	case numeric:
 		return spelling.Point, nil
-	case stated != 0 && number.Shows != 0 && number.Shows != stated:
-		return 0, fmt.Errorf("its decimal mark is %q, against --decimal", number.Shows)
-	case stated != 0 || number.Open == 0:
+	case stated != 0 && number.ProvenMark != 0 && number.ProvenMark != stated:
+		return 0, fmt.Errorf("its decimal mark is %q, against --decimal", number.ProvenMark)
+	case stated != 0 || number.AmbiguousMark == 0:
 		return stated, nil
 	}
-	s, err := c.survey()
+	notation, err := c.notation()
 	if err != nil {
 		return 0, err
 	}
-	mark, conflicting := s.decimalMark(f)
-	switch isAmount := column.Type == Money && number.Unit == spelling.Bare && f.unit == spelling.Bare; {
-	case mark != 0:
+	mark, conflicting := notation.inferMark(f)
+	if mark != 0 {
 		return mark, nil
-	case conflicting || c.separator == ';':
-	case isAmount: // three decimals are so unusual that 1,234 is thousands, and 500.000 cannot be trusted to be 500
-		if number.Open == spelling.Comma {
-			return spelling.Point, nil
-		}
-	case number.Open == spelling.Point && (c.separator == ',' || cmp.Or(number.Unit, f.unit) == spelling.Percent): // native, or else thousands of percent
+	}
+	if !conflicting && c.mayAssumePoint(column, cmp.Or(number.Unit, f.unit), number.AmbiguousMark) {
 		return spelling.Point, nil
 	}
-	return 0, openf("nothing in the file says whether %q marks decimals or thousands; say which with --decimal point or --decimal comma", number.Open)
+	return 0, ambiguousf("nothing in the file says whether %q marks decimals or thousands; "+
+		"say which with --decimal point or --decimal comma", number.AmbiguousMark)
+}
+
+// mayAssumePoint reports whether a number such as 1,234 or 1.234 can safely be read with a decimal point, although
+// nothing in its table proves one.
+func (c *cellReader) mayAssumePoint(column Column, unit spelling.Unit, mark spelling.Mark) bool {
+	if c.separator == ';' {
+		return false // such files come from places that write a decimal comma
+	}
+	if column.Type == Money && unit == spelling.Bare {
+		// Three decimals are so unusual in an amount that 1,234 is thousands, and 500.000 cannot be trusted to be 500.
+		return mark == spelling.Comma
+	}
+	// In a comma file 1.234 is the native spelling, and no percentage runs to thousands.
+	return mark == spelling.Point && (c.separator == ',' || unit == spelling.Percent)
 }

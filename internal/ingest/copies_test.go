@@ -20,18 +20,26 @@ import (
 	"github.com/eodmtm/eodmtm/internal/recon"
 )
 
-// cleanFiles are trades, quotes, rates and a statement. Several of their dates and numbers could be misread alone.
-var cleanFiles = [...]string{`trade_id,book,counterparty,entity,currency,side,notional,coupon_bp,trade_date,maturity_date
+// Several dates and numbers of the clean files could be misread alone.
+const (
+	cleanTrades = `trade_id,book,counterparty,entity,currency,side,notional,coupon_bp,trade_date,maturity_date
 T1,CRÉDIT,BANK,ACME,USD,buy,10000000,100,2026-01-02,2030-12-20
 T2,CRÉDIT,BANK,ACME,USD,sell,4000000.5,62.125,2025-04-03,2028-06-20
-T3,CRÉDIT,BANK,ACME,USD,sell,500000,500,2026-04-07,2029-06-07`, `date,entity,currency,tenor,spread_bp,recovery_pct
+T3,CRÉDIT,BANK,ACME,USD,sell,500000,500,2026-04-07,2029-06-07`
+
+	cleanQuotes = `date,entity,currency,tenor,spread_bp,recovery_pct
 2026-06-15,ACME,USD,1Y,62.125,37.5
-2026-06-15,ACME,USD,5Y,128,37.5`, `date,curve,instrument,tenor,rate_pct
+2026-06-15,ACME,USD,5Y,128,37.5`
+
+	cleanRates = `date,curve,instrument,tenor,rate_pct
 2026-06-15,USD-SOFR,ois,1Y,3.715
-2026-06-15,USD-SOFR,ois,5Y,3.9`, `trade_id,notional,maturity_date,mtm
+2026-06-15,USD-SOFR,ois,5Y,3.9`
+
+	cleanStatement = `trade_id,notional,maturity_date,mtm
 T1,10000000,2030-12-20,-1234.56
 T2,4000000.5,2028-06-20,987.65
-T9,700000,2027-03-04,5`}
+T9,700000,2027-03-04,5`
+)
 
 var (
 	isoDate      = regexp.MustCompile(`\d{4}-\d\d-\d\d`)
@@ -47,7 +55,9 @@ func must[T any](value T, err error) T {
 
 func redated(layout string) func(string) string {
 	return func(text string) string {
-		return isoDate.ReplaceAllStringFunc(text, func(date string) string { return must(time.Parse(time.DateOnly, date)).Format(layout) })
+		return isoDate.ReplaceAllStringFunc(text, func(date string) string {
+			return must(time.Parse(time.DateOnly, date)).Format(layout)
+		})
 	}
 }
 
@@ -61,13 +71,16 @@ func asWorkbook(text string) string {
 	for row, line := range lines {
 		for column, cell := range strings.Split(line, ",") {
 			place := must(excelize.CoordinatesToCellName(column+2, row+3))
+			date, dateErr := time.Parse(time.DateOnly, cell)
+			number, numberErr := strconv.ParseFloat(cell, 64)
 			var value any = cell
-			if date, err := time.Parse(time.DateOnly, cell); err == nil {
+			switch {
+			case dateErr == nil:
 				value = date
-			} else if number, err := strconv.ParseFloat(cell, 64); err == nil && strings.HasSuffix(header[column], "_pct") {
+			case numberErr == nil && strings.HasSuffix(header[column], "_pct"):
 				value = must(strconv.ParseFloat(cell+"e-2", 64))
 				must(0, book.SetCellStyle("Data", place, place, must(book.NewStyle(&excelize.Style{NumFmt: 10}))))
-			} else if err == nil {
+			case numberErr == nil:
 				value = number
 			}
 			must(0, book.SetCellValue("Data", place, value))
@@ -78,24 +91,32 @@ func asWorkbook(text string) string {
 
 // night marks and reconciles a copy of the clean files, and returns its market data, marks and breaks.
 func night(t *testing.T, copyOf func(string) string) string {
-	db, date := pgtest.New(t), dates.MustParse("2026-06-15")
+	db := pgtest.New(t)
+	date := dates.MustParse("2026-06-15")
 	var files []*ingest.File
-	for i, text := range cleanFiles {
+	for i, text := range []string{cleanTrades, cleanQuotes, cleanRates, cleanStatement} {
 		files = append(files, ingest.FromBytes(strconv.Itoa(i), []byte(copyOf(text))))
 	}
 	if result, err := ingest.Import(t.Context(), db.Conn, files[:3], ingest.Options{}); err != nil {
 		t.Fatal(err, result.Problems.First)
 	}
-	must(job.Job{DB: db.DB, Workers: 1}.Run(t.Context(), job.Request{Date: date, Settings: load.DefaultSettings()}))
+	request := job.Request{Date: date, Settings: load.DefaultSettings()}
+	must(job.Job{DB: db.DB, Workers: 1}.Run(t.Context(), request))
 	lines, result, err := ingest.ReadStatement(files[3], ingest.Options{})
 	if err != nil {
 		t.Fatal(err, result.Problems.First)
 	}
-	must(recon.Reconcile(t.Context(), db.Conn, recon.Statement{Date: date, Counterparty: "BANK", File: "3", SHA256: "0", Lines: lines}, recon.DefaultSettings))
+	statement := recon.Statement{Date: date, Counterparty: "BANK", File: "3", SHA256: "0", Lines: lines}
+	must(recon.Reconcile(t.Context(), db.Conn, statement, recon.DefaultSettings))
 	db.Expect("SELECT (SELECT count(mtm) FROM marks), (SELECT count(*) FROM breaks)", "3|4")
-	return db.Text("SELECT rate_pct FROM rates UNION SELECT spread_bp FROM cds_quotes UNION SELECT recovery_pct FROM cds_quotes ORDER BY 1") + "\n" +
-		db.Text("SELECT trade_id, book, trade_date, mtm, cs01, ir01, jtd FROM marks ORDER BY 1") + "\n" +
-		db.Text("SELECT trade_id, status, cause, our_mtm, their_mtm FROM breaks ORDER BY 1")
+	marketData := db.Text(`
+		SELECT rate_pct FROM rates
+		UNION SELECT spread_bp FROM cds_quotes
+		UNION SELECT recovery_pct FROM cds_quotes
+		ORDER BY 1`)
+	marks := db.Text("SELECT trade_id, book, trade_date, mtm, cs01, ir01, jtd FROM marks ORDER BY 1")
+	breaks := db.Text("SELECT trade_id, status, cause, our_mtm, their_mtm FROM breaks ORDER BY 1")
+	return marketData + "\n" + marks + "\n" + breaks
 }
 
 func TestCopiesGiveTheSameMarksAndBreaks(t *testing.T) {
@@ -103,10 +124,13 @@ func TestCopiesGiveTheSameMarksAndBreaks(t *testing.T) {
 	want := night(t, func(text string) string { return text })
 	for name, copyOf := range map[string]func(string) string{
 		"UTF-16 with tabs": func(text string) string {
-			return must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.NewReplacer(",", "\t", "\n", "\r\n").Replace(text)))
+			text = strings.NewReplacer(",", "\t", "\n", "\r\n").Replace(text)
+			return must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text))
 		},
 		"semicolons and decimal commas": func(text string) string {
-			return redated("02.01.2006")(decimalPoint.ReplaceAllString(strings.ReplaceAll(text, ",", ";"), "$1,$2"))
+			text = strings.ReplaceAll(text, ",", ";")
+			text = decimalPoint.ReplaceAllString(text, "$1,$2")
+			return redated("02.01.2006")(text)
 		},
 		"title rows": func(text string) string {
 			return "Credit desk, end of day\nDate,15 June 2026\n\n" + text + "\n\nEnd of report\n"

@@ -51,7 +51,7 @@ func FromBytes(name string, content []byte) *File {
 // FromRow returns a File with one row, whose cells are in the kind's order.
 func FromRow(name string, kind *Kind, cells ...string) *File {
 	var text bytes.Buffer
-	_ = csv.NewWriter(&text).WriteAll([][]string{strings.Split(kind.columnList(""), ", "), cells}) // writing to memory cannot fail
+	_ = csv.NewWriter(&text).WriteAll([][]string{kind.columnNames(), cells}) // writing to memory cannot fail
 	return FromBytes(name, text.Bytes())
 }
 

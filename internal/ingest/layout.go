@@ -6,14 +6,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eodmtm/eodmtm/internal/ingest/formats"
 	"github.com/eodmtm/eodmtm/internal/ingest/spelling"
 )
 
 // field is a column of a file, and where its cells go.
 type field struct {
-	source int
+	source int // its place in the file
 	header string
-	heading
+	headerMeaning
 	// label is what a column of a wide table stands for: a tenor or a currency.
 	label string
 }
@@ -29,63 +30,39 @@ type layout struct {
 	labelColumn int
 	// fixed fills blank cells, in the native spelling.
 	fixed []string
-	// order is the format's own order of day and month, if it has one. It settles what the file's dates leave open.
-	order   spelling.Order
-	unknown []string
-	// recognised counts the headers that speak for this layout, and lack says why it cannot be used even so.
-	recognised int
-	lack       string
-
-	vendorRules
-}
-
-// leftOutQuietly is a filter's reason for a row that nobody would miss.
-const leftOutQuietly = "-"
-
-// vendorRules are what a vendor's format needs beyond its columns.
-type vendorRules struct {
-	// newFilter returns, for one scan, a function that says why a row is left out, if it is.
-	newFilter func(r *tableReader) (func(row) string, error)
-	// complete fills in a row's native cells from the rest of the file's row.
-	complete func(r *tableReader, from row, cells []string)
-	// derived lists the required columns that complete can fill.
+	// derived lists the required columns that are filled without a field of their own.
 	derived []string
-	// whenEmpty may turn a wide row without values into a row of another sort.
-	whenEmpty func(cells []string) bool
-	// gapsAreUsual keeps quiet about missing values.
-	gapsAreUsual bool
-	// othersMayMisfit lets the filter leave out rows whose cells do not line up with the header.
-	othersMayMisfit bool
-	storing         storing
+	// dateOrder is the format's own, if it has one. It settles what the file's dates leave open.
+	dateOrder spelling.Order
+	// unknown lists the headers that are not read.
+	unknown []string
+	// recognised counts the headers that speak for this layout.
+	recognised int
+	// whyUnusable is blank if the table can be read.
+	whyUnusable string
+
+	rules formats.Rules
 }
 
 func newLayout(format string, kind *Kind, header []string) *layout {
 	return &layout{format: format, kind: kind, header: slices.Clone(header), fixed: make([]string, len(kind.Columns))}
 }
 
-// source returns the place of a header, given squashed, or -1.
-func (l *layout) source(squashed string) int {
-	return slices.IndexFunc(l.header, func(header string) bool { return spelling.Squash(header) == squashed })
+// fieldIndex returns the place among the fields of the one that fills a column, or -1.
+func (l *layout) fieldIndex(column int) int {
+	return slices.IndexFunc(l.fields, func(f field) bool { return f.column == column })
 }
 
-// bind takes pairs of a squashed header and a column, whose name may be spelled with another unit.
-func (l *layout) bind(pairs ...string) {
-	for i := 0; i < len(pairs); i += 2 {
-		if h, known := l.kind.readHeader(pairs[i+1]); known && l.source(pairs[i]) >= 0 {
-			l.fields = append(l.fields, field{source: l.source(pairs[i]), header: l.header[l.source(pairs[i])], heading: h})
-		}
-	}
+func (l *layout) hasField(column int) bool { return l.fieldIndex(column) >= 0 }
+
+// fills reports whether a column gets a value from the file or a fixed one.
+func (l *layout) fills(column int) bool {
+	isWide := len(l.wide) > 0 && (column == l.labelColumn || column == l.wide[0].column)
+	return isWide || l.fixed[column] != "" || l.hasField(column)
 }
 
-func (l *layout) fix(column, value string) { l.fixed[l.kind.position(column)] = value }
-
-func (l *layout) has(column int) bool {
-	return l.fixed[column] != "" || slices.ContainsFunc(l.fields, func(f field) bool { return f.column == column }) ||
-		len(l.wide) > 0 && (column == l.labelColumn || column == l.wide[0].column)
-}
-
-// wideColumn is where a kind's values go when its tenors are columns.
-var wideColumn = map[*Kind]string{CDSQuotes: "spread_bp", Rates: "rate_pct"}
+// tenorValueColumns says where a kind's values go when its tenors are columns.
+var tenorValueColumns = map[*Kind]string{CDSQuotes: "spread_bp", Rates: "rate_pct"}
 
 // allTenors is the name by which --map means every tenor column.
 const allTenors = "tenors"
@@ -97,127 +74,93 @@ const PlainFormat = "table"
 func plainLayout(kind *Kind, header []string, options Options) *layout {
 	l := newLayout(PlainFormat, kind, header)
 	for source, name := range header {
-		if options.leavesOut(name) {
-			continue
-		}
-		target, mapped := options.mapping(name)
-		h, known := kind.readHeader(cmp.Or(target, name))
-		tenor, unit, isTenor := "", spelling.Bare, false
-		if !known && wideColumn[kind] != "" {
-			tenor, unit, isTenor = readTenorHeader(cmp.Or(target, name))
-		}
-		switch {
-		case known:
-			if mapped {
-				h.rank = -1
-			}
-			l.addField(field{source: source, header: name, heading: h})
-			if h.currency != "" {
-				l.derived = append(l.derived, "currency")
-			}
-		case isTenor:
-			values, _ := options.mapping(allTenors)
-			if h, known = kind.readHeader(cmp.Or(values, stem(wideColumn[kind]))); known {
-				h.unit = cmp.Or(unit, h.unit)
-				l.wide, l.labelColumn = append(l.wide, field{source, name, h, tenor}), kind.position("tenor")
-			}
-			l.recognised++
-		default:
-			l.unknown = append(l.unknown, name)
+		if !options.leavesOut(name) {
+			l.addColumn(source, name, options)
 		}
 	}
-	if len(l.wide) > 0 && slices.ContainsFunc(l.fields, func(f field) bool { return f.column == l.labelColumn || f.column == l.wide[0].column }) {
-		l.lack = fmt.Sprintf("it has both tenors as columns, such as %q, and a column of tenors or values; keep one form, or drop a column with --map 'HEADER='", l.wide[0].header)
+	if len(l.wide) > 0 && (l.hasField(l.labelColumn) || l.hasField(l.wide[0].column)) {
+		l.whyUnusable = fmt.Sprintf("it has both tenors as columns, such as %q, and a column of tenors or values; "+
+			"keep one form, or drop a column with --map 'HEADER='", l.wide[0].header)
 	}
 	return l
 }
 
-// addField keeps the better name if two headers mean one column.
-func (l *layout) addField(f field) {
-	i := slices.IndexFunc(l.fields, func(other field) bool { return other.column == f.column })
-	switch {
-	case i < 0:
-		l.fields = append(l.fields, f)
-		l.recognised++
-	case l.fields[i].rank == f.rank:
-		l.lack = fmt.Sprintf("the columns %q and %q both mean %s; drop one from the file, or with --map 'HEADER='", l.fields[i].header, f.header, l.kind.Columns[f.column].Name)
-	case l.fields[i].rank > f.rank:
-		l.fields[i], f = f, l.fields[i]
-		fallthrough
-	default:
-		l.unknown = append(l.unknown, f.header)
+// addColumn takes a column of the file as a field, as a tenor, or as unknown.
+func (l *layout) addColumn(source int, header string, options Options) {
+	target, mapped := options.mapping(header)
+	name := cmp.Or(target, header)
+	if meaning, known := l.kind.readHeader(name); known {
+		if mapped {
+			meaning.rank = -1 // better than any synonym
+		}
+		l.addField(field{source: source, header: header, headerMeaning: meaning})
+		if meaning.currency != "" {
+			l.derived = append(l.derived, "currency")
+		}
+		return
 	}
+	if tenorValueColumns[l.kind] != "" {
+		if tenor, unit, isTenor := spelling.TenorHeader(name); isTenor {
+			l.addTenor(field{source: source, header: header, label: tenor}, unit, options)
+			return
+		}
+	}
+	l.unknown = append(l.unknown, header)
 }
 
-// applyMap lets --map overrule a vendor's own reading of its columns.
-func (l *layout) applyMap(options Options) {
-	for source, name := range l.header {
-		target, mapped := options.mapping(name)
-		if h, known := l.kind.readHeader(target); mapped && (known || target == "") {
-			l.fields = slices.DeleteFunc(l.fields, func(f field) bool { return f.source == source || known && f.column == h.column })
-			if known {
-				l.fields = append(l.fields, field{source: source, header: name, heading: h})
-			}
-		}
+// addTenor adds a column of a wide table, whose header may state a unit.
+func (l *layout) addTenor(f field, unit spelling.Unit, options Options) {
+	l.recognised++
+	target, _ := options.mapping(allTenors)
+	meaning, known := l.kind.readHeader(cmp.Or(target, withoutUnit(tenorValueColumns[l.kind])))
+	if !known {
+		return
+	}
+	f.headerMeaning = meaning
+	f.unit = cmp.Or(unit, meaning.unit)
+	l.wide = append(l.wide, f)
+	l.labelColumn = l.kind.position("tenor")
+}
+
+// addField keeps the better name if two headers mean one column.
+func (l *layout) addField(f field) {
+	i := l.fieldIndex(f.column)
+	if i < 0 {
+		l.fields = append(l.fields, f)
+		l.recognised++
+		return
+	}
+	earlier := l.fields[i]
+	switch {
+	case f.rank < earlier.rank:
+		l.fields[i] = f
+		l.unknown = append(l.unknown, earlier.header)
+	case f.rank > earlier.rank:
+		l.unknown = append(l.unknown, f.header)
+	default:
+		const cause = "the columns %q and %q both mean %s; drop one from the file, or with --map 'HEADER='"
+		l.whyUnusable = fmt.Sprintf(cause, earlier.header, f.header, l.kind.Columns[f.column].Name)
 	}
 }
 
 // applySettings fills in what --set gives, and notes any required column that is still missing.
 func (l *layout) applySettings(options Options) {
-	for i, value := range options.fixed(l.kind) {
+	for i, value := range options.setCells(l.kind) {
 		l.fixed[i] = cmp.Or(value, l.fixed[i])
 	}
 	var missing []string
 	for i, column := range l.kind.Columns {
-		if column.Required && !l.has(i) && !slices.Contains(l.derived, column.Name) {
+		if column.Required && !l.fills(i) && !slices.Contains(l.derived, column.Name) {
 			missing = append(missing, column.Name)
 		}
 	}
-	if len(missing) > 0 && l.lack == "" {
-		l.lack = fmt.Sprintf("it looks like %s, but has no column for %s; name one with --map 'HEADER=%[3]s', or give a value with --set %[3]s=VALUE",
-			l.kind.Name, strings.Join(missing, ", "), missing[0])
-		if len(l.unknown) > 0 {
-			l.lack += " (unknown columns: " + shorten(strings.Join(l.unknown, ", ")) + ")"
-		}
+	if len(missing) == 0 || l.whyUnusable != "" {
+		return
 	}
-}
-
-// layoutsOf returns the best reading of a row as a header: a vendor's, which may fill several kinds, or a plain one.
-// It returns nothing if the row does not look like a header.
-func layoutsOf(header []string, options Options) []*layout {
-	for _, vendor := range vendorLayouts {
-		layouts := slices.DeleteFunc(vendor(header, options), func(l *layout) bool { return options.Kind != nil && l.kind != options.Kind })
-		for _, l := range layouts {
-			l.recognised = len(header)
-			l.applyMap(options)
-			l.applySettings(options)
-		}
-		if len(layouts) > 0 {
-			return layouts
-		}
+	fault := fmt.Sprintf("it looks like %s, but has no column for %s", l.kind.Name, strings.Join(missing, ", "))
+	remedy := fmt.Sprintf("name one with --map 'HEADER=%s', or give a value with --set %[1]s=VALUE", missing[0])
+	l.whyUnusable = fault + "; " + remedy
+	if len(l.unknown) > 0 {
+		l.whyUnusable += " (unknown columns: " + shorten(strings.Join(l.unknown, ", ")) + ")"
 	}
-	kinds := Kinds
-	if options.Kind != nil {
-		kinds = []*Kind{options.Kind}
-	}
-	var candidates []*layout
-	for _, kind := range kinds {
-		l := plainLayout(kind, header, options)
-		l.applySettings(options)
-		candidates = append(candidates, l)
-	}
-	slices.SortStableFunc(candidates, compareLayouts)
-	best := candidates[0]
-	if best.recognised < min(2, max(1, len(header))) || best.recognised == 1 && options.Kind == nil {
-		return nil
-	}
-	if len(candidates) > 1 && best.lack == "" && compareLayouts(best, candidates[1]) == 0 {
-		best.lack = fmt.Sprintf("its header fits both %s and %s; say which with --kind", best.kind.Name, candidates[1].kind.Name)
-	}
-	return []*layout{best}
-}
-
-// compareLayouts puts first the layout that explains more headers, and then one that lacks nothing.
-func compareLayouts(a, b *layout) int {
-	return cmp.Or(b.recognised-a.recognised, min(len(a.lack), 1)-min(len(b.lack), 1))
 }

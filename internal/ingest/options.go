@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -29,57 +30,89 @@ type Options struct {
 	Rejects  func(file string, write func(io.Writer) error) error
 	Progress progress.Reporter
 
+	// noMapFlag says that the caller's command has no --map or --set, so a header must be mended in the file.
+	// It needs a Kind.
+	noMapFlag   bool
 	entityByRED map[string]string
 }
 
-// mapping returns what --map makes of a header: a column, or nothing for one to be left out.
+// cutMapping splits a pair of --map at its last =, since a header may hold one.
+func cutMapping(pair string) (header, target string, ok bool) {
+	at := strings.LastIndex(pair, "=")
+	if at < 0 {
+		return "", "", false
+	}
+	return pair[:at], strings.TrimSpace(pair[at+1:]), true
+}
+
+// mapping returns what --map makes of a header: a column, or nothing for one to be left out. The last pair wins.
 func (o Options) mapping(header string) (target string, mapped bool) {
-	for _, pair := range o.Map {
-		if at := strings.LastIndex(pair, "="); at >= 0 && spelling.Squash(pair[:at]) == spelling.Squash(header) {
-			target, mapped = strings.TrimSpace(pair[at+1:]), true
+	for _, pair := range slices.Backward(o.Map) {
+		from, target, ok := cutMapping(pair)
+		if ok && spelling.Squash(from) == spelling.Squash(header) {
+			return target, true
 		}
 	}
-	return target, mapped
+	return "", false
 }
 
-// leavesOut reports whether a column is not to be read: it has no header, --map drops it, or it is a note on a rejected row.
+// leavesOut reports whether a column is not to be read: it has no header, --map drops it, or it is a note on a
+// rejected row.
 func (o Options) leavesOut(header string) bool {
 	target, mapped := o.mapping(header)
-	return header == "" || mapped && target == "" || strings.HasPrefix(header, "rejected_")
+	isDropped := mapped && target == ""
+	return header == "" || isDropped || strings.HasPrefix(header, "rejected_")
 }
 
-// idleMappings warns of each --map whose header no table has, since a misspelt one would leave a column read as before.
-func (o Options) idleMappings(tables []Table) (warnings []Problem) {
+// unusedMappings warns of each --map whose header no table has, since a misspelt one would silently do nothing.
+func (o Options) unusedMappings(tables []table) (warnings []Problem) {
+	if len(tables) == 0 || len(o.Map) == 0 {
+		return nil
+	}
+	present := map[string]bool{allTenors: true}
+	for _, t := range tables {
+		if t.source != nil {
+			for _, header := range t.source.header {
+				present[spelling.Squash(header)] = true
+			}
+		}
+	}
 	for _, pair := range o.Map {
-		one := Options{Map: []string{pair}}
-		names := func(header string) bool { _, mapped := one.mapping(header); return mapped }
-		if len(tables) > 0 && !names(allTenors) && !slices.ContainsFunc(tables, func(t Table) bool { return t.original != nil && slices.ContainsFunc(t.original.header, names) }) {
+		if header, _, ok := cutMapping(pair); !ok || !present[spelling.Squash(header)] {
 			warnings = append(warnings, Problem{File: "--map " + pair, Cause: "no table has that header"})
 		}
 	}
 	return warnings
 }
 
-// setting reads a pair of --set for a kind. The column is -1 if the kind lacks it.
-func (o Options) setting(kind *Kind, pair string) (column int, native string, err error) {
+// readSetting reads a pair of --set for a kind. The position is -1 if the kind lacks the column.
+func (o Options) readSetting(kind *Kind, pair string) (position int, native string, err error) {
 	name, value, _ := strings.Cut(pair, "=")
-	if column = kind.position(strings.TrimSpace(name)); column < 0 {
-		return column, "", nil
+	position = kind.position(strings.TrimSpace(name))
+	if position < 0 {
+		return position, "", nil
 	}
-	reader := &cellReader{options: o, survey: func() (*survey, error) { return new(survey), nil }, separator: ','}
-	native, err = reader.read(kind.Columns[column], &field{heading: heading{unit: unitOf(kind.Columns[column].Name)}}, clean(value), false)
+	column := kind.Columns[position]
+	reader := &cellReader{
+		options:   o,
+		notation:  func() (*notation, error) { return newNotation(), nil }, // there are no other cells to learn from
+		separator: ',',
+	}
+	inStoredUnit := &field{headerMeaning: headerMeaning{unit: unitOf(column.Name)}}
+	native, err = reader.read(column, inStoredUnit, clean(value), false)
 	if err == nil && native != "" {
-		err = kind.Columns[column].Type.check(native)
+		err = column.Type.check(native)
 	}
-	return column, native, err
+	return position, native, err
 }
 
-// fixed returns a kind's cells as --set gives them.
-func (o Options) fixed(kind *Kind) []string {
+// setCells returns a kind's cells as --set gives them.
+func (o Options) setCells(kind *Kind) []string {
 	cells := make([]string, len(kind.Columns))
 	for _, pair := range o.Set {
-		if column, native, err := o.setting(kind, pair); column >= 0 && err == nil { // Check has reported any error
-			cells[column] = native
+		position, native, err := o.readSetting(kind, pair)
+		if position >= 0 && err == nil { // Check has reported any error
+			cells[position] = native
 		}
 	}
 	return cells
@@ -92,27 +125,45 @@ func (o Options) Check() error {
 		kinds = []*Kind{o.Kind}
 	}
 	for _, pair := range o.Map {
-		at := strings.LastIndex(pair, "=")
-		if at < 0 {
-			return fmt.Errorf("--map %s: write HEADER=COLUMN, or HEADER= to leave it out", pair)
-		}
-		target := strings.TrimSpace(pair[at+1:])
-		_, _, isTenor := readTenorHeader(target)
-		if target != "" && !isTenor && !slices.ContainsFunc(kinds, func(kind *Kind) bool { _, known := kind.readHeader(target); return known }) {
-			return fmt.Errorf("--map %s: %s is not a column; docs/your-book.md lists them", pair, target)
+		if err := checkMapping(pair, kinds); err != nil {
+			return fmt.Errorf("--map %s: %w", pair, err)
 		}
 	}
 	for _, pair := range o.Set {
-		var known bool
-		for _, kind := range kinds {
-			column, _, err := o.setting(kind, pair)
-			if known = known || column >= 0; err != nil {
-				return fmt.Errorf("--set %s: %w", pair, err)
-			}
+		if err := o.checkSetting(pair, kinds); err != nil {
+			return fmt.Errorf("--set %s: %w", pair, err)
 		}
-		if !known || !strings.Contains(pair, "=") {
-			return fmt.Errorf("--set %s: write COLUMN=VALUE, with a column that docs/your-book.md lists", pair)
+	}
+	return nil
+}
+
+func checkMapping(pair string, kinds []*Kind) error {
+	_, target, ok := cutMapping(pair)
+	if !ok {
+		return errors.New("write HEADER=COLUMN, or HEADER= to leave it out")
+	}
+	if _, _, isTenor := spelling.TenorHeader(target); isTenor || target == "" {
+		return nil
+	}
+	for _, kind := range kinds {
+		if _, known := kind.readHeader(target); known {
+			return nil
 		}
+	}
+	return fmt.Errorf("%s is not a column; docs/your-book.md lists them", target)
+}
+
+func (o Options) checkSetting(pair string, kinds []*Kind) error {
+	var known bool
+	for _, kind := range kinds {
+		position, _, err := o.readSetting(kind, pair)
+		if err != nil {
+			return err
+		}
+		known = known || position >= 0
+	}
+	if !known || !strings.Contains(pair, "=") {
+		return errors.New("write COLUMN=VALUE, with a column that docs/your-book.md lists")
 	}
 	return nil
 }

@@ -1,10 +1,14 @@
 package ingest
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
+
+	"github.com/eodmtm/eodmtm/internal/ingest/formats"
+	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
 )
 
 // Problem is something wrong in a file. Line is zero if it concerns the whole file.
@@ -14,6 +18,9 @@ type Problem struct {
 	Column string
 	Value  string
 	Cause  string
+
+	// badHeader says that the header does not fit, and that Cause offers flags as the remedy.
+	badHeader bool
 }
 
 func (p Problem) Error() string {
@@ -28,6 +35,17 @@ func (p Problem) Error() string {
 		place += fmt.Sprintf(", value %q", shorten(p.Value))
 	}
 	return place + ": " + p.Cause
+}
+
+// inFile turns a fault that a lower package found into a Problem of the file, and returns any other error as it is.
+func inFile(file string, err error) error {
+	if fault, ok := errors.AsType[*tabular.Error](err); ok {
+		return Problem{File: file, Line: fault.Line, Cause: fault.Cause}
+	}
+	if fault, ok := errors.AsType[*formats.Error](err); ok {
+		return Problem{File: file, Line: fault.Line, Column: fault.Column, Value: fault.Value, Cause: fault.Cause}
+	}
+	return err
 }
 
 func shorten(text string) string {
@@ -47,9 +65,10 @@ type Problems struct {
 	Count int
 }
 
+// add keeps the problems in the order of their lines.
 func (p *Problems) add(problem Problem) {
 	p.Count++
-	at, _ := slices.BinarySearchFunc(p.First, problem.Line+1, func(kept Problem, line int) int { return cmp.Compare(kept.Line, line) })
+	at := sort.Search(len(p.First), func(i int) bool { return p.First[i].Line > problem.Line })
 	if at < ProblemsShown {
 		p.First = slices.Insert(p.First, at, problem)
 		p.First = p.First[:min(len(p.First), ProblemsShown)]
@@ -59,7 +78,8 @@ func (p *Problems) add(problem Problem) {
 // append adds a later file's problems.
 func (p *Problems) append(later Problems) {
 	p.Count += later.Count
-	p.First = append(p.First, later.First[:min(len(later.First), ProblemsShown-len(p.First))]...)
+	room := ProblemsShown - len(p.First)
+	p.First = append(p.First, later.First[:min(len(later.First), room)]...)
 }
 
 func (p *Problems) asError() error {
@@ -77,48 +97,50 @@ func (p *Problems) asError() error {
 
 const causeBlank = "blank, and a value is required"
 
-// findings is the half of a Receiver that keeps what is said of a table's lines.
-type findings struct {
+// lineReport is the half of a rowReceiver that keeps what is said of a table's lines.
+type lineReport struct {
 	file     string
 	problems Problems
-	// badLines holds each bad line's first cause, if bad lines are to be set aside.
+	// badLines holds each bad line's first cause. It is nil unless bad lines are to be skipped.
 	badLines map[int]string
-	warnings []warning
+	warnings []countedWarning
 }
 
-// warning is the first of the lines that have one cause.
-type warning struct {
+// countedWarning is the first of the lines that have one cause, and how many they are.
+type countedWarning struct {
 	Problem
 	lines int
 }
 
-// Reject implements Receiver.
-func (f *findings) Reject(line int, column, value, cause string) {
-	problem := Problem{f.file, line, column, value, cause}
-	if last := len(f.problems.First) - 1; last >= 0 && f.problems.First[last] == problem {
-		return // each tenor of a wide row has the row's own faults
+// Reject implements rowReceiver.
+func (r *lineReport) Reject(line int, column, value, cause string) {
+	problem := Problem{File: r.file, Line: line, Column: column, Value: value, Cause: cause}
+	if last := len(r.problems.First) - 1; last >= 0 && r.problems.First[last] == problem {
+		return // a fault of a wide row comes once from each of its tenors
 	}
-	f.problems.add(problem)
-	if _, known := f.badLines[line]; f.badLines != nil && !known {
-		f.badLines[line] = strings.TrimPrefix(column+": "+cause, ": ")
-	}
-}
-
-// Warn implements Receiver.
-func (f *findings) Warn(line int, column, value, cause string) {
-	i := slices.IndexFunc(f.warnings, func(w warning) bool { return w.Cause == cause && w.Column == column })
-	switch {
-	case i >= 0:
-		f.warnings[i].lines++
-	case len(f.warnings) < ProblemsShown:
-		f.warnings = append(f.warnings, warning{Problem{f.file, line, column, value, cause}, 1})
-	default:
-		f.warnings = append(f.warnings[:ProblemsShown], warning{Problem{File: f.file, Cause: "there are more warnings than are shown"}, 1})
+	r.problems.add(problem)
+	if _, known := r.badLines[line]; r.badLines != nil && !known {
+		r.badLines[line] = strings.TrimPrefix(column+": "+cause, ": ")
 	}
 }
 
-func (f *findings) listWarnings() (warnings []Problem) {
-	for _, w := range f.warnings {
+// Warn implements rowReceiver.
+func (r *lineReport) Warn(line int, column, value, cause string) {
+	i := slices.IndexFunc(r.warnings, func(w countedWarning) bool { return w.Cause == cause && w.Column == column })
+	if i >= 0 {
+		r.warnings[i].lines++
+		return
+	}
+	warning := Problem{File: r.file, Line: line, Column: column, Value: value, Cause: cause}
+	if len(r.warnings) >= ProblemsShown {
+		r.warnings = r.warnings[:ProblemsShown]
+		warning = Problem{File: r.file, Cause: "there are more warnings than are shown"}
+	}
+	r.warnings = append(r.warnings, countedWarning{Problem: warning, lines: 1})
+}
+
+func (r *lineReport) listWarnings() (warnings []Problem) {
+	for _, w := range r.warnings {
 		if w.lines > 1 {
 			w.Cause += fmt.Sprintf(" (%d in all)", w.lines)
 		}

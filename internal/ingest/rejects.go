@@ -13,41 +13,63 @@ import (
 	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
 )
 
-// original is the sheet that a table's rows came from.
-type original struct {
-	sheet      tabular.Sheet
-	headerLine int
-	header     []string
+// rejectedLines are the lines of a table that were skipped.
+type rejectedLines struct {
+	table  table
+	causes map[int]string // by line
 }
 
-// writeRejects writes a table's bad rows as they were, with their line and cause after them, to be mended and imported in turn.
+var rejectHeaders = []string{"rejected_line", "rejected_because"}
+
+// write writes the rows as they were, with their line and cause after them, to be mended and imported in turn.
 // A format that has no rows gets the lines and causes alone.
-func writeRejects(out io.Writer, from *original, causes map[int]string) error {
-	writer, notes := csv.NewWriter(out), []string{"rejected_line", "rejected_because"}
-	write := func(cells ...string) error {
-		for i, cell := range cells {
-			if _, err := spelling.ParseNumber(cell); err != nil {
-				cells[i] = inert.CSV(cell)
-			}
-		}
-		return writer.Write(cells)
-	}
+func (r rejectedLines) write(out io.Writer) error {
+	writer := csv.NewWriter(out)
 	var err error
-	if from == nil {
-		err = write(notes...)
-		for _, line := range slices.Sorted(maps.Keys(causes)) {
-			err = cmp.Or(err, write(strconv.Itoa(line), causes[line]))
-		}
+	if r.table.source == nil {
+		err = r.writeCauses(writer)
 	} else {
-		writer.Comma = cmp.Or(from.sheet.Separator, ',')
-		err = cmp.Or(write(slices.Concat(from.header, notes)...), from.sheet.Scan(nil, func(record *tabular.Record) error {
-			if cause, bad := causes[record.Line]; bad {
-				padding := make([]string, max(0, len(from.header)-len(record.Cells)))
-				return write(slices.Concat(record.Cells, padding, []string{strconv.Itoa(record.Line), cause})...)
-			}
-			return nil
-		}))
+		err = r.writeRows(writer)
 	}
 	writer.Flush()
 	return cmp.Or(err, writer.Error())
+}
+
+func (r rejectedLines) writeCauses(writer *csv.Writer) error {
+	if err := writeInert(writer, rejectHeaders); err != nil {
+		return err
+	}
+	for _, line := range slices.Sorted(maps.Keys(r.causes)) {
+		if err := writeInert(writer, []string{strconv.Itoa(line), r.causes[line]}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r rejectedLines) writeRows(writer *csv.Writer) error {
+	source := r.table.source
+	writer.Comma = cmp.Or(source.sheet.Separator, ',')
+	if err := writeInert(writer, source.header, rejectHeaders); err != nil {
+		return err
+	}
+	return source.sheet.Scan(nil, func(record *tabular.Record) error {
+		cause, isBad := r.causes[record.Line]
+		if !isBad {
+			return nil
+		}
+		padding := make([]string, max(0, len(source.header)-len(record.Cells)))
+		return writeInert(writer, record.Cells, padding, []string{strconv.Itoa(record.Line), cause})
+	})
+}
+
+// writeInert writes the parts as one row, in which a spreadsheet will take no cell for a formula.
+func writeInert(writer *csv.Writer, parts ...[]string) error {
+	cells := slices.Concat(parts...)
+	for i, cell := range cells {
+		if _, err := spelling.ParseNumber(cell); err != nil {
+			cells[i] = inert.CSV(cell)
+		}
+	}
+	return writer.Write(cells)
 }

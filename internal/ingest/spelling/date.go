@@ -34,10 +34,12 @@ type Date struct {
 	mayBeYMD bool
 }
 
+const timeZone = `(z|utc|gmt|[+-]\d\d(:?\d\d)?)`
+
 var (
 	errNotDate = errors.New("not a date; write it as YYYY-MM-DD")
 
-	timeOfDay   = regexp.MustCompile(`[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$`)
+	timeOfDay   = regexp.MustCompile(`[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?` + timeZone + `?$`)
 	zoneOfISO   = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)(z|[+-]\d\d:\d\d)$`)
 	weekday     = regexp.MustCompile(`^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? +`)
 	ordinal     = regexp.MustCompile(`(\d)(st|nd|rd|th)\b`)
@@ -47,13 +49,7 @@ var (
 
 // ParseDate reads the usual spellings of a date, with any time of day left out.
 func ParseDate(cell string) (d Date, err error) {
-	text := strings.ToLower(strings.Join(strings.Fields(cell), " "))
-	if strings.ContainsAny(text, ":z") {
-		text = timeOfDay.ReplaceAllString(zoneOfISO.ReplaceAllString(text, "$1"), "")
-	}
-	if strings.Trim(text, "0123456789./-") != "" {
-		text = ordinal.ReplaceAllString(weekday.ReplaceAllString(text, ""), "$1")
-	}
+	text := bareDate(cell)
 	fields := dateField.FindAllString(text, 4)
 	if len(fields) == 1 && len(text) == len("20300620") {
 		fields = []string{text[:4], text[4:6], text[6:]}
@@ -62,7 +58,8 @@ func ParseDate(cell string) (d Date, err error) {
 		return d, errNotDate
 	}
 	d.fields = [3]string(fields)
-	switch isWord := func(field string) bool { return field[0] >= 'a' }; {
+	isWord := func(field string) bool { return field[0] >= 'a' }
+	switch {
 	case len(fields[0]) == 4 && !isWord(fields[0]):
 		d.Fixed, err = d.in(YMD)
 	case isWord(fields[0]):
@@ -70,13 +67,27 @@ func ParseDate(cell string) (d Date, err error) {
 	case isWord(fields[1]):
 		d.Fixed, err = d.in(DMY)
 	default:
-		// Years come first only with dashes, as in 26-06-15.
-		d.Dotted, d.mayBeYMD = strings.Contains(text, "."), strings.Contains(text, "-") && len(fields[2]) == 2
+		d.Dotted = strings.Contains(text, ".")
+		d.mayBeYMD = strings.Contains(text, "-") && len(fields[2]) == 2 // years come first only as in 26-06-15
 		if len(d.Readings()) == 0 {
 			_, err = d.in(DMY)
 		}
 	}
 	return d, err
+}
+
+// bareDate returns a cell in small letters, without its time, zone, weekday and ordinal endings.
+func bareDate(cell string) string {
+	text := strings.ToLower(strings.Join(strings.Fields(cell), " "))
+	if strings.ContainsAny(text, ":z") {
+		text = zoneOfISO.ReplaceAllString(text, "$1")
+		text = timeOfDay.ReplaceAllString(text, "")
+	}
+	if strings.Trim(text, "0123456789./-") != "" {
+		text = weekday.ReplaceAllString(text, "")
+		text = ordinal.ReplaceAllString(text, "$1")
+	}
+	return text
 }
 
 // Readings returns the date in each order that it could be in.
@@ -102,25 +113,39 @@ func (d Date) in(order Order) (dates.Date, error) {
 	field := func(letter byte) string { return d.fields[strings.IndexByte(string(order), letter)] }
 	year, yearErr := strconv.Atoi(field('y'))
 	day, dayErr := strconv.Atoi(field('d'))
-	month, monthErr := strconv.Atoi(field('m'))
-	for named := time.January; named <= time.December; named++ {
-		if len(field('m')) >= 3 && strings.HasPrefix(strings.ToLower(named.String()), field('m')) {
-			month, monthErr = int(named), nil
-		}
+	month, monthErr := parseMonth(field('m'))
+	if yearErr != nil || dayErr != nil || monthErr != nil {
+		return dates.None, errNotDate
 	}
-	if yearErr != nil || dayErr != nil || monthErr != nil || len(field('y')) != 2 && len(field('y')) != 4 || len(field('d')) > 2 {
+	yearDigits := len(field('y'))
+	if (yearDigits != 2 && yearDigits != 4) || len(field('d')) > 2 {
 		return dates.None, errNotDate
 	}
 	// Maturities run far ahead and histories not far back, so two digits are a year from 1980 to 2079.
-	if len(field('y')) == 2 {
+	if yearDigits == 2 {
 		year = 1980 + (year+20)%100
 	}
-	return dates.Checked(year, time.Month(month), day)
+	return dates.Checked(year, month, day)
+}
+
+// parseMonth reads a month's number, or three or more letters of its name.
+func parseMonth(field string) (time.Month, error) {
+	for month := time.January; month <= time.December; month++ {
+		if len(field) >= 3 && strings.HasPrefix(strings.ToLower(month.String()), field) {
+			return month, nil
+		}
+	}
+	number, err := strconv.Atoi(field)
+	return time.Month(number), err
 }
 
 // SerialDate reads a spreadsheet's count of days, for a date cell that has lost its format.
 func SerialDate(cell string) (dates.Date, bool) {
-	const in1970, in2099 = 25569, 73050
+	const (
+		firstDay = 25569 // 1970-01-01
+		lastDay  = 73050 // 2099-12-31
+	)
 	days, err := strconv.ParseFloat(cell, 64)
-	return dates.New(1899, time.December, 30) + dates.Date(days), err == nil && in1970 <= days && days <= in2099
+	isDate := err == nil && firstDay <= days && days <= lastDay
+	return dates.New(1899, time.December, 30) + dates.Date(days), isDate
 }

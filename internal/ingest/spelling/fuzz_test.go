@@ -10,7 +10,10 @@ import (
 )
 
 func FuzzNumber(f *testing.F) {
-	for _, seed := range []string{"1234.5", "(1,234.50)", "1.234,5-", "10mm", "85 bp", "0,85%", "EUR 1'000", "£5k", "1e-3", "12,34,567", "1,234", "007."} {
+	for _, seed := range []string{
+		"1234.5", "(1,234.50)", "1.234,5-", "10mm", "85 bp", "0,85%",
+		"EUR 1'000", "£5k", "1e-3", "12,34,567", "1,234", "007.",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
@@ -28,18 +31,22 @@ func FuzzNumber(f *testing.F) {
 				t.Fatalf("%q became %q, which is no number", cell, text)
 			}
 			// Go's own reading is the reference wherever a point can only be a decimal mark.
-			if want, err := strconv.ParseFloat(cell, 64); err == nil && (number.Open == 0 || mark == Point) && got != want {
+			pointIsDecimal := number.AmbiguousMark == 0 || mark == Point
+			if want, err := strconv.ParseFloat(cell, 64); err == nil && pointIsDecimal && got != want {
 				t.Fatalf("%q is read as %g, want %g", cell, got, want)
 			}
 		}
-		if IsPlain(cell) && number.Open != 0 {
+		if IsPlain(cell) && number.AmbiguousMark != 0 {
 			t.Fatalf("%q passes as plain, but has two readings", cell)
 		}
 	})
 }
 
 func FuzzDate(f *testing.F) {
-	for _, seed := range []string{"2030-06-20", "20/06/2030", "01/02/26", "26-06-15", "20-JUN-30", "Thu, June 20th, 2030", "20300620", "2030-06-20T17:00:00Z", "47654"} {
+	for _, seed := range []string{
+		"2030-06-20", "20/06/2030", "01/02/26", "26-06-15", "20-JUN-30",
+		"Thu, June 20th, 2030", "20300620", "2030-06-20T17:00:00Z", "47654",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
@@ -66,7 +73,10 @@ func FuzzDate(f *testing.F) {
 }
 
 func FuzzWords(f *testing.F) {
-	for _, seed := range []string{"5Y", "60 months", "P0.5Y", "O/N", "1.5 Month", "Buy Protection", "long", "GBLO+USNY", "quarterly", "#N/A N/A", "#REF!", "1.2E+11"} {
+	for _, seed := range []string{
+		"5Y", "60 months", "P0.5Y", "O/N", "1.5 Month", "Buy Protection",
+		"long", "GBLO+USNY", "quarterly", "#N/A N/A", "#REF!", "1.2E+11",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
@@ -76,7 +86,10 @@ func FuzzWords(f *testing.F) {
 			}
 		}
 		side, err := Side(cell)
-		if lower := strings.ToLower(cell); err == nil && (side != "buy" && side != "sell" || strings.Contains(lower, "long") || strings.Contains(lower, "short")) {
+		lower := strings.ToLower(cell)
+		isAmbiguous := strings.Contains(lower, "long") || strings.Contains(lower, "short")
+		isNative := side == "buy" || side == "sell"
+		if err == nil && (isAmbiguous || !isNative) {
 			t.Fatalf("%q became the side %q", cell, side)
 		}
 		if (IsGap(cell, false) || IsSpreadsheetError(cell) || IsMangledID(cell)) && IsPlain(cell) {

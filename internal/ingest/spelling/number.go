@@ -1,4 +1,5 @@
-// Package spelling reads numbers, dates and words as people write them. Where a cell alone cannot settle its reading, it says so.
+// Package spelling reads numbers, dates and words as people write them. Where a cell alone cannot settle its reading,
+// it says so. The native spelling is the one that eodmtm itself writes: 2030-06-20, 1234.5, buy, ACT/360.
 package spelling
 
 import (
@@ -7,38 +8,6 @@ import (
 	"strconv"
 	"strings"
 )
-
-// Unit is what a number counts. Bare means that nothing says.
-type Unit uint8
-
-// The units.
-const (
-	Bare Unit = iota
-	Decimal
-	Percent
-	BasisPoints
-	Thousands
-	Millions
-	Billions
-)
-
-// Exponent returns the power of ten that the unit stands for.
-func (u Unit) Exponent() int {
-	return [...]int{Percent: -2, BasisPoints: -4, Thousands: 3, Millions: 6, Billions: 9}[u]
-}
-
-// IsMultiplier reports whether the unit is one of amounts rather than of rates.
-func (u Unit) IsMultiplier() bool { return u >= Thousands }
-
-// UnitWords are the spellings of units, each before any that is its own ending.
-var UnitWords = []struct {
-	Word string
-	Unit Unit
-}{
-	{"basispoints", BasisPoints}, {"bps", BasisPoints}, {"bp", BasisPoints}, {"percentage", Percent}, {"percent", Percent}, {"pct", Percent}, {"%", Percent},
-	{"decimal", Decimal}, {"thousands", Thousands}, {"thousand", Thousands}, {"k", Thousands}, {"billions", Billions}, {"billion", Billions}, {"bn", Billions},
-	{"millions", Millions}, {"million", Millions}, {"mio", Millions}, {"mln", Millions}, {"mm", Millions}, {"mn", Millions}, {"m", Millions},
-}
 
 // Mark is a decimal mark. The zero Mark is unknown.
 type Mark byte
@@ -49,17 +18,22 @@ const (
 	Comma Mark = ','
 )
 
-func (m Mark) other() Mark { return Point + Comma - m }
+func (m Mark) other() Mark {
+	if m == Point {
+		return Comma
+	}
+	return Point
+}
 
 // Number is a cell that reads as a number.
 type Number struct {
 	Unit Unit
 	// Currency is the code that came with it, if any.
 	Currency string
-	// Shows is the decimal mark that its own spelling proves, if it proves one.
-	Shows Mark
-	// Open is the one separator in a number such as 1,234, which may be a decimal mark or not.
-	Open Mark
+	// ProvenMark is the decimal mark that its own spelling proves, if it proves one.
+	ProvenMark Mark
+	// AmbiguousMark is the one separator in a number such as 1,234, which may be a decimal mark or not.
+	AmbiguousMark Mark
 
 	negative bool
 	digits   string // with their separators
@@ -69,111 +43,148 @@ type Number struct {
 // ErrNotNumber is the cause for a cell that is no number at all.
 var ErrNotNumber = errors.New("not a number; write one such as 1234.5")
 
-var numberNoise = strings.NewReplacer("\u2212", "-", "\u2013", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u2019", "'", "$", "", "€", "", "£", "", "¥", "")
+const decimalDigits = "0123456789"
+
+var numberNoise = strings.NewReplacer(
+	"\u2212", "-", "\u2013", "-", // minus sign, en dash
+	"\u00a0", " ", "\u202f", " ", "\u2009", " ", // no-break and thin spaces
+	"\u2019", "'",
+	"$", "", "€", "", "£", "", "¥", "",
+)
 
 // currencySigns are the signs that name one currency, as $ and ¥ do not.
 var currencySigns = [...]struct{ sign, code string }{{"€", "EUR"}, {"£", "GBP"}}
 
 // ParseNumber reads signs, brackets, separators, a currency and a unit.
 func ParseNumber(cell string) (n Number, err error) {
-	text := n.takeCurrency(strings.TrimSpace(numberNoise.Replace(cell)))
+	text := strings.TrimSpace(numberNoise.Replace(cell))
+	text, n.Currency = cutCurrency(text)
 	for _, currency := range currencySigns {
 		if n.Currency == "" && strings.Contains(cell, currency.sign) {
 			n.Currency = currency.code
 		}
 	}
-	text, signs := n.takeSign(text)
-	lower := strings.ToLower(text)
-	for _, word := range UnitWords {
-		if rest, found := strings.CutSuffix(lower, word.Word); found {
-			lower, n.Unit = strings.TrimSpace(rest), word.Unit
-			break
-		}
-	}
-	lower, moreSigns := n.takeSign(lower) // as in (5)%
-	mantissa, exponent, hasExponent := strings.Cut(lower, "e")
+	text, outerSigns := n.takeSign(strings.TrimSpace(text))
+	text, n.Unit = cutUnit(strings.ToLower(text))
+	text, innerSigns := n.takeSign(text) // as in (5)%
+	mantissa, exponent, hasExponent := strings.Cut(text, "e")
 	if hasExponent {
-		const widestExponent = 300
-		if n.exponent, err = strconv.Atoi(exponent); err != nil || n.exponent < -widestExponent || n.exponent > widestExponent {
+		const maxExponent = 300
+		n.exponent, err = strconv.Atoi(exponent)
+		if err != nil || n.exponent < -maxExponent || n.exponent > maxExponent {
 			return n, ErrNotNumber
 		}
 	}
-	if n.digits = mantissa; signs+moreSigns > 1 || !strings.ContainsAny(mantissa, "0123456789") || strings.Trim(mantissa, "0123456789.,' ") != "" {
+	n.digits = mantissa
+	hasDigits := strings.ContainsAny(mantissa, decimalDigits)
+	hasOtherCharacters := strings.Trim(mantissa, decimalDigits+".,' ") != ""
+	if outerSigns+innerSigns > 1 || !hasDigits || hasOtherCharacters {
 		return n, ErrNotNumber
 	}
-	asPoint, asComma := isWellFormed(mantissa, Point), isWellFormed(mantissa, Comma)
-	switch separator := strings.IndexAny(mantissa, ".,"); {
-	case !asPoint && !asComma:
-		return n, errors.New("its digits are not grouped as a number's are; write one such as 1234.5")
-	case !asComma:
-		n.Shows = Point
-	case !asPoint:
-		n.Shows = Comma
+	err = n.findMark()
+	return n, err
+}
+
+// findMark notes what the digits show of their decimal mark.
+func (n *Number) findMark() error {
+	fitsPoint := isWellFormed(n.digits, Point)
+	fitsComma := isWellFormed(n.digits, Comma)
+	separator := strings.IndexAny(n.digits, ".,")
+	switch {
+	case !fitsPoint && !fitsComma:
+		return errors.New("its digits are not grouped as a number's are; write one such as 1234.5")
+	case !fitsComma:
+		n.ProvenMark = Point
+	case !fitsPoint:
+		n.ProvenMark = Comma
 	case separator >= 0:
-		n.Open = Mark(mantissa[separator])
+		n.AmbiguousMark = Mark(n.digits[separator])
 	}
-	return n, nil
+	return nil
 }
 
-func (n *Number) takeCurrency(text string) string {
+// cutCurrency takes a currency's code off either end.
+func cutCurrency(text string) (rest, code string) {
 	const length = 3
-	isCode := func(code string) bool {
-		return strings.Trim(code, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == "" && !slices.Contains([]string{"BPS", "PCT", "MIO", "MLN"}, code)
+	end := len(text) - length
+	switch {
+	case end <= 0:
+		return text, ""
+	case isCurrencyCode(text[:length]):
+		return text[length:], text[:length]
+	case isCurrencyCode(text[end:]) && strings.ContainsAny(text[end-1:end], decimalDigits+" )"):
+		return text[:end], text[end:]
 	}
-	if end := len(text) - length; end > 0 && isCode(text[:length]) {
-		n.Currency, text = text[:length], text[length:]
-	} else if end > 0 && isCode(text[end:]) && strings.ContainsAny(text[end-1:end], "0123456789 )") {
-		n.Currency, text = text[end:], text[:end]
-	}
-	return strings.TrimSpace(text)
+	return text, ""
 }
 
+var threeLetterUnits = []string{"BPS", "PCT", "MIO", "MLN"}
+
+func isCurrencyCode(letters string) bool {
+	return strings.Trim(letters, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == "" && !slices.Contains(threeLetterUnits, letters)
+}
+
+// takeSign notes a sign or brackets, and returns the text without them and how many signs it took.
 func (n *Number) takeSign(text string) (rest string, signs int) {
-	switch last := len(text) - 1; {
+	last := len(text) - 1
+	switch {
 	case last < 1:
 		return text, 0
 	case text[0] == '(' && text[last] == ')':
-		n.negative, text = true, text[1:last]
+		n.negative = true
+		rest = text[1:last]
 	case text[0] == '-' || text[0] == '+':
-		n.negative, text = text[0] == '-', text[1:]
+		n.negative = text[0] == '-'
+		rest = text[1:]
 	case text[last] == '-':
-		n.negative, text = true, text[:last]
+		n.negative = true
+		rest = text[:last]
 	default:
 		return text, 0
 	}
-	return strings.TrimSpace(text), 1
+	return strings.TrimSpace(rest), 1
 }
 
-// isWellFormed reports whether digits are a number with the given decimal mark: thousands in threes, or lakhs in twos, under one separator.
+func isDigits(text string) bool { return strings.Trim(text, decimalDigits) == "" }
+
+// isWellFormed reports whether digits are a number with the given decimal mark: thousands in threes, or lakhs in twos,
+// under one separator.
 func isWellFormed(digits string, mark Mark) bool {
 	whole, fraction, _ := strings.Cut(digits, string(rune(mark)))
-	if strings.Trim(fraction, "0123456789") != "" {
+	if !isDigits(fraction) {
 		return false
 	}
-	first := strings.IndexAny(whole, string(rune(mark.other()))+"' ")
-	if first < 0 {
+	separator := strings.IndexAny(whole, string(rune(mark.other()))+"' ")
+	if separator < 0 {
 		return true
 	}
-	groups := strings.Split(whole, whole[first:first+1])
+	groups := strings.Split(whole, whole[separator:separator+1])
+	width := len(groups[1])
+	if width != 2 && width != 3 {
+		return false
+	}
 	for i, group := range groups {
-		shortest, longest := len(groups[1]), len(groups[1])
-		if i == 0 {
-			shortest = 1
-		} else if i == len(groups)-1 {
-			shortest, longest = 3, 3
+		var fits bool
+		switch i {
+		case 0:
+			fits = 1 <= len(group) && len(group) <= width && group[0] != '0'
+		case len(groups) - 1:
+			fits = len(group) == 3
+		default:
+			fits = len(group) == width
 		}
-		if len(group) < shortest || len(group) > longest || longest < 2 || longest > 3 || strings.Trim(group, "0123456789") != "" {
+		if !fits || !isDigits(group) {
 			return false
 		}
 	}
-	return groups[0][0] != '0'
+	return true
 }
 
-// Text returns the number times ten to the shift, as Go and PostgreSQL read numbers. The shift is made in decimal, so 0.85% is exactly 85 bp.
-// mark is used only if the number is Open.
+// Text returns the number times ten to the shift, as Go and PostgreSQL read numbers. The shift is made in decimal, so
+// 0.85% is exactly 85 bp. mark is used only if the number has an AmbiguousMark.
 func (n Number) Text(mark Mark, shift int) string {
-	if n.Open == 0 {
-		mark = n.Shows
+	if n.AmbiguousMark == 0 {
+		mark = n.ProvenMark
 	}
 	text := make([]byte, 0, len(n.digits)+6)
 	if n.negative {
@@ -186,16 +197,18 @@ func (n Number) Text(mark Mark, shift int) string {
 			text = append(text, '.')
 		}
 	}
-	if shift += n.exponent; shift != 0 {
-		text = strconv.AppendInt(append(text, 'e'), int64(shift), 10)
+	if exponent := n.exponent + shift; exponent != 0 {
+		text = append(text, 'e')
+		text = strconv.AppendInt(text, int64(exponent), 10)
 	}
 	return string(text)
 }
 
-// IsPlain reports quickly whether a cell is already a number that has one reading: digits, with at most a sign and a point
-// that cannot be a separator of thousands.
+// IsPlain reports quickly whether a cell is already a number that has one reading: digits, with at most a sign and a
+// point that cannot be a separator of thousands.
 func IsPlain(cell string) bool {
-	digits, point := strings.TrimPrefix(cell, "-"), -1
+	digits := strings.TrimPrefix(cell, "-")
+	point := -1
 	for i := range len(digits) {
 		if digits[i] == '.' && point < 0 {
 			point = i
@@ -203,5 +216,10 @@ func IsPlain(cell string) bool {
 			return false
 		}
 	}
-	return len(digits) > 0 && (point < 0 || point > 0 && (len(digits)-point != 4 || point > 3 || digits[0] == '0'))
+	if point < 0 {
+		return len(digits) > 0
+	}
+	decimals := len(digits) - point - 1
+	maySeparateThousands := decimals == 3 && point <= 3 && digits[0] != '0'
+	return point > 0 && !maySeparateThousands
 }

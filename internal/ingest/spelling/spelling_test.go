@@ -30,7 +30,7 @@ func TestNumbers(t *testing.T) {
 	check(t, func(cell string) (string, error) {
 		n, err := ParseNumber(cell)
 		text := n.Text(Point, n.Unit.Exponent())
-		if n.Open != 0 {
+		if n.AmbiguousMark != 0 {
 			text += " or " + n.Text(Comma, n.Unit.Exponent())
 		}
 		return strings.TrimSpace(text + " " + n.Currency), err
@@ -59,7 +59,8 @@ func TestDates(t *testing.T) {
 		}
 		return fmt.Sprint(date.Readings()), nil
 	}, map[string]string{
-		"2030-06-20": "2030-06-20|2030/6/20|2030.06.20|20300620|20-JUN-30|20Jun2030|20 June 2030|20\u00a0June\u00a02030|Jun 20, 2030|Thursday, June 20th, 2030|" +
+		"2030-06-20": "2030-06-20|2030/6/20|2030.06.20|20300620|20-JUN-30|20Jun2030|20 June 2030|" +
+			"20\u00a0June\u00a02030|Jun 20, 2030|Thursday, June 20th, 2030|" +
 			"2030-06-20 00:00:00|2030-06-20T23:30:00-05:00|2030-06-20Z",
 		"1980-09-01":                         "1-Sep-80|1 Sept 1980",
 		"2079-01-01":                         "1-Jan-79",
@@ -72,26 +73,48 @@ func TestDates(t *testing.T) {
 }
 
 func TestTenors(t *testing.T) {
-	check(t, func(cell string) (string, error) { tenor, err := Tenor(cell); return tenor.String(), err }, map[string]string{
-		"5Y": "5Y|5y|60M|5 Yr|5 years|5-year|P5Y", "6M": "6M|6 Mo|0.5Y|0,5y", "6W": "1.5 Month", "1D": "O/N|overnight", refused: "|5|Y|2.5M|-1Y|101Y|5Y5Y",
+	read := func(cell string) (string, error) {
+		tenor, err := Tenor(cell)
+		return tenor.String(), err
+	}
+	check(t, read, map[string]string{
+		"5Y":    "5Y|5y|60M|5 Yr|5 years|5-year|P5Y",
+		"6M":    "6M|6 Mo|0.5Y|0,5y",
+		"6W":    "1.5 Month",
+		"1D":    "O/N|overnight",
+		refused: "|5|Y|2.5M|-1Y|101Y|5Y5Y",
 	})
 }
 
 func TestSides(t *testing.T) {
 	check(t, Side, map[string]string{
-		"buy": "buy|B|Buy|BUY PROTECTION|Protection Buyer|bought", "sell": "S|Sell Protection|sold", refused: "|Long|short|L|Long Protection|Buy Risk|pay|1",
+		"buy":   "buy|B|Buy|BUY PROTECTION|Protection Buyer|bought",
+		"sell":  "S|Sell Protection|sold",
+		refused: "|Long|short|L|Long Protection|Buy Risk|pay|1",
 	})
 }
 
 func TestTerms(t *testing.T) {
-	sure := func(read func(string) string) func(string) (string, error) {
+	noError := func(read func(string) string) func(string) (string, error) {
 		return func(cell string) (string, error) { return read(cell), nil }
 	}
-	check(t, sure(Frequency), map[string]string{"3M": "Quarterly|3m", "6M": "Semi-Annual", "1Y": "12M|annual", "often": "often"})
-	check(t, sure(Calendar), map[string]string{"GB+US": "GBLO+USNY|London, New York", "TARGET": "EUTA"})
-	check(t, sure(DayCounts.Native), map[string]string{"ACT/360": "Actual/360|act/360", "ACT/365F": "ACT/365.FIXED|Act/365"})
-	check(t, sure(Seniorities.Native), map[string]string{"SNRFOR": "Senior Unsecured", "SUBLT2": "Sub"})
-	check(t, sure(func(cell string) string { return fmt.Sprint(IsGap(cell, false), IsGap(cell, true)) }), map[string]string{
-		"true true": "#N/A|#N/A N/A|#N/A Field Not Applicable", "true false": "N/A|NA|-|NULL", "false false": "0|NAB",
+	check(t, noError(Frequency), map[string]string{
+		"3M":    "Quarterly|3m",
+		"6M":    "Semi-Annual",
+		"1Y":    "12M|annual",
+		"often": "often",
+	})
+	check(t, noError(Calendar), map[string]string{"GB+US": "GBLO+USNY|London, New York", "TARGET": "EUTA"})
+	check(t, noError(DayCounts.Native), map[string]string{
+		"ACT/360":  "Actual/360|act/360",
+		"ACT/365F": "ACT/365.FIXED|Act/365",
+	})
+	check(t, noError(Seniorities.Native), map[string]string{"SNRFOR": "Senior Unsecured", "SUBLT2": "Sub"})
+
+	isGapInNumberAndText := func(cell string) string { return fmt.Sprint(IsGap(cell, false), IsGap(cell, true)) }
+	check(t, noError(isGapInNumberAndText), map[string]string{
+		"true true":   "#N/A|#N/A N/A|#N/A Field Not Applicable",
+		"true false":  "N/A|NA|-|NULL",
+		"false false": "0|NAB",
 	})
 }

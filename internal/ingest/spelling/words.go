@@ -31,7 +31,8 @@ func vocabulary(lines ...string) Vocabulary {
 	for _, line := range lines {
 		words := strings.Fields(line)
 		for _, word := range words {
-			v[word], v[Squash(word)] = words[0], words[0]
+			v[word] = words[0]
+			v[Squash(word)] = words[0]
 		}
 	}
 	return v
@@ -50,19 +51,63 @@ func (v Vocabulary) Native(word string) string {
 
 // The vocabularies.
 var (
-	sides = vocabulary("buy b buyer bought buyprotection buyprot protectionbuyer protectionbuy boughtprotection",
-		"sell s seller sold sellprotection sellprot protectionseller protectionsell soldprotection")
-	Booleans    = vocabulary("true t yes y", "false f no n")
-	Seniorities = vocabulary("SNRFOR senior snr sr seniorunsecured srunsecured snrunsec", "SUBLT2 sub subordinated subordinate lt2 lowertier2",
-		"SNRLAC seniornonpreferred seniorlossabsorbing", "SECDOM secured seniorsecured", "JRSUBUT2 juniorsubordinated ut2", "PREFT1 preferred tier1")
-	QuoteTypes  = vocabulary("par_spread par", "quoted_spread quoted conventionalspread conventional", "upfront pointsupfront points puf", "price", "recovery")
-	Instruments = vocabulary("deposit depo cash moneymarket mm", "swap irs", "ois oisswap", "bill tbill", "bond note", "par_yield cmt",
-		"zero zerorate", "discount_factor df")
-	BondKinds   = vocabulary("fixed fixedrate", "floater frn floating", "asset_swap asw")
-	frequencies = vocabulary("1M monthly", "3M quarterly q", "6M semiannual semiannually semi halfyearly", "1Y annual annually yearly")
-	DayCounts   = vocabulary("ACT/360 actual360 a360", "ACT/365F act365 act365fixed actual365 actual365f actual365fixed a365 a365f",
-		"30/360 30360isda bondbasis", "ACT/ACT actualactual actactisda actualactualisda")
-	centres = vocabulary("US usny nyc newyork", "GB gblo uk lon ldn london", "TARGET euta tgt target2", "JP jpto tyo tky tokyo", "NONE noholidays")
+	sides = vocabulary(
+		"buy b buyer bought buyprotection buyprot protectionbuyer protectionbuy boughtprotection",
+		"sell s seller sold sellprotection sellprot protectionseller protectionsell soldprotection",
+	)
+	Booleans = vocabulary(
+		"true t yes y",
+		"false f no n",
+	)
+	Seniorities = vocabulary(
+		"SNRFOR senior snr sr seniorunsecured srunsecured snrunsec",
+		"SUBLT2 sub subordinated subordinate lt2 lowertier2",
+		"SNRLAC seniornonpreferred seniorlossabsorbing",
+		"SECDOM secured seniorsecured",
+		"JRSUBUT2 juniorsubordinated ut2",
+		"PREFT1 preferred tier1",
+	)
+	QuoteTypes = vocabulary(
+		"par_spread par",
+		"quoted_spread quoted conventionalspread conventional",
+		"upfront pointsupfront points puf",
+		"price",
+		"recovery",
+	)
+	Instruments = vocabulary(
+		"deposit depo cash moneymarket mm",
+		"swap irs",
+		"ois oisswap",
+		"bill tbill",
+		"bond note",
+		"par_yield cmt",
+		"zero zerorate",
+		"discount_factor df",
+	)
+	BondKinds = vocabulary(
+		"fixed fixedrate",
+		"floater frn floating",
+		"asset_swap asw",
+	)
+	frequencies = vocabulary(
+		"1M monthly",
+		"3M quarterly q",
+		"6M semiannual semiannually semi halfyearly",
+		"1Y annual annually yearly",
+	)
+	DayCounts = vocabulary(
+		"ACT/360 actual360 a360",
+		"ACT/365F act365 act365fixed actual365 actual365f actual365fixed a365 a365f",
+		"30/360 30360isda bondbasis",
+		"ACT/ACT actualactual actactisda actualactualisda",
+	)
+	centres = vocabulary(
+		"US usny nyc newyork",
+		"GB gblo uk lon ldn london",
+		"TARGET euta tgt target2",
+		"JP jpto tyo tky tokyo",
+		"NONE noholidays",
+	)
 )
 
 // Side returns buy or sell.
@@ -71,8 +116,10 @@ func Side(cell string) (string, error) {
 	if side == "buy" || side == "sell" {
 		return side, nil
 	}
-	if squashed := Squash(cell); squashed == "l" || strings.Contains(squashed, "long") || strings.Contains(squashed, "short") {
-		return "", errors.New(`desks use "long" and "short" both for protection and for risk; write buy or sell, meaning protection`)
+	squashed := Squash(cell)
+	if squashed == "l" || strings.Contains(squashed, "long") || strings.Contains(squashed, "short") {
+		return "", errors.New(`desks use "long" and "short" both for protection and for risk; ` +
+			"write buy or sell, meaning protection")
 	}
 	return "", errors.New("write buy or sell, meaning protection")
 }
@@ -89,7 +136,12 @@ func Calendar(cell string) string {
 	return strings.Join(names, "+")
 }
 
-var tenorPattern = regexp.MustCompile(`^p?(\d{1,4}(?:[.,]\d{1,2})?)[ -]?(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)\.?$`)
+const (
+	tenorCount = `(\d{1,4}(?:[.,]\d{1,2})?)`
+	tenorUnit  = `(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)`
+)
+
+var tenorPattern = regexp.MustCompile(`^p?` + tenorCount + `[ -]?` + tenorUnit + `\.?$`)
 
 // Tenor reads 5Y, 5 years, 60M, 0.5Y or O/N. The US Treasury's 1.5 months is six weeks.
 func Tenor(cell string) (dates.Tenor, error) {
@@ -104,10 +156,12 @@ func Tenor(cell string) (dates.Tenor, error) {
 		count, _ := strconv.ParseFloat(strings.Replace(match[1], ",", ".", 1), 64) // the pattern has checked it
 		unit := strings.ToUpper(match[2][:1])
 		if unit == "Y" {
-			count, unit = 12*count, "M"
+			count *= 12
+			unit = "M"
 		}
 		if unit == "M" && count == 1.5 {
-			count, unit = 6, "W"
+			count = 6
+			unit = "W"
 		}
 		if count == math.Trunc(count) {
 			return dates.ParseTenor(fmt.Sprint(count, unit))
@@ -124,7 +178,8 @@ func Frequency(cell string) string {
 	return cell
 }
 
-// IsGap reports whether a cell says that its value is missing. In text only a spreadsheet's own #N/A does, since NA may be a name.
+// IsGap reports whether a cell says that its value is missing.
+// In text only a spreadsheet's own #N/A does, since NA may be a name.
 func IsGap(cell string, isText bool) bool {
 	if strings.HasPrefix(cell, "#N/A") || strings.HasPrefix(cell, "#n/a") {
 		return true
@@ -142,7 +197,10 @@ func IsGap(cell string, isText bool) bool {
 
 // IsSpreadsheetError reports whether a cell is one such as #REF! or #NAME?.
 func IsSpreadsheetError(cell string) bool {
-	return len(cell) > 3 && cell[0] == '#' && strings.ContainsAny(cell[len(cell)-1:], "!?") && cell == strings.ToUpper(cell)
+	if len(cell) <= 3 || cell[0] != '#' {
+		return false
+	}
+	return strings.ContainsAny(cell[len(cell)-1:], "!?") && cell == strings.ToUpper(cell)
 }
 
 var mangledID = regexp.MustCompile(`^\d[.,]\d+E\+\d\d$`)

@@ -1,0 +1,37 @@
+package ingest
+
+import (
+	"github.com/eodmtm/eodmtm/internal/ingest/formats"
+	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
+)
+
+// table is the rows of one kind that a file holds.
+type table struct {
+	// name is the file's, with the sheet or entry in brackets.
+	name   string
+	sha256 string
+	kind   *Kind
+	format string
+	// scan hands on every row. It may be called more than once.
+	scan func(rowReceiver) error
+
+	onConflict    formats.OnConflict
+	needsREDCodes bool
+	source        *sourceSheet // nil for XML
+}
+
+// sourceSheet is the sheet that a table's rows come from.
+type sourceSheet struct {
+	sheet  tabular.Sheet
+	header []string
+}
+
+// rowReceiver takes a table's rows.
+type rowReceiver interface {
+	// Row takes the cells of one row, in the kind's order and the native spelling.
+	Row(line int, cells []string) error
+	// Reject records a problem with a line.
+	Reject(line int, column, value, cause string)
+	// Warn records how a line was read, or that it was left out. Lines with one cause are counted together.
+	Warn(line int, column, value, cause string)
+}

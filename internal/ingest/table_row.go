@@ -1,0 +1,230 @@
+package ingest
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
+)
+
+// readRow hands the receiver what a sheet's row holds: one row of the kind, several if it is wide, or none.
+func (r *tableReader) readRow(from row) error {
+	r.line = from.Line
+	r.rejected = false
+	if !r.admit(from) {
+		return nil
+	}
+	hasValueGap, err := r.readFields(from)
+	if err != nil {
+		return err
+	}
+	if r.rules.Complete != nil && !r.rejected {
+		r.rules.Complete(vendorRow{reader: r, row: from}, namedCells{kind: r.kind, cells: r.cells})
+	}
+	for i, value := range r.fixed {
+		if r.cells[i] == "" {
+			r.cells[i] = value
+		}
+	}
+	switch {
+	case len(r.wide) > 0:
+		return r.readWide(from)
+	case r.rejected:
+		return nil
+	case hasValueGap && !r.hasValue():
+		r.warn("", "", "the row's value is a gap, so it is left out")
+		return nil
+	}
+	return r.emit()
+}
+
+// admit reports whether a row is to be read. If not, it tells the receiver why.
+func (r *tableReader) admit(from row) bool {
+	if r.isTotalOrComment(from) {
+		r.warn("", from.text(), "taken for a total or a comment, and left out")
+		return false
+	}
+	fault := cmp.Or(from.Fault, r.misalignment(from))
+	if r.filter != nil {
+		leftOut, warning := r.filter(vendorRow{reader: r, row: from})
+		// Rows for other products need not fit the header, but a row of ours that is cut short must not pass for one.
+		mayMisalign := from.Fault == "" && r.rules.FilteredRowsMayMisalign
+		if leftOut && (fault == "" || mayMisalign) {
+			if warning != "" {
+				r.warn("", "", warning)
+			}
+			return false
+		}
+	}
+	if fault != "" {
+		r.reject("", "", fault)
+		return false
+	}
+	return true
+}
+
+// misalignment says if a row's cells do not line up with the header.
+func (r *tableReader) misalignment(from row) string {
+	if r.sheet.Separator == 0 {
+		return "" // a spreadsheet's rows simply end at their last value
+	}
+	cells := len(from.Cells)
+	headers := len(r.header)
+	for cells > headers && from.Cells[cells-1] == "" {
+		cells--
+	}
+	for headers > cells && r.header[headers-1] == "" {
+		headers--
+	}
+	if cells == headers {
+		return ""
+	}
+	remedy := "the line may be cut short, so give every cell, blank or not"
+	if cells > headers {
+		remedy = fmt.Sprintf("put quotes around a cell that holds a %q", r.sheet.Separator)
+	}
+	return fmt.Sprintf("%d cells under %d headers; %s", cells, headers, remedy)
+}
+
+// valueColumns hold market data's values, where a gap leaves the whole row out.
+var valueColumns = []string{
+	"spread_bp", "upfront_pct", "price", "rate_pct", "yield_pct", "asset_swap_bp",
+	"rate", "market_cap", "index_level", "bill_rate_pct",
+}
+
+// readFields reads all but the wide columns, and reports whether a value column has a gap such as #N/A.
+// Elsewhere a gap takes the column's default, with a warning.
+func (r *tableReader) readFields(from row) (hasValueGap bool, err error) {
+	clear(r.cells)
+	for i := range r.fields {
+		f := &r.fields[i]
+		if err := r.readField(from, f); err != nil {
+			return false, err
+		}
+		if !r.foundGap(from, f) {
+			continue
+		}
+		column := r.kind.Columns[f.column]
+		if slices.Contains(valueColumns, column.Name) {
+			hasValueGap = true
+		} else if !column.Required && !r.rules.GapsAreUsual {
+			r.warn(f.header, from.at(f.source), "a gap, so the column's default is used")
+		}
+	}
+	return hasValueGap, nil
+}
+
+// foundGap reports whether the field that has just been read held a gap, in a row that is good so far.
+func (r *tableReader) foundGap(from row, f *field) bool {
+	return r.cells[f.column] == "" && from.at(f.source) != "" && !r.rejected
+}
+
+// readField fills a field's cell, or rejects the row. An error stops the whole table.
+func (r *tableReader) readField(from row, f *field) error {
+	cell := from.at(f.source)
+	r.cellCurrency = ""
+	native, err := r.read(r.kind.Columns[f.column], f, cell, from.isNumeric(f.source))
+	r.cells[f.column] = native
+	if tableErr, ok := errors.AsType[wholeTableError](err); ok {
+		if _, isInBytes := errors.AsType[*tabular.Error](tableErr.error); isInBytes {
+			return tableErr.error // it has a line of its own
+		}
+		return Problem{File: r.name, Line: from.Line, Column: f.header, Value: cell, Cause: tableErr.Error()}
+	}
+	if err != nil {
+		r.reject(f.header, cell, err.Error())
+		return nil
+	}
+	if currency := cmp.Or(r.cellCurrency, f.currency); currency != "" && native != "" {
+		r.applyCurrency(from, f, currency)
+	}
+	return nil
+}
+
+// applyCurrency uses the currency that an amount or its header states, and holds it against the row's own.
+func (r *tableReader) applyCurrency(from row, f *field, currency string) {
+	column := r.kind.position("currency")
+	if r.kind == statementKind && r.kind.Columns[f.column].Name == "mtm" {
+		column = r.kind.position("mtm_currency")
+	}
+	if column < 0 {
+		return
+	}
+	i := r.fieldIndex(column)
+	if i < 0 {
+		r.cells[column] = currency
+		return
+	}
+	if own := from.at(r.fields[i].source); !strings.EqualFold(own, currency) {
+		const cause = "the amount is in %s, but the row's currency is %q; give it in that currency"
+		r.reject(f.header, from.at(f.source), fmt.Sprintf(cause, currency, own))
+	}
+}
+
+// hasValue reports whether the row has every value that it needs, and at least one.
+func (r *tableReader) hasValue() bool {
+	var found bool
+	for i, column := range r.kind.Columns {
+		if !slices.Contains(valueColumns, column.Name) {
+			continue
+		}
+		if r.cells[i] != "" {
+			found = true
+		} else if column.Required {
+			return false
+		}
+	}
+	isRecoveryQuote := r.kind == CDSQuotes && r.cells[r.kind.position("quote_type")] == "recovery"
+	return found || isRecoveryQuote
+}
+
+// readWide makes a row of each tenor or currency that has a value.
+func (r *tableReader) readWide(from row) error {
+	valueColumn := r.wide[0].column
+	values := make([]string, len(r.wide))
+	for i := range r.wide {
+		f := &r.wide[i]
+		if err := r.readField(from, f); err != nil {
+			return err
+		}
+		values[i] = r.cells[valueColumn]
+		if r.foundGap(from, f) && !r.rules.GapsAreUsual {
+			r.warn("", from.at(f.source), "a gap, so that tenor is left out")
+		}
+	}
+	if r.rejected {
+		return nil
+	}
+	if cmp.Or(values...) == "" {
+		return r.readEmptyWide()
+	}
+	for i, value := range values {
+		if value == "" {
+			continue
+		}
+		r.cells[valueColumn] = value
+		r.cells[r.labelColumn] = r.wide[i].label
+		if err := r.emit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *tableReader) readEmptyWide() error {
+	if r.rules.WhenEmpty != nil {
+		if keep := r.rules.WhenEmpty(namedCells{kind: r.kind, cells: r.cells}); keep {
+			return r.emit()
+		}
+	}
+	r.warn("", "", "the row has no values, so it is left out")
+	return nil
+}
+
+func (r *tableReader) emit() error {
+	r.checkUnits()
+	return r.receiver.Row(r.line, r.cells)
+}
