@@ -65,7 +65,8 @@ func newJSONWriter(out io.Writer, columns []column) *jsonWriter {
 }
 
 func (w *jsonWriter) writeRow(cells [][]byte) error {
-	line := append(w.line[:0], w.separator...)
+	line := w.line[:0]
+	line = append(line, w.separator...)
 	line = append(line, '{')
 	for i, cell := range cells {
 		line = strconv.AppendQuote(line, w.columns[i].name)
