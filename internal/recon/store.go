@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
@@ -43,7 +44,8 @@ func store(
 		for i := range items {
 			items[i].encode(&rows, id, run.Date)
 		}
-		_, err = pgwire.Copy(ctx, conn.PgConn(), "statement_lines", bytes.NewReader(rows.Bytes), false)
+		target := "statement_lines (" + strings.Join(lineColumns, ", ") + ")"
+		_, err = pgwire.Copy(ctx, conn.PgConn(), target, bytes.NewReader(rows.Bytes), false)
 		if err != nil {
 			return err
 		}
@@ -68,6 +70,12 @@ func (it *item) key() string {
 	return fmt.Sprintf("terms %s %s %s", it.theirs.Entity, it.theirs.Notional.Value, it.theirs.Maturity)
 }
 
+// lineColumns are the columns of statement_lines, in the order that encode writes them.
+var lineColumns = []string{
+	"statement_id", "line", "break_key", "trade_id", "their_trade_id", "entity", "currency", "status", "cause",
+	"detail", "our_mtm", "their_mtm", "statement_mtm", "statement_currency", "implied_spread_move_bp", "first_seen",
+}
+
 // encode writes a row of statement_lines.
 func (it *item) encode(row *pgwire.Rows, statementID int64, date dates.Date) {
 	theirs := cmp.Or(it.theirs, &book.StatementLine{})
@@ -79,7 +87,7 @@ func (it *item) encode(row *pgwire.Rows, statementID int64, date dates.Date) {
 			row.Null()
 		}
 	}
-	row.Start(16)
+	row.Start(len(lineColumns))
 	row.Int64(statementID)
 	if it.theirs != nil {
 		row.Int32(theirs.Line)

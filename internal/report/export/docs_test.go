@@ -24,7 +24,8 @@ const viewsIntroduction = "# Views\n\n" +
 	"No number is ever NaN or infinite.\n" +
 	"Every view begins with `date`, `run_id` and `model`, and one of results ends with `official`. " +
 	"See [Queries](queries.md) for ready SQL.\n\n" +
-	"This page is the schema's own comments (`\\d+ marks` in psql); `go test ./internal/report -update` writes it.\n"
+	"This page is the schema's own comments (`\\d+ marks` in psql); " +
+	"`go test ./internal/report/export -update` writes it.\n"
 
 const publicViews = `relkind = 'v'
 	AND relnamespace = 'eodmtm'::regnamespace
@@ -62,6 +63,7 @@ func TestEveryViewAndColumnIsDocumented(t *testing.T) {
 		}
 	}
 	if written, err := os.ReadFile(viewsPage); err != nil || string(written) != page {
-		t.Errorf("docs/views.md differs from the schema's comments (%v); run: go test ./internal/report -update", err)
+		t.Errorf("docs/views.md differs from the schema's comments (%v); "+
+			"run: go test ./internal/report/export -update", err)
 	}
 }
