@@ -195,11 +195,12 @@ BEGIN
     CALL define_as_of(input);
 END $$;
 
--- A function's result type cannot be replaced, so each TABLE_as_of is dropped first.
+-- A function's result type cannot be replaced, so each TABLE_as_of makes way for a new one. If a user's view
+-- depends on it, it stays under another name, and calls the new one.
 DO $$
 DECLARE
     input text;
-    dependants text;
+    is_in_use boolean;
 BEGIN
     FOR input IN
         SELECT relname
@@ -209,11 +210,19 @@ BEGIN
     LOOP
         BEGIN
             EXECUTE format('DROP FUNCTION %I(int8multirange)', input || '_as_of');
+            is_in_use := false;
         EXCEPTION WHEN dependent_objects_still_exist THEN
-            GET STACKED DIAGNOSTICS dependants = PG_EXCEPTION_DETAIL;
-            RAISE EXCEPTION '%; drop it, migrate, and create it again', dependants;
+            EXECUTE format('ALTER FUNCTION %I(int8multirange) RENAME TO %I', input || '_as_of', input || '_rows_as_of');
+            is_in_use := true;
         END;
         CALL define_as_of(input);
+        IF is_in_use THEN
+            EXECUTE format($sql$
+                CREATE OR REPLACE FUNCTION %1$I(seen int8multirange) RETURNS SETOF %2$I LANGUAGE sql STABLE PARALLEL SAFE AS $body$
+                    SELECT whole.* FROM eodmtm.%3$I(seen) version, jsonb_populate_record(NULL::eodmtm.%2$I, to_jsonb(version)) whole
+                $body$
+            $sql$, input || '_rows_as_of', input, input || '_as_of');
+        END IF;
         CALL define_column_triggers(input);
     END LOOP;
 END $$;

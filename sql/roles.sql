@@ -26,7 +26,7 @@ GRANT SELECT ON ALL TABLES IN SCHEMA eodmtm TO eodmtm_reader, eodmtm_job, eodmtm
 
 GRANT SELECT ON schema_versions, revisions, imports, equity_fits TO eodmtm_loader;
 GRANT SELECT, INSERT, UPDATE, DELETE ON trades, cds_quotes, rate_curves, rates, bond_quotes, entities, index_members, credit_events,
-    fx_rates, equity_prices, balance_sheets, macro TO eodmtm_loader;
+    fx_rates, equity_prices, balance_sheets, macro, trade_events TO eodmtm_loader;
 
 -- The columns that say who and when are left out, so that they always hold the database's own word.
 GRANT INSERT (file, sha256, format, kind, added, changed, unchanged, rejected) ON imports TO eodmtm_loader, eodmtm_operations;
@@ -41,5 +41,5 @@ GRANT EXECUTE ON FUNCTION age_breaks, sign_off TO eodmtm_operations;
 -- Only a table's owner may attach or drop partitions, so these functions do it for the job, with a fixed search path.
 GRANT EXECUTE ON FUNCTION start_run, fail_run, open_results, publish_run, prune_run TO eodmtm_job;
 GRANT INSERT ON curve_results, discount_results, exception_results, price_check_results, proxy_factor_results, index_share_results,
-    equity_signal_results TO eodmtm_job;
+    equity_signal_results, first_mark_results TO eodmtm_job;
 COMMIT;

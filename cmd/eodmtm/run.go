@@ -68,6 +68,8 @@ type runCommand struct {
 	MetricsFile    string        `placeholder:"FILE" help:"Write the outcome here for Prometheus's textfile collector."`
 	BorrowShape    bool          `help:"Give a name with one quoted tenor the curve shape of its peers, instead of a flat curve."`
 
+	Severity []string `placeholder:"CODE=LEVEL" help:"Make an exception code an error or a warning. Repeatable."`
+
 	MaxBasisBP       float64 `name:"max-basis-bp" group:"Price checks (0 turns one off)" default:"50" help:"Warn if bonds or index members differ from the spread used by more than this, and by more than a fifth."`
 	MaxMovePct       float64 `group:"Price checks (0 turns one off)" default:"25" help:"Warn if a spread moves overnight by more than this share of itself, and by more than 10 bp."`
 	MaxUnchangedDays int     `group:"Price checks (0 turns one off)" default:"5" help:"Warn if a curve's quotes are the same on this many dates in a row."`
@@ -91,6 +93,11 @@ func (c *runCommand) request() (request job.Request, err error) {
 	settings.RecoveryPct = c.RecoveryPct
 	settings.BorrowShape = c.BorrowShape
 	settings.Limits = market.Limits{BasisBP: c.MaxBasisBP, MovePct: c.MaxMovePct, UnchangedDays: c.MaxUnchangedDays}
+
+	settings.Severities, err = book.ParseSeverities(c.Severity)
+	if err != nil {
+		return request, usagef("--severity: %v", err)
+	}
 
 	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: settings}
 	if c.Restate != nil {

@@ -132,6 +132,19 @@ func TestInputsSurviveEachStepOfMigration(t *testing.T) {
 	}
 }
 
+func TestAUsersViewOfOldVersionsSurvivesMigration(t *testing.T) {
+	t.Parallel()
+	s := site{pgtest.Empty(t), t}
+	if _, err := s.MigrateTo(t.Context(), releasedSchema); err != nil {
+		t.Fatal(err)
+	}
+	s.Exec("INSERT INTO entities (entity, rating) VALUES ('ACME', 'A')")
+	s.Exec("CREATE VIEW public.first_ratings AS SELECT * FROM entities_as_of('{[1,3)}')")
+	s.Exec("UPDATE entities SET rating = 'B'")
+	s.must("migrate")
+	s.Expect("SELECT entity, rating FROM public.first_ratings", "ACME|A")
+}
+
 func TestAnOlderProgramOnlyReads(t *testing.T) {
 	s := smallSite(t)
 	s.Exec("INSERT INTO schema_versions (version_id, is_applied) VALUES (999, true)")

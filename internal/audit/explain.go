@@ -90,7 +90,7 @@ func explainMark(
 		return err
 	}
 	var revalued book.Optional[book.Cents]
-	usage, err := value.MarkOnce(ctx, runMarket, []book.Trade{*trade}, func(result *value.Result) {
+	usage, err := value.MarkOnce(ctx, runMarket, []book.Record{{Trade: *trade}}, func(result *value.Result) {
 		revalued = result.ModelMTM
 	})
 	if err != nil {
@@ -110,7 +110,7 @@ func explainMark(
 	} else {
 		explainCurve(b, basis, usage.Curves[0].Curve, trade, stored.Factor)
 	}
-	b.Grid("defaults", "Defaults awaiting settlement", claimRows(value.ListClaims(runMarket, trade)))
+	b.Grid("defaults", "Defaults awaiting settlement", claimRows(value.ListClaims(runMarket, &book.Record{Trade: *trade})))
 	b.List("value", "Value", slices.Concat(terminal.MarkFigures(stored), queryRow(b, reportedValueSQL)))
 	for _, override := range runMarket.Inputs.Overrides {
 		if override.TradeID == trade.ID {

@@ -15,53 +15,6 @@ const (
 	Error   Severity = "error"
 )
 
-// Code is the stable name of a kind of exception. docs/runbook.md explains each one.
-type Code string
-
-// The exception codes.
-const (
-	NoRates           Code = "no_rates"
-	BadRates          Code = "bad_rates"
-	StaleRates        Code = "stale_rates"
-	DuplicateRateNode Code = "duplicate_rate_node"
-	NoCurve           Code = "no_curve"
-	BadQuotes         Code = "bad_quotes"
-	NegativeHazard    Code = "negative_hazard"
-	StaleQuotes       Code = "stale_quotes"
-	NoRisk            Code = "no_risk"
-	NotValued         Code = "not_valued"
-	InternalError     Code = "internal_error"
-	BondRefused       Code = "bond_refused"
-	ProxyCurve        Code = "proxy_curve"
-	EquityCurve       Code = "equity_curve"
-	EquityWarning     Code = "equity_warning"
-	NoMacro           Code = "no_macro"
-	TooFewFinancials  Code = "too_few_financials"
-	BorrowedShape     Code = "borrowed_shape"
-	LargeBasis        Code = "large_basis"
-	LargeMove         Code = "large_move"
-	UnchangedQuotes   Code = "unchanged_quotes"
-	IntrinsicCurve    Code = "intrinsic_curve"
-	FactorMismatch    Code = "factor_mismatch"
-	UnexplainedFactor Code = "unexplained_factor"
-	IndexWeights      Code = "index_weights"
-	EventWithdrawn    Code = "event_withdrawn"
-	PendingClaim      Code = "pending_claim"
-	Extrapolated      Code = "extrapolated"
-	ClauseUnknown     Code = "clause_unknown"
-	CurrencyChanged   Code = "currency_changed"
-	ProbableDefault   Code = "probable_default"
-	NoDefaultPrice    Code = "no_default_price"
-	OldRecovery       Code = "old_recovery"
-	NoFinalPrice      Code = "no_final_price"
-	UnsettledEvent    Code = "unsettled_event"
-	NoFXRate          Code = "no_fx_rate"
-	StaleFXRate       Code = "stale_fx_rate"
-	PnLStepSkipped    Code = "pnl_step_skipped"
-	Overridden        Code = "overridden"
-	UnusedOverride    Code = "unused_override"
-)
-
 // Exception is something wrong that a run met and went on from. As an error, it is a cause with a code.
 type Exception struct {
 	Severity Severity
@@ -69,6 +22,9 @@ type Exception struct {
 	Entity   string
 	TradeID  string
 	Message  string
+	// Amount is tonight's P&L on the trades that the exception concerns, if they have any.
+	Amount   Optional[Cents]
+	Currency Currency
 	// Stack is where an internal error arose. It goes to the log, and is not stored.
 	Stack string
 }

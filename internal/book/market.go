@@ -1,6 +1,10 @@
 package book
 
-import "github.com/eodmtm/eodmtm/internal/dates"
+import (
+	"cmp"
+
+	"github.com/eodmtm/eodmtm/internal/dates"
+)
 
 // Inputs is everything but the trades that one night reads. No row is dated after Date.
 type Inputs struct {
@@ -12,18 +16,19 @@ type Inputs struct {
 	Entities     []Entity
 	IndexMembers []IndexMember
 	IndexFactors []IndexFactor
+	FirstQuotes  []FirstQuote
 	CreditEvents []CreditEvent
 	FXRates      []FXRate
 	Overrides    []Override
 }
 
-// Term is an instrument's end, given as a tenor or as a date.
+// Term is an instrument's end, given as a tenor or as a date. A tenor that has been resolved has both.
 type Term struct {
 	Tenor    dates.Tenor
 	Maturity dates.Date
 }
 
-func (t Term) String() string { return t.Tenor.String() + t.Maturity.String() }
+func (t Term) String() string { return cmp.Or(t.Tenor.String(), t.Maturity.String()) }
 
 // QuoteType says how a CDS quote is expressed.
 type QuoteType string
@@ -134,12 +139,25 @@ type BondQuote struct {
 // Entity describes a reference entity.
 type Entity struct {
 	ID          string
+	Name        string
+	RedCode     string
 	Sector      string
 	Region      string
 	Rating      string
 	IsFinancial bool
 	ProxyEntity string
-	IsIndex     Optional[bool] // blank: its quotes and members say
+	IsIndex     Optional[bool] // blank: its members, events and quotes say
+	// LaunchDate is the day that an index series' tenors count from.
+	LaunchDate dates.Date
+	// Successor takes over the entity's trades and index memberships from SuccessionDate.
+	Successor      string
+	SuccessionDate dates.Date
+}
+
+// FirstQuote is the date of the earliest CDS quote on file of an entity that may be an index.
+type FirstQuote struct {
+	Entity string
+	Date   dates.Date
 }
 
 // IndexMember is one name's original share of an index.

@@ -60,6 +60,13 @@ type Trade struct {
 	TerminationAmount Optional[Cents]
 }
 
+// SameAs reports whether two versions have the same terms. Some systems delete and insert every trade each night.
+func (t *Trade) SameAs(other *Trade) bool {
+	rewritten := *other
+	rewritten.Revision = t.Revision
+	return *t == rewritten
+}
+
 // HasStandardTerms reports whether the trade is priced like ISDA's standard contract of its dates.
 func (t *Trade) HasStandardTerms() bool {
 	return t.Conventions == StandardConventions && t.Payoff == Payoff{}

@@ -71,15 +71,24 @@ func (c *CreditCurve) addFirstGuess(maturity dates.Date, target legs.Target, ear
 	return spread
 }
 
+// nodeOf keeps a tenor that was resolved on an earlier date only while it still names that maturity.
+func nodeOf(term book.Term, today dates.Date) Node {
+	if term.Tenor.IsZero() {
+		return Node{Date: term.Maturity}
+	}
+	standard := dates.StandardMaturity(today, term.Tenor)
+	if term.Maturity != dates.None && term.Maturity != standard {
+		return Node{Date: term.Maturity}
+	}
+	return Node{Date: standard, Tenor: term.Tenor}
+}
+
 // inNodeOrder returns the quotes that have not matured, each with its node.
 func (quotes CDSPrices) inNodeOrder(p *Pricing) ([]nodeQuote, error) {
 	running := make([]nodeQuote, 0, len(quotes))
 	for i := range quotes {
 		quote := &quotes[i]
-		node := Node{quote.Maturity, quote.Tenor}
-		if node.Date == dates.None {
-			node.Date = dates.StandardMaturity(p.Today, quote.Tenor)
-		}
+		node := nodeOf(quote.Term, p.Today)
 		if quote.Type != book.RecoveryOnly && node.Date > p.Model().StepIn(p.Today) {
 			running = append(running, nodeQuote{quote, node})
 		}

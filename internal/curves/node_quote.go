@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
@@ -107,7 +106,7 @@ func (q nodeQuote) clearingLevel(pricer legs.Pricer, atZero legs.Legs, target le
 
 func (q nodeQuote) String() string {
 	term := q.Term.String()
-	if q.Maturity == dates.None {
+	if !q.Tenor.IsZero() {
 		term += " (" + q.node.Date.String() + ")"
 	}
 	switch q.Type {

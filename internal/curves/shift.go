@@ -50,12 +50,15 @@ func (c *CreditCurve) nodePricers(p *Pricing) []legs.Pricer {
 
 // Apply returns the shifted curve, or nil if it cannot exist. It may have negative hazard rates.
 func (s Shifter) Apply(shift Shift) *CreditCurve {
+	return s.applyOn(s.base.Pricing.Shifted(shift.Rates), shift)
+}
+
+// OnRates returns the curve with the same par spreads on other rates of its date, or nil if it cannot exist.
+func (s Shifter) OnRates(p *Pricing) *CreditCurve { return s.applyOn(p, Shift{}) }
+
+func (s Shifter) applyOn(p *Pricing, shift Shift) *CreditCurve {
 	base := s.base
-	shifted := &CreditCurve{
-		Pricing:  base.Pricing.Shifted(shift.Rates),
-		Recovery: shift.Recovery.Or(base.Recovery),
-		Nodes:    base.Nodes,
-	}
+	shifted := &CreditCurve{Pricing: p, Recovery: shift.Recovery.Or(base.Recovery), Nodes: base.Nodes}
 	if shifted.Pricing == nil || shift.Recovery.Set && shifted.Recovery >= 1-repriceTolerance {
 		return nil
 	}
@@ -67,7 +70,7 @@ func (s Shifter) Apply(shift Shift) *CreditCurve {
 	}
 
 	pricers := s.pricers
-	if shift.Rates != nil {
+	if p != base.Pricing {
 		pricers = base.nodePricers(shifted.Pricing)
 	}
 	// The base curve's levels are the first guesses.

@@ -2,6 +2,7 @@ package events
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
@@ -10,6 +11,8 @@ import (
 // Default is a credit event as one night knows it. Dates still to come are None.
 type Default struct {
 	Entity string
+	// Listed is the name that the trade or the index has for Entity, which may be a predecessor's.
+	Listed string
 	// Weight is the share of a trade's notional that it concerns: 1 for a single name.
 	Weight                          float64
 	Determined, Auction, Settlement dates.Date
@@ -18,6 +21,8 @@ type Default struct {
 	PriceDate dates.Date
 	// IsFinal says that Price is the auction's, and not a quoted recovery rate.
 	IsFinal bool
+	// IsOpenEnded says that no auction has been set. Such an event lapses for trades done over a year later.
+	IsOpenEnded bool
 	// Exceptions concern every trade that the default touches.
 	Exceptions []*book.Exception
 }
@@ -32,30 +37,96 @@ func (d *Default) IsSettled(date dates.Date) bool {
 	return d.Settlement != dates.None && d.Settlement <= date
 }
 
-// defaultsOf returns the events that cover a key's tier and clause, and a warning for each that may cover it.
+// HasLapsedBy reports whether the default is too old, without an auction, to trigger a trade done on a date.
+func (d *Default) HasLapsedBy(tradeDate dates.Date) bool {
+	return d.IsOpenEnded && d.Determined.AddMonths(12) < tradeDate
+}
+
+// defaultsOf returns the defaults that cover a key's tier and clause, and exceptions about the doubtful ones.
 func (r *Registry) defaultsOf(key book.CurveKey) (defaults []Default, doubts []*book.Exception) {
-	for _, event := range r.creditEvents[key.Entity] {
-		if event.Seniority != "" && event.Seniority != key.Seniority {
-			continue
-		}
+	var covering []book.CreditEvent
+	for _, event := range r.creditEventsOf(key.Entity) {
 		switch {
+		case event.Seniority != "" && event.Seniority != key.Seniority:
 		case len(event.DocClauses) == 0 || slices.Contains(event.DocClauses, key.DocClause):
-			defaults = append(defaults, r.defaultFrom(event, key))
-		case key.DocClause == "" && r.ifPassed(event.Settlement) == dates.None:
-			doubts = append(doubts, book.Warnf(book.ClauseUnknown, key.Entity,
-				"the credit event of %s on %s triggers only some doc clauses, "+
-					"and trades without one are taken as not triggered; set their doc_clause",
-				key.Entity, event.Determined))
+			covering = append(covering, event)
+		case r.ifPassed(event.Settlement) == dates.None:
+			doubts = append(doubts, doubtClause(event, key.DocClause)...)
 		}
 	}
+	if r.rules != book.FirstRules {
+		var overlaps []*book.Exception
+		covering, overlaps = r.withoutOverlaps(covering)
+		doubts = append(doubts, overlaps...)
+	}
+	for _, event := range covering {
+		defaults = append(defaults, r.defaultFrom(event, key))
+	}
 	return defaults, doubts
+}
+
+// doubtClause warns of a clause that an event does not list, but may have been meant to.
+func doubtClause(event book.CreditEvent, clause book.DocClause) []*book.Exception {
+	if clause == "" {
+		return []*book.Exception{book.Warnf(book.ClauseUnknown, event.Entity,
+			"the credit event of %s on %s triggers only some doc clauses, "+
+				"and trades without one are taken as not triggered; set their doc_clause",
+			event.Entity, event.Determined)}
+	}
+	for _, listed := range event.DocClauses {
+		if strings.TrimSuffix(string(listed), "14") == strings.TrimSuffix(string(clause), "14") {
+			return []*book.Exception{book.Warnf(book.ClauseNearMiss, event.Entity,
+				"the credit event of %s on %s lists the clause %s but not %s, so trades with %s stay live; "+
+					"if it triggers them, add their clause to its doc_clauses",
+				event.Entity, event.Determined, listed, clause, clause)}
+		}
+	}
+	return nil
+}
+
+// withoutOverlaps keeps one of two events where the second is determined before the first settles, as when
+// a date has been revised: the one with a final price, or else the later.
+func (r *Registry) withoutOverlaps(inOrder []book.CreditEvent) (kept []book.CreditEvent, faults []*book.Exception) {
+	for _, second := range inOrder {
+		if len(kept) == 0 || !overlap(kept[len(kept)-1], second) {
+			kept = append(kept, second)
+			continue
+		}
+		first := kept[len(kept)-1]
+		used := second
+		if first.FinalPrice.Set && !second.FinalPrice.Set {
+			used = first
+		}
+		kept[len(kept)-1] = used
+		if r.ifPassed(used.Settlement) == dates.None {
+			faults = append(faults, book.Errorf(book.OverlappingEvents, second.Entity,
+				"%s has credit events determined on %s and on %s, before the first has settled; "+
+					"that of %s is used; delete the other",
+				second.Entity, first.Determined, second.Determined, used.Determined))
+		}
+	}
+	return kept, faults
+}
+
+// overlap leaves out two events of one day, which are a tier's own auction beside that of all the others.
+func overlap(first, second book.CreditEvent) bool {
+	isUnsettled := first.Settlement == dates.None || second.Determined < first.Settlement
+	return isUnsettled && first.Entity == second.Entity && first.Determined != second.Determined
 }
 
 // weekdaysToSettle is generous: settlement comes three to five business days after an auction.
 const weekdaysToSettle = 10
 
 func (r *Registry) defaultFrom(event book.CreditEvent, key book.CurveKey) Default {
-	d := Default{Entity: key.Entity, Weight: 1, Determined: event.Determined, Auction: r.ifPassed(event.Auction)}
+	d := Default{
+		Entity:      event.Entity,
+		Listed:      key.Entity,
+		Weight:      1,
+		Determined:  event.Determined,
+		Auction:     r.ifPassed(event.Auction),
+		IsOpenEnded: event.Auction == dates.None && r.rules != book.FirstRules,
+	}
+	key.Entity = event.Entity
 	note := func(exception *book.Exception) { d.Exceptions = append(d.Exceptions, exception) }
 	isAuctioned := d.Auction != dates.None
 	if isAuctioned && event.Settlement == dates.None && r.today > d.Auction.AddWeekdays(weekdaysToSettle) {

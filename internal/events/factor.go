@@ -2,11 +2,9 @@ package events
 
 import (
 	"math"
-	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
-	"github.com/eodmtm/eodmtm/internal/quotes"
 )
 
 // factorTolerance allows for factors and weights that are published to four or five digits.
@@ -22,6 +20,12 @@ func (s *CreditStatus) FactorOn(date dates.Date) float64 {
 	quoted := s.quotedFactorOn(date)
 	if quoted != nil && min(date, quoted.To) > s.LastAuctionBefore(date) {
 		return quoted.Factor
+	}
+	if quoted == nil && len(s.quotedFactors) > 0 && s.rules != book.FirstRules {
+		// The earliest quoted factor holds before its date too, but for the auctions in between.
+		earliest := s.quotedFactors[0]
+		auctionedBetween := s.membersFactorOn(date) - s.membersFactorOn(earliest.From)
+		return min(1, book.InPercent(earliest.Factor+auctionedBetween)/100)
 	}
 	return s.membersFactorOn(date)
 }
@@ -63,26 +67,12 @@ func (s *CreditStatus) FactorBefore() float64 {
 	return before
 }
 
-// CheckFactor holds an index's quoted factor against its members, and against its factor on the night before,
-// which is None for a book's first night.
-func (r *Registry) CheckFactor(key book.CurveKey, nightBefore dates.Date) (exceptions []*book.Exception) {
-	status := r.Status(key)
-	if !status.OfIndex() {
+// CheckMembers holds an index's members against its quoted factor, and their weights against 100%.
+func (r *Registry) CheckMembers(key book.CurveKey) (warnings []*book.Exception) {
+	if len(r.Members(key.Entity)) == 0 {
 		return nil
 	}
-	if len(r.members[key.Entity]) > 0 {
-		exceptions = r.checkMembers(key, status)
-	}
-	if nightBefore == dates.None {
-		nightBefore = r.today - 1
-	}
-	if fall := r.unexplainedFall(key.Entity, status, nightBefore); fall != nil {
-		exceptions = append(exceptions, fall)
-	}
-	return exceptions
-}
-
-func (r *Registry) checkMembers(key book.CurveKey, status *CreditStatus) (warnings []*book.Exception) {
+	status := r.Status(key)
 	factor := status.FactorOn(r.today)
 	byMembers := status.membersFactorOn(r.today)
 	if math.Abs(factor-byMembers) > factorTolerance {
@@ -98,23 +88,46 @@ func (r *Registry) checkMembers(key book.CurveKey, status *CreditStatus) (warnin
 	return warnings
 }
 
-// unexplainedFall returns an error if the factor has fallen since the night before by more than auctions explain.
-func (r *Registry) unexplainedFall(index string, status *CreditStatus, nightBefore dates.Date) *book.Exception {
-	since := nightBefore
-	wasQuoted := func(set quotes.CDSSet) bool { return set.Date <= nightBefore }
-	if earlier := status.quotedFactorOn(nightBefore); earlier != nil {
-		since = earlier.From
-	} else if !slices.ContainsFunc(r.quotes.CDS(index), wasQuoted) {
-		return nil // the index is new, so there is no earlier factor
+// FactorFall is a date on which an index's quoted factor fell by more than its members' auctions explain.
+type FactorFall struct {
+	Date      dates.Date
+	Exception *book.Exception
+}
+
+func (s *CreditStatus) findUnexplainedFalls(index string) (falls []FactorFall) {
+	for i := 1; i < len(s.quotedFactors); i++ {
+		before := s.quotedFactors[i-1]
+		after := s.quotedFactors[i]
+		// A quote may show the lower factor a little before the auction, so later auctions count too.
+		auctionsBefore := max(after.To, after.From+1)
+		if i == len(s.quotedFactors)-1 {
+			auctionsBefore = s.AsOf + 1
+		}
+		explained := s.membersFactorOn(before.From) - s.membersFactorOn(auctionsBefore)
+		isBelowMembers := after.Factor < s.membersFactorOn(after.From)-factorTolerance
+		if !isBelowMembers || before.Factor-after.Factor <= explained+factorTolerance {
+			continue
+		}
+		falls = append(falls, FactorFall{after.From, book.Errorf(book.UnexplainedFactor, index,
+			"the factor of %s fell from %.6g to %.6g on %s with no auction on file to explain it, "+
+				"so a payout is missing; import the member and its credit event, or correct the factor, and run again",
+			index, before.Factor, after.Factor, after.From)})
 	}
-	factor := status.FactorOn(r.today)
-	before := status.FactorOn(nightBefore)
-	explained := status.membersFactorOn(since) - status.membersFactorOn(r.today+1)
-	if before-factor <= explained+factorTolerance || factor >= status.membersFactorOn(r.today)-factorTolerance {
+	return falls
+}
+
+// CheckFirstFactor warns if an index that an earlier night marked without a quoted factor now has a lower one.
+// That factor is taken to have held all along, which is wrong if a member has just defaulted.
+func (s *CreditStatus) CheckFirstFactor(index string, earlier *CreditStatus) []*book.Exception {
+	if !s.OfIndex() || len(s.quotedFactors) == 0 || earlier != nil && len(earlier.quotedFactors) > 0 {
 		return nil
 	}
-	return book.Errorf(book.UnexplainedFactor, index,
-		"the factor of %s fell from %.6g to %.6g with no auction on file to explain it, so a payout is missing; "+
-			"import the member and its credit event, or correct the factor, and run again",
-		index, before, factor)
+	first := s.quotedFactors[0]
+	if first.Factor >= s.membersFactorOn(s.AsOf+1)-factorTolerance {
+		return nil
+	}
+	return []*book.Exception{book.Warnf(book.UnexplainedFactor, index,
+		"%s was marked without a factor, and its first quoted one, %.6g on %s, is taken to have held all along; "+
+			"if a member has defaulted since the trades were done, import it and its credit event",
+		index, first.Factor, first.From)}
 }

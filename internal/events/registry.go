@@ -1,4 +1,5 @@
-// Package events says what has happened to a name by a night: its defaults and, for an index, its factors.
+// Package events says what has happened to a name or a trade by a night:
+// defaults, index factors, successions, unwinds and novations.
 package events
 
 import (
@@ -8,13 +9,19 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/memo"
+	"github.com/eodmtm/eodmtm/internal/names"
 	"github.com/eodmtm/eodmtm/internal/quotes"
 )
 
 // Registry holds the credit events, index members and index factors that one night knows.
 // It is safe for concurrent use.
 type Registry struct {
+	// Names knows the entities' other names.
+	Names names.Directory
+
 	today        dates.Date
+	rules        book.Rules
+	firstQuoted  map[string]dates.Date
 	quotes       *quotes.History
 	entities     map[string]book.Entity
 	members      map[string][]book.IndexMember // by index
@@ -25,9 +32,12 @@ type Registry struct {
 }
 
 // NewRegistry arranges a night's inputs, and leaves them as they are.
-func NewRegistry(inputs *book.Inputs, history *quotes.History) *Registry {
+func NewRegistry(inputs *book.Inputs, history *quotes.History, rules book.Rules) *Registry {
 	r := &Registry{
+		Names:        names.NewDirectory(inputs.Entities),
 		today:        inputs.Date,
+		rules:        rules,
+		firstQuoted:  make(map[string]dates.Date, len(inputs.FirstQuotes)),
 		quotes:       history,
 		entities:     make(map[string]book.Entity, len(inputs.Entities)),
 		members:      groupBy(inputs.IndexMembers, func(member book.IndexMember) string { return member.Index }),
@@ -36,6 +46,9 @@ func NewRegistry(inputs *book.Inputs, history *quotes.History) *Registry {
 	}
 	for _, entity := range inputs.Entities {
 		r.entities[entity.ID] = entity
+	}
+	for _, first := range inputs.FirstQuotes {
+		r.firstQuoted[first.Entity] = first.Date
 	}
 	for _, creditEvents := range r.creditEvents {
 		slices.SortFunc(creditEvents, compareEvents)
@@ -59,27 +72,6 @@ func groupBy[Row any](rows []Row, nameOf func(Row) string) map[string][]Row {
 
 // Entity returns a name's row of entities, which is blank if it has none.
 func (r *Registry) Entity(name string) book.Entity { return r.entities[name] }
-
-// Members returns an index's members, those that have defaulted included.
-func (r *Registry) Members(index string) []book.IndexMember { return r.members[index] }
-
-// IsIndex reports whether an entity is an index: it has members, a quoted factor or a quote in price,
-// or its row of entities says so.
-func (r *Registry) IsIndex(entity string) bool {
-	if len(r.members[entity]) > 0 || len(r.factors[entity]) > 0 {
-		return true
-	}
-	sets := r.quotes.CDS(entity)
-	isQuotedInPrice := len(sets) > 0 && sets[0].Quotes[0].Type == book.Price
-	return r.entities[entity].IsIndex.Or(isQuotedInPrice)
-}
-
-// MemberKey returns the curve that a member has within an index: its own tier, in the index's currency and clause.
-func MemberKey(index book.CurveKey, member book.IndexMember) book.CurveKey {
-	index.Entity = member.Entity
-	index.Seniority = member.Seniority
-	return index
-}
 
 // ifPassed returns a date, or None if it is still to come.
 func (r *Registry) ifPassed(date dates.Date) dates.Date {

@@ -16,16 +16,19 @@ type CreditStatus struct {
 	Defaults []Default // in order of determination
 	// Exceptions concern every live trade.
 	Exceptions []*book.Exception
+	// UnexplainedFalls are the falls in an index's factor for which a payout is missing.
+	UnexplainedFalls []FactorFall
 
 	quotedFactors []book.IndexFactor
+	rules         book.Rules
 }
 
-// Status returns a key's credit status.
+// Status returns the credit status of trades with a key, following any successions.
 func (r *Registry) Status(key book.CurveKey) *CreditStatus {
-	if r.IsIndex(key.Entity) {
-		return r.statuses.Get(key, func() *CreditStatus { return r.indexStatus(key) })
+	if r.IsIndex(r.Successor(key.Entity)) {
+		return r.statuses.Get(key, func() *CreditStatus { return r.indexStatus(r.Current(key)) })
 	}
-	if len(r.creditEvents[key.Entity]) == 0 {
+	if len(r.creditEventsOf(key.Entity)) == 0 {
 		return nil
 	}
 	return r.statuses.Get(key, func() *CreditStatus {
@@ -36,7 +39,8 @@ func (r *Registry) Status(key book.CurveKey) *CreditStatus {
 }
 
 func (r *Registry) indexStatus(key book.CurveKey) *CreditStatus {
-	status := &CreditStatus{AsOf: r.today, IsIndex: true, quotedFactors: r.factors[key.Entity]}
+	status := &CreditStatus{AsOf: r.today, IsIndex: true, quotedFactors: r.factors[key.Entity], rules: r.rules}
+	status.Exceptions = r.doubtsAboutIndex(key.Entity)
 	for _, member := range r.members[key.Entity] {
 		defaults, doubts := r.defaultsOf(MemberKey(key, member))
 		status.Exceptions = append(status.Exceptions, doubts...)
@@ -52,19 +56,20 @@ func (r *Registry) indexStatus(key book.CurveKey) *CreditStatus {
 		status.Defaults = append(status.Defaults, d)
 	}
 	slices.SortStableFunc(status.Defaults, func(a, b Default) int { return cmp.Compare(a.Determined, b.Determined) })
+	status.UnexplainedFalls = status.findUnexplainedFalls(key.Entity)
 	return status
 }
 
 // OfIndex reports whether the status is an index's.
 func (s *CreditStatus) OfIndex() bool { return s != nil && s.IsIndex }
 
-// DefaultOf returns a name's first default, or nil.
-func (s *CreditStatus) DefaultOf(entity string) *Default {
+// DefaultOf returns the first default of a name, as a trade or an index lists it, or nil.
+func (s *CreditStatus) DefaultOf(listed string) *Default {
 	if s == nil {
 		return nil
 	}
 	for i := range s.Defaults {
-		if s.Defaults[i].Entity == entity {
+		if s.Defaults[i].Listed == listed {
 			return &s.Defaults[i]
 		}
 	}
@@ -76,13 +81,16 @@ func (s *CreditStatus) SameAs(other *CreditStatus) bool {
 	if s == nil || other == nil {
 		return s == other
 	}
+	sameFactor := func(a, b book.IndexFactor) bool { return a.From == b.From && a.Factor == b.Factor }
 	sameDefault := func(a, b Default) bool {
 		sameDates := a.Determined == b.Determined && a.Auction == b.Auction && a.Settlement == b.Settlement
 		sameStage := a.AuctionedBefore(s.AsOf) == b.AuctionedBefore(other.AsOf)
-		return sameDates && sameStage && a.Weight == b.Weight && a.Price == b.Price
+		sameReach := a.Weight == b.Weight && a.IsOpenEnded == b.IsOpenEnded
+		return sameDates && sameStage && sameReach && a.Price == b.Price
 	}
 	return s.IsIndex == other.IsIndex &&
 		s.FactorOn(s.AsOf) == other.FactorOn(other.AsOf) &&
+		slices.EqualFunc(s.quotedFactors, other.quotedFactors, sameFactor) &&
 		slices.EqualFunc(s.Defaults, other.Defaults, sameDefault)
 }
 
@@ -92,7 +100,7 @@ func (s *CreditStatus) WithdrawnIn(later *CreditStatus) *Default {
 		return nil
 	}
 	for i := range s.Defaults {
-		if later.DefaultOf(s.Defaults[i].Entity) == nil {
+		if later.DefaultOf(s.Defaults[i].Listed) == nil {
 			return &s.Defaults[i]
 		}
 	}

@@ -14,7 +14,7 @@ var date = dates.MustParse
 
 func registryOn(today string, inputs book.Inputs) *Registry {
 	inputs.Date = date(today)
-	return NewRegistry(&inputs, quotes.NewHistory(inputs.CDSQuotes, inputs.BondQuotes))
+	return NewRegistry(&inputs, quotes.NewHistory(inputs.CDSQuotes, inputs.BondQuotes), book.CurrentRules)
 }
 
 var elmDefaults = booktest.Auctioned("ELM", "2026-05-04", "2026-05-20", "2026-05-27", 20)
@@ -100,7 +100,11 @@ func TestAnIndexFactorFallsTheDayAfterAnAuction(t *testing.T) {
 		registry := registryOn(tc.today, tc.inputs)
 		key := booktest.Key("WOODS")
 		booktest.Near(t, name, registry.Status(key).FactorOn(date(tc.today)), tc.factor, 1e-15)
-		if codes := booktest.Codes(registry.CheckFactor(key, date(tc.today)-1)); !slices.Equal(codes, tc.codes) {
+		codes := booktest.Codes(registry.CheckMembers(key))
+		for _, fall := range registry.Status(key).UnexplainedFalls {
+			codes = append(codes, fall.Exception.Code)
+		}
+		if !slices.Equal(codes, tc.codes) {
 			t.Errorf("%s: got %v", name, codes)
 		}
 	}

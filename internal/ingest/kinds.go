@@ -14,6 +14,7 @@ var Kinds = []*Kind{
 	BalanceSheets,
 	CreditEvents,
 	Trades,
+	TradeEvents,
 	Overrides,
 }
 
@@ -148,6 +149,9 @@ var Entities = &Kind{
 		optional("is_financial", Bool),
 		optional("proxy_entity", Text),
 		optional("is_index", Bool),
+		optional("launch_date", Date),
+		optional("successor", Text),
+		optional("succession_date", Date),
 	},
 }
 
@@ -201,6 +205,22 @@ var Overrides = &Kind{
 		required("mtm", Money),
 		required("reason", Text),
 		required("entered_by", Text),
+	},
+}
+
+// TradeEvents holds what happened to trades on a date.
+var TradeEvents = &Kind{
+	Name: "trade_events",
+	Key:  []string{"trade_id", "date", "kind", "reference"},
+	Columns: []Column{
+		required("trade_id", Text),
+		required("date", Date),
+		required("kind", Word),
+		optional("reference", Text),
+		optional("notional", Money),
+		optional("amount", Money),
+		optional("counterparty", Text),
+		optional("book", Text),
 	},
 }
 

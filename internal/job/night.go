@@ -3,13 +3,14 @@ package job
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/equity"
+	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/report"
@@ -20,11 +21,12 @@ import (
 type runInputs struct {
 	run       *load.Run
 	settings  load.Settings
-	scope     load.Scope
+	scope     *load.Scope
 	market    *book.Inputs
 	equity    book.EquityInputs
 	trades    load.TradeSummary
-	baselines map[book.RunID]*market.Market
+	baselines []baselineInputs
+	hindsight *events.Registry
 	digest    load.Digest
 }
 
@@ -35,7 +37,7 @@ func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*runInput
 	if err != nil {
 		return nil, err
 	}
-	scope, err := load.ScopeOf(ctx, conn, run, load.WindowUnder(run, settings))
+	scope, err := load.ScopeOf(ctx, conn, run, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -74,14 +76,13 @@ func (in *runInputs) loadMarkets(ctx context.Context, conn *pgx.Conn) (digest lo
 	if err := market.CheckDiscountSetting(in.market, in.settings.Settings); err != nil {
 		return 0, err
 	}
-	in.baselines = make(map[book.RunID]*market.Market)
-	for id, baseline := range in.scope.Baselines {
-		in.baselines[id], err = load.MarketOf(ctx, conn, baseline)
-		if err != nil {
+	for _, run := range in.scope.Baselines {
+		if err := in.loadBaseline(ctx, conn, run); err != nil {
 			return 0, err
 		}
 	}
-	return digest, nil
+	in.hindsight, err = load.Hindsight(ctx, conn, in.scope, in.market)
+	return digest, err
 }
 
 // compute builds the curves, streams the trades past them and hands every result to writer.
@@ -92,16 +93,10 @@ func (j Job) compute(ctx context.Context, in *runInputs, writer *report.Writer) 
 	}
 	phase := j.Progress.Start("value", in.trades.Trades)
 	defer phase.End()
-	var conns [load.Streams]*pgx.Conn
-	for i := range conns {
-		conns[i], err = j.DB.Connect(ctx)
-		if err != nil {
-			return err
-		}
-		defer database.Disconnect(conns[i])
-	}
+	writer.Severities = in.settings.Severities
 	err = writer.WriteTrades(ctx, func(write func(*report.Batch) error) error {
-		positions := load.StreamPositions(ctx, conns, in.scope)
+		positions := load.StreamPositions(ctx, j.DB, in.scope)
+		defer positions.Close()
 		err := j.stream(ctx, in.run, night, positions, func(batch *report.Batch, count int) error {
 			phase.Advance(int64(count))
 			return write(batch)
@@ -112,7 +107,7 @@ func (j Job) compute(ctx context.Context, in *runInputs, writer *report.Writer) 
 		return err
 	}
 	usage := night.Usage()
-	usage.Exceptions = append(ofEquity, usage.Exceptions...)
+	usage.Exceptions = slices.Concat(ofEquity, in.trades.StrayEvents, usage.Exceptions)
 	return writer.Finish(ctx, usage)
 }
 
@@ -123,6 +118,10 @@ func (j Job) prepare(ctx context.Context, in *runInputs) (*value.Night, []*book.
 	if err != nil {
 		return nil, nil, err
 	}
+	baselines, err := j.newBaselines(ctx, in)
+	if err != nil {
+		return nil, nil, err
+	}
 	in.equity = book.EquityInputs{} // a year of prices is not needed again
 	night, err := value.Prepare(ctx, value.NightInputs{
 		Market:         tonight,
@@ -130,7 +129,9 @@ func (j Job) prepare(ctx context.Context, in *runInputs) (*value.Night, []*book.
 		Limits:         in.settings.Limits,
 		ReportCurrency: in.settings.ReportCurrency,
 		Previous:       in.run.Previous,
-		Baselines:      in.baselines,
+		Baselines:      baselines,
+		FirstNight:     in.scope.FirstNight,
+		Hindsight:      in.hindsight,
 		Workers:        j.Workers,
 	})
 	if err != nil {

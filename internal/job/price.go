@@ -60,7 +60,7 @@ func Price(
 		return priced, err
 	}
 	var failures []*book.Exception
-	usage, err := value.MarkOnce(ctx, m, []book.Trade{trade}, func(result *value.Result) {
+	usage, err := value.MarkOnce(ctx, m, []book.Record{{Trade: trade}}, func(result *value.Result) {
 		priced.Mark = result.Mark
 		failures = result.Exceptions
 	})

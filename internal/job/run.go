@@ -106,6 +106,7 @@ func (j Job) attempt(ctx context.Context, request Request) (Outcome, error) {
 func newRun(ctx context.Context, conn *pgx.Conn, request Request) (*load.Run, error) {
 	// The order of --discount must not change the fingerprint.
 	request.Settings.Discount = slices.Compact(slices.Sorted(slices.Values(request.Settings.Discount)))
+	request.Settings.Processor = version.Processor()
 	settings, err := json.Marshal(request.Settings)
 	if err != nil {
 		return nil, err

@@ -9,25 +9,33 @@ import (
 )
 
 const entitiesSQL = `
-	SELECT revision, entity, sector, region, rating, is_financial, proxy_entity, is_index
+	SELECT revision, entity, name, red_code, sector, region, rating, is_financial, proxy_entity, is_index,
+		launch_date, successor, succession_date
 	FROM entities_as_of(@snapshot)`
 
 type entityRow struct {
 	versioned
 	Entity                              string
 	Sector, Region, Rating, ProxyEntity pgtype.Text
+	Name, RedCode, Successor            pgtype.Text
 	IsFinancial, IsIndex                *bool
+	LaunchDate, SuccessionDate          dateColumn
 }
 
 func (r entityRow) value() book.Entity {
 	return book.Entity{
-		ID:          r.Entity,
-		Sector:      r.Sector.String,
-		Region:      r.Region.String,
-		Rating:      r.Rating.String,
-		IsFinancial: optional(r.IsFinancial).Value,
-		ProxyEntity: r.ProxyEntity.String,
-		IsIndex:     optional(r.IsIndex),
+		ID:             r.Entity,
+		Name:           r.Name.String,
+		RedCode:        r.RedCode.String,
+		Sector:         r.Sector.String,
+		Region:         r.Region.String,
+		Rating:         r.Rating.String,
+		IsFinancial:    optional(r.IsFinancial).Value,
+		ProxyEntity:    r.ProxyEntity.String,
+		IsIndex:        optional(r.IsIndex),
+		LaunchDate:     r.LaunchDate.Date,
+		Successor:      r.Successor.String,
+		SuccessionDate: r.SuccessionDate.Date,
 	}
 }
 
@@ -70,6 +78,31 @@ type indexFactorRow struct {
 
 func (r indexFactorRow) value() book.IndexFactor {
 	return book.IndexFactor{Index: r.Entity, From: r.FirstDate.Date, To: r.LastDate.Date, Factor: r.Factor}
+}
+
+// An index series that is quoted by tenor counts those from its earliest quote, unless it has a launch date.
+const firstQuotesSQL = `
+	WITH indices AS (
+		SELECT index AS entity FROM index_members_as_of(@snapshot)
+		UNION
+		SELECT entity FROM entities_as_of(@snapshot) WHERE is_index
+		UNION
+		SELECT entity FROM cds_quotes_as_of(@snapshot) WHERE factor < 1 AND date <= @to
+	)
+	SELECT (date - DATE '1900-01-01')::bigint AS revision, entity, date -- any change of date changes the digest
+	FROM indices, LATERAL (
+		SELECT min(date) AS date FROM cds_quotes_as_of(@snapshot) quotes WHERE quotes.entity = indices.entity
+	) earliest
+	WHERE date <= @to`
+
+type firstQuoteRow struct {
+	versioned
+	Entity string
+	Date   dateColumn
+}
+
+func (r firstQuoteRow) value() book.FirstQuote {
+	return book.FirstQuote{Entity: r.Entity, Date: r.Date.Date}
 }
 
 const creditEventsSQL = `

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
@@ -16,6 +17,8 @@ import (
 type Window struct {
 	Snapshot Snapshot
 	From, To dates.Date
+	// Entities, unless it is nil, limits the CDS and bond quotes to those of some names.
+	Entities []string
 }
 
 // bind writes @snapshot, @from and @to into the SQL as constants, which lets the planner fold them.
@@ -35,6 +38,15 @@ type loader struct {
 	window Window
 	digest Digest
 	err    error
+}
+
+// prepare returns a query and its arguments. In sql, @is_wanted says whether a row's entity is one of the window's.
+func (l *loader) prepare(sql string) (string, []any) {
+	sql = l.window.bind(sql)
+	if l.window.Entities == nil || !strings.Contains(sql, "@is_wanted") {
+		return pgwire.Expand(sql, pgwire.Fragments{"is_wanted": "true"}), nil
+	}
+	return pgwire.Expand(sql, pgwire.Fragments{"is_wanted": "entity = ANY ($1)"}), []any{l.window.Entities}
 }
 
 // record takes the outcome of one query. The input's name is part of the digest.
@@ -64,7 +76,8 @@ func read[Row inputRow[Value], Value any](ctx context.Context, l *loader, input,
 		return nil
 	}
 	rowsByRevision := make(map[book.Revision]int64)
-	rows, _ := l.conn.Query(ctx, l.window.bind(sql)) // rows carries the error
+	sql, args := l.prepare(sql)
+	rows, _ := l.conn.Query(ctx, sql, args...) // rows carries the error
 	values, err := pgx.CollectRows(rows, func(next pgx.CollectableRow) (Value, error) {
 		row, err := pgx.RowToStructByName[Row](next)
 		rowsByRevision[row.revision()]++
@@ -88,7 +101,8 @@ func readBulk[Row any](ctx context.Context, l *loader, input, sql string, fields
 	var chunks [][]Row
 	var chunk []Row
 	rowsByRevision := make(map[book.Revision]int64)
-	rows := pgwire.Select(ctx, l.conn, fields, l.window.bind(sql))
+	sql, args := l.prepare(sql)
+	rows := pgwire.Select(ctx, l.conn, fields, sql, args...)
 	for rows.Next() {
 		if len(chunk) == rowsPerChunk {
 			chunks = append(chunks, chunk)

@@ -20,6 +20,7 @@ func Market(ctx context.Context, conn *pgx.Conn, window Window) (*book.Inputs, D
 		Entities:     read[entityRow](ctx, l, "entities", entitiesSQL),
 		IndexMembers: read[indexMemberRow](ctx, l, "index_members", indexMembersSQL),
 		IndexFactors: read[indexFactorRow](ctx, l, "index factors", indexFactorsSQL),
+		FirstQuotes:  read[firstQuoteRow](ctx, l, "first quotes", firstQuotesSQL),
 		CreditEvents: read[creditEventRow](ctx, l, "credit_events", creditEventsSQL),
 		FXRates:      read[fxRateRow](ctx, l, "fx_rates", fxRatesSQL),
 		Overrides:    read[overrideRow](ctx, l, "overrides", overridesSQL),

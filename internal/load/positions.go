@@ -8,66 +8,140 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
 
-// Positions streams a night's trades in order of id, each with its last mark and the version that was marked.
-// Three ordered queries are merged here, which costs the server less than a join.
+// Positions streams a night's trades in order of id, each with its events, its last mark and the record that was
+// marked. Several ordered queries are merged here, which costs the server less than a join.
 type Positions struct {
-	scope Scope
+	scope *Scope
+	conns []*pgx.Conn
 
-	trades, lastMarks, oldVersions *pgwire.Scanner
-	// Each query's next row waits here. A blank id means that the query has ended.
-	trade    book.Trade
-	lastMark lastMark
-	version  oldVersion
+	trades      stream[book.Trade]
+	oldVersions stream[tradeVersion]
+	events      stream[eventVersion]
+	lastMarks   stream[lastMark]
+	firstMarks  stream[firstMark]
 
+	onFile    versions // of the trade in hand
 	marksRead int64
 	failed    error
 }
 
-// Streams is the number of connections that Positions holds.
-const Streams = 3
+// stream is a query in order of trade id, with its next row waiting. The zero stream has no rows.
+type stream[Row any] struct {
+	rows *pgwire.Scanner
+	next Row
+	// id points at the next row's trade id, which is blank once the query has ended.
+	id *string
+}
 
+func (s *stream[Row]) start(rows *pgwire.Scanner, id *string) {
+	if rows != nil {
+		s.rows = rows
+		s.id = id
+		s.advance()
+	}
+}
+
+func (s *stream[Row]) advance() {
+	if !s.rows.Next() {
+		*s.id = ""
+	}
+}
+
+func (s *stream[Row]) nextID() string {
+	if s.id == nil {
+		return ""
+	}
+	return *s.id
+}
+
+// skipTo passes over the rows before an id, and reports whether the next row has that id.
+func (s *stream[Row]) skipTo(id string) bool {
+	for s.nextID() != "" && s.nextID() < id {
+		s.advance()
+	}
+	return s.nextID() == id
+}
+
+func (s *stream[Row]) err() error {
+	if s.rows == nil {
+		return nil
+	}
+	return s.rows.Err()
+}
+
+// A trade that has changed is read even if it is now dated after the night, since that takes it out of the books.
 const tradesSQL = `
-	SELECT @columns
-	FROM @trades_in_scope
+	SELECT @columns FROM trades_as_of(@snapshot) WHERE @is_in_scope OR revision <@ @new_revisions
+	@and_those_with_events
 	ORDER BY trade_id`
 
-// StreamPositions starts the stream.
-func StreamPositions(ctx context.Context, conns [Streams]*pgx.Conn, scope Scope) *Positions {
+const andThoseWithEventsSQL = `
+	UNION ALL
+	SELECT @columns FROM @trades_with_events AND NOT revision <@ @new_revisions`
+
+// The first half gives the versions superseded lately. The second gives the earlier versions of the trades
+// that may be back: those with a new version that replaces none of the old ones.
+const oldVersionsSQL = `
+	SELECT @columns
+	FROM trades_history
+	WHERE superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ @new_revisions))
+	UNION ALL
+	SELECT @columns
+	FROM trades_history
+	WHERE superseded_in <@ @old_revisions AND trade_id IN (
+		SELECT trade_id FROM trades_as_of(@snapshot) WHERE revision <@ @new_revisions
+		EXCEPT
+		SELECT trade_id
+		FROM trades_history
+		WHERE revision <@ @old_revisions
+			AND superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ @new_revisions))
+	)
+	ORDER BY trade_id`
+
+// StreamPositions starts the stream, with a connection for each query that can have rows. It must be closed.
+func StreamPositions(ctx context.Context, db *database.DB, scope *Scope) *Positions {
 	p := &Positions{scope: scope}
-	p.trades = pgwire.Select(ctx, conns[0], tradeFields(&p.trade), scope.bind(tradesSQL))
-	if previous := scope.Baselines[scope.Previous]; previous != nil {
-		p.lastMarks = selectLastMarks(ctx, conns[1], previous, &p.lastMark)
-		p.oldVersions = selectOldVersions(ctx, conns[2], scope, &p.version)
-		p.nextLastMark()
-		p.nextVersion()
+	query := func(fields pgwire.Fields, sql string) *pgwire.Scanner {
+		conn, err := db.Connect(ctx)
+		if err != nil {
+			p.failed = cmp.Or(p.failed, err)
+			return nil
+		}
+		p.conns = append(p.conns, conn)
+		return pgwire.Select(ctx, conn, fields, scope.bind(sql))
 	}
-	p.nextTrade()
+	trades := query(tradeFields(&p.trades.next), scope.withEventTrades(tradesSQL, andThoseWithEventsSQL))
+	var oldVersions, events, lastMarks, firstMarks *pgwire.Scanner
+	if scope.hasOldVersions && len(scope.history.runs) > 0 {
+		oldVersions = query(tradeVersionFields(&p.oldVersions.next), oldVersionsSQL)
+	}
+	if scope.hasEvents {
+		sql := pgwire.Expand(eventVersionsSQL, pgwire.Fragments{"condition": "true"})
+		events = query(eventVersionFields(&p.events.next), sql)
+	}
+	if previous := scope.Baselines[scope.Previous]; previous != nil {
+		lastMarks = query(lastMarkFields(&p.lastMarks.next), bindRun(lastMarksSQL, previous))
+	}
+	if scope.firstNight != nil && (scope.hasOldVersions || scope.hasFirstMarks) {
+		firstMarks = query(firstMarkFields(&p.firstMarks.next), scope.firstMarksSQL())
+	}
+	p.trades.start(trades, &p.trades.next.ID)
+	p.oldVersions.start(oldVersions, &p.oldVersions.next.ID)
+	p.events.start(events, &p.events.next.tradeID)
+	p.lastMarks.start(lastMarks, &p.lastMarks.next.tradeID)
+	p.firstMarks.start(firstMarks, &p.firstMarks.next.tradeID)
 	return p
 }
 
-func (p *Positions) nextTrade() {
-	if !p.trades.Next() {
-		p.trade.ID = ""
-	}
-}
-
-func (p *Positions) nextLastMark() {
-	if !p.lastMarks.Next() {
-		p.lastMark.tradeID = ""
-		return
-	}
-	if !p.lastMark.baseline.Set {
-		p.marksRead++
-	}
-}
-
-func (p *Positions) nextVersion() {
-	if !p.oldVersions.Next() {
-		p.version.ID = ""
+// Close ends the queries.
+func (p *Positions) Close() {
+	for _, conn := range p.conns {
+		database.Disconnect(conn)
 	}
 }
 
@@ -85,10 +159,10 @@ func (p *Positions) Next(position *book.Position) bool {
 	return false
 }
 
-// lowestID returns the first id among the waiting rows, or a blank once every query has ended.
+// lowestID returns the first id that may make a position, or a blank once there is none.
 func (p *Positions) lowestID() string {
-	lowest := p.trade.ID
-	for _, id := range [...]string{p.lastMark.tradeID, p.version.ID} {
+	lowest := p.trades.nextID()
+	for _, id := range [...]string{p.lastMarks.nextID(), p.oldVersions.nextID()} {
 		if id != "" && (lowest == "" || id < lowest) {
 			lowest = id
 		}
@@ -98,83 +172,83 @@ func (p *Positions) lowestID() string {
 
 // merge takes the rows of one id, and reports whether they make a position.
 func (p *Positions) merge(id string, position *book.Position) bool {
-	*position = book.Position{Baseline: p.scope.Previous}
+	scope := p.scope
+	*position = book.Position{Baseline: scope.Previous}
 	p.takeLastMark(id, position)
-	baseline := p.scope.Baselines[position.Baseline]
-	earlier, deleted := p.takeOldVersions(id, baseline, position)
-	if p.trade.ID != id {
-		return p.mergeDeleted(id, earlier, position)
-	}
-	position.Trade = p.trade
-	p.nextTrade()
-
-	switch {
-	case earlier != nil:
-		// Some systems delete and insert every trade each night, so a new revision alone is no amendment.
-		earlier.Revision = position.Trade.Revision
-		if *earlier != position.Trade {
-			position.Change = book.Amended
-			position.Earlier = earlier
+	p.takeVersions(id)
+	if !p.onFile.recordIn(scope.seen, scope.history, &position.Record) {
+		if position.LastMTM.Set {
+			lost := fmt.Errorf("the trade %q was marked by run %d, but no version of it can be found; "+
+				"its history has been tampered with", id, position.Baseline)
+			p.failed = cmp.Or(p.queryErr(), lost)
 		}
-	case baseline != nil && baseline.seen.contains(position.Trade.Revision):
-		position.Change = book.Unchanged
-	case baseline != nil && deleted != nil:
-		position.Change = book.Restored
-		position.Earlier = deleted
+		return false
+	}
+	p.takeFirstMark(id, position)
+
+	baseline := scope.Baselines[position.Baseline]
+	isOneVersion := len(p.onFile.trades) == 1 && len(p.onFile.events) == 0 && p.onFile.trades[0].supersededIn == 0
+	switch {
+	case baseline == nil:
+		position.IsBooked = true
+	case isOneVersion:
+		position.IsBooked = !baseline.seen.contains(position.Trade.Revision)
 	default:
-		position.Change = book.Booked
+		var earlier book.Record
+		position.IsBooked = !p.onFile.recordIn(baseline.seen, scope.history, &earlier)
+		if !position.IsBooked && !earlier.SameAs(&position.Record) {
+			position.Earlier = new(earlier)
+		}
 	}
 	return true
 }
 
 func (p *Positions) takeLastMark(id string, position *book.Position) {
-	if p.lastMark.tradeID != id {
+	if p.lastMarks.nextID() != id {
 		return
 	}
-	position.LastMTM = p.lastMark.mtm
-	position.LastModelMTM = p.lastMark.modelMTM
-	position.Baseline = p.lastMark.baseline.Or(position.Baseline)
-	p.nextLastMark()
+	mark := &p.lastMarks.next
+	position.LastMTM = mark.mtm
+	position.LastModelMTM = mark.modelMTM
+	position.Baseline = mark.baseline.Or(position.Baseline)
+	if !mark.baseline.Set {
+		p.marksRead++
+	}
+	p.lastMarks.advance()
 }
 
-// takeOldVersions returns the version that the baseline saw, if it has been superseded since,
-// and the last version that was deleted before the baseline, whose date it puts in position.
-func (p *Positions) takeOldVersions(id string, baseline *Run, position *book.Position) (earlier, deleted *book.Trade) {
-	for p.version.ID == id {
-		version := &p.version
-		switch {
-		case baseline != nil && version.wasCurrentIn(baseline):
-			earlier = new(version.Trade)
-		case version.missedOn != dates.None:
-			deleted = new(version.Trade)
-			position.DeletedOn = version.missedOn
-		}
-		p.nextVersion()
+func (p *Positions) takeVersions(id string) {
+	onFile := &p.onFile
+	onFile.trades = onFile.trades[:0]
+	onFile.events = onFile.events[:0]
+	if p.trades.nextID() == id {
+		onFile.trades = append(onFile.trades, tradeVersion{Trade: p.trades.next})
+		p.trades.advance()
 	}
-	return earlier, deleted
+	for ; p.oldVersions.nextID() == id; p.oldVersions.advance() {
+		onFile.trades = append(onFile.trades, p.oldVersions.next)
+	}
+	for ; p.events.skipTo(id); p.events.advance() {
+		onFile.events = append(onFile.events, p.events.next)
+	}
 }
 
-// mergeDeleted is merge for an id that is not among tonight's trades.
-func (p *Positions) mergeDeleted(id string, earlier *book.Trade, position *book.Position) bool {
-	if earlier != nil {
-		position.Trade = *earlier
-		position.Change = book.Deleted
-		position.Earlier = earlier
-		return true
+func (p *Positions) takeFirstMark(id string, position *book.Position) {
+	first := p.scope.firstNight
+	if first == nil {
+		return
 	}
-	if position.LastMTM.Set {
-		lost := fmt.Errorf("the trade %q was marked by run %d, but no version of it can be found; "+
-			"its history has been tampered with", id, position.Baseline)
-		p.failed = cmp.Or(p.queryErr(), lost)
+	trade := &position.Trade
+	if position.DeletedOn == dates.None && trade.TradeDate <= first.Date && first.seen.contains(trade.Revision) {
+		position.OnFirstNight = stateOnFirstNight(trade.IsLive(first.Date))
 	}
-	return false
+	for ; p.firstMarks.skipTo(id); p.firstMarks.advance() {
+		p.firstMarks.next.applyTo(position)
+	}
 }
 
 func (p *Positions) queryErr() error {
-	if p.lastMarks == nil {
-		return p.trades.Err()
-	}
-	return cmp.Or(p.trades.Err(), p.lastMarks.Err(), p.oldVersions.Err())
+	return cmp.Or(p.trades.err(), p.oldVersions.err(), p.events.err(), p.lastMarks.err(), p.firstMarks.err())
 }
 
 // Err returns, once the stream has ended, why it was not whole.

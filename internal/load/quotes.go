@@ -11,7 +11,7 @@ import (
 // A name that may be in default also gets its last quotes from before the window: they hold its recovery rate.
 const cdsQuotesSQL = `
 	WITH quotes AS NOT MATERIALIZED (
-		SELECT @columns FROM cds_quotes_as_of(@snapshot)
+		SELECT @columns FROM cds_quotes_as_of(@snapshot) WHERE @is_wanted
 	), doubtful AS (
 		SELECT entity FROM quotes WHERE quote_type = 'recovery' AND date < @from
 		UNION
@@ -46,7 +46,7 @@ const bondQuotesSQL = `
 	SELECT revision, date, entity, seniority, currency, bond_id, kind, maturity_date, coupon_pct, margin_bp,
 		frequency, day_count, price, yield_pct, asset_swap_bp, repo_special_bp, recovery_pct
 	FROM bond_quotes_as_of(@snapshot)
-	WHERE date BETWEEN @from AND @to
+	WHERE date BETWEEN @from AND @to AND @is_wanted
 	ORDER BY date, entity, seniority, currency`
 
 type bondQuoteRow struct {

@@ -15,7 +15,10 @@ import (
 type Settings struct {
 	market.Settings
 	market.Limits
-	ReportCurrency book.Currency `json:"report_currency,omitempty"`
+	ReportCurrency book.Currency   `json:"report_currency,omitempty"`
+	Severities     book.Severities `json:"severity,omitempty"`
+	// Processor is the kind of processor that made the run. Another kind may round a last bit otherwise.
+	Processor string `json:"processor,omitempty"`
 }
 
 // DefaultSettings returns the settings of a run without flags.
@@ -23,9 +26,10 @@ func DefaultSettings() Settings {
 	return Settings{Settings: market.DefaultSettings(), Limits: market.DefaultLimits}
 }
 
-// SettingsOf returns the settings that a run stored. Any that it predates have their defaults.
+// SettingsOf returns the settings that a run stored. Any that it predates are as they were then.
 func SettingsOf(run *Run) (Settings, error) {
 	settings := DefaultSettings()
+	settings.Rules = book.FirstRules
 	if err := json.Unmarshal(run.Settings, &settings); err != nil {
 		return settings, fmt.Errorf("the settings of run %d: %w", run.ID, err)
 	}
@@ -50,7 +54,11 @@ func MarketOf(ctx context.Context, conn *pgx.Conn, run *Run) (*market.Market, er
 	if err != nil {
 		return nil, err
 	}
-	inputs, _, err := Market(ctx, conn, WindowUnder(run, settings))
+	return marketIn(ctx, conn, run, settings, WindowUnder(run, settings))
+}
+
+func marketIn(ctx context.Context, conn *pgx.Conn, run *Run, settings Settings, window Window) (*market.Market, error) {
+	inputs, _, err := Market(ctx, conn, window)
 	if err != nil {
 		return nil, err
 	}

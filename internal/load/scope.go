@@ -2,10 +2,7 @@ package load
 
 import (
 	"context"
-	"fmt"
 	"strings"
-
-	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/database"
@@ -13,112 +10,142 @@ import (
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
 
-// Scope says which trades a night looks at.
+// Scope says which trades a night looks at, and which earlier nights.
 type Scope struct {
 	Window
 	// Previous is the last official run before the night, or zero.
 	Previous book.RunID
 	// Baselines holds it, and the earlier runs that have the last mark of a trade which it could not mark.
 	Baselines map[book.RunID]*Run
+	// FirstNight is the night whose trades are opening balances. It is zero if that is this night.
+	FirstNight book.FirstMark
+
+	seen    revisionRanges
+	history *runHistory
+	// chain is the runs from Previous back to firstNight.
+	chain      []*Run
+	firstNight *Run
+
+	hasEvents, hasOldVersions, hasFirstMarks bool
 }
+
+const whatIsOnFileSQL = `
+	SELECT EXISTS (SELECT FROM trade_events) OR EXISTS (SELECT FROM trade_events_history),
+		EXISTS (SELECT FROM trades_history),
+		EXISTS (SELECT FROM first_mark_results)`
 
 // ScopeOf returns a run's scope.
-func ScopeOf(ctx context.Context, q database.Querier, run *Run, window Window) (Scope, error) {
-	scope := Scope{Window: window, Previous: run.Previous, Baselines: make(map[book.RunID]*Run)}
-	if run.Previous == 0 {
-		return scope, nil
-	}
-	previous, err := RunByID(ctx, q, run.Previous)
+func ScopeOf(ctx context.Context, q database.Querier, run *Run, settings Settings) (*Scope, error) {
+	history, err := historyBefore(ctx, q, run)
 	if err != nil {
-		return scope, err
+		return nil, err
 	}
-	scope.Baselines[previous.ID] = previous
-	for _, id := range previous.Baselines {
-		baseline, err := RunByID(ctx, q, id)
+	s := &Scope{
+		Window:    WindowUnder(run, settings),
+		Previous:  run.Previous,
+		Baselines: make(map[book.RunID]*Run),
+		seen:      run.Snapshot.ranges(),
+		history:   history,
+		chain:     history.chainTo(run.Previous),
+	}
+	err = q.QueryRow(ctx, whatIsOnFileSQL).Scan(&s.hasEvents, &s.hasOldVersions, &s.hasFirstMarks)
+	if err != nil || run.Previous == 0 {
+		return s, err
+	}
+	if settings.Rules != book.FirstRules {
+		s.firstNight = s.chain[len(s.chain)-1]
+		s.FirstNight, err = firstMarkOn(s.firstNight)
 		if err != nil {
-			return scope, err
+			return nil, err
 		}
-		scope.Baselines[id] = baseline
 	}
-	return scope, nil
+	return s, s.addBaselines(ctx, q)
 }
 
-// tradesInScopeSQL leaves out the trades that matured before every baseline,
+func (s *Scope) addBaselines(ctx context.Context, q database.Querier) error {
+	previous, err := RunByID(ctx, q, s.Previous)
+	if err != nil {
+		return err
+	}
+	s.Baselines[previous.ID] = previous
+	for _, id := range previous.Baselines {
+		s.Baselines[id], err = RunByID(ctx, q, id)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isInScopeSQL leaves out the trades that matured before every baseline,
 // unless they have changed or a default may reach back to them.
-const tradesInScopeSQL = `
+const isInScopeSQL = `(
+	trade_date <= @to
+	AND (maturity_date > @oldest_baseline OR revision <@ @new_revisions OR entity = ANY (ARRAY(@doubtful_names))))`
+
+// tradesWithEventsSQL gives the other trades that have been done, if their events are recent or have changed.
+const tradesWithEventsSQL = `
 	trades_as_of(@snapshot)
-	WHERE trade_date <= @to
-		AND (maturity_date > @oldest_baseline OR revision <@ @new_revisions OR entity = ANY (ARRAY(@defaulted_names)))`
+	WHERE trade_date <= @to AND NOT @is_in_scope AND trade_id IN (
+		SELECT trade_id FROM trade_events_as_of(@snapshot) WHERE date > @oldest_baseline OR revision <@ @new_revisions
+		UNION
+		SELECT trade_id FROM trade_events_history WHERE superseded_in <@ @new_revisions
+	)`
 
-// defaultedNamesSQL gives the names that have a credit event, and the indices that hold them.
-const defaultedNamesSQL = `
-	SELECT entity FROM credit_events_as_of(@snapshot)
+// doubtfulNamesSQL gives the names that have a credit event or a successor, and the indices that hold them.
+const doubtfulNamesSQL = `(
+	WITH names AS (
+		SELECT entity FROM credit_events_as_of(@snapshot)
+		UNION
+		SELECT entity FROM entities_as_of(@snapshot) WHERE successor IS NOT NULL
+	)
+	SELECT entity FROM names
 	UNION
-	SELECT index FROM index_members_as_of(@snapshot) JOIN credit_events_as_of(@snapshot) USING (entity)`
+	SELECT index FROM index_members_as_of(@snapshot) JOIN names USING (entity))`
 
-// bind is Window.bind with two more placeholders: @trades_in_scope, which is a table and its WHERE clause,
-// and @new_revisions, which are those that the night sees and some baseline did not.
-func (s Scope) bind(sql string) string {
+// withEventTrades puts a branch for the trades with events in place of @and_those_with_events, if there can be any.
+func (s *Scope) withEventTrades(sql, branch string) string {
+	if !s.hasEvents {
+		branch = ""
+	}
+	return pgwire.Expand(sql, pgwire.Fragments{"and_those_with_events": branch})
+}
+
+// bind is Window.bind with more placeholders. @old_revisions are those that the earlier nights have taken in,
+// and @new_revisions the others that this night sees.
+func (s *Scope) bind(sql string) string {
 	oldestBaseline := s.To
 	snapshots := []string{s.Snapshot.SQL()}
 	for _, run := range s.Baselines {
 		oldestBaseline = min(oldestBaseline, run.Date)
 		snapshots = append(snapshots, run.Snapshot.SQL())
 	}
-	var defaultedNames []string
+	var doubtfulNames []string
 	for _, snapshot := range snapshots {
-		query := pgwire.Expand(defaultedNamesSQL, pgwire.Fragments{"snapshot": snapshot})
-		defaultedNames = append(defaultedNames, query)
+		doubtfulNames = append(doubtfulNames, pgwire.Expand(doubtfulNamesSQL, pgwire.Fragments{"snapshot": snapshot}))
 	}
-	seenByAll := strings.Join(snapshots, " * ")
+	// When past nights are run again, a trade that was purged later is still live on them.
+	if settled, isRerun := s.history.settledBy(oldestBaseline); isRerun {
+		snapshots = append(snapshots, settled.SQL())
+	}
+	oldRevisions := "(" + strings.Join(snapshots, " * ") + ")"
 
-	sql = pgwire.Expand(sql, pgwire.Fragments{"trades_in_scope": tradesInScopeSQL})
+	sql = pgwire.Expand(sql, pgwire.Fragments{"trades_with_events": tradesWithEventsSQL})
+	sql = pgwire.Expand(sql, pgwire.Fragments{"is_in_scope": isInScopeSQL})
 	sql = pgwire.Expand(sql, pgwire.Fragments{
 		"oldest_baseline": dateLiteral(oldestBaseline),
-		"new_revisions":   "(" + s.Snapshot.SQL() + " - " + seenByAll + ")",
-		"defaulted_names": strings.Join(defaultedNames, " UNION "),
+		"old_revisions":   oldRevisions,
+		"new_revisions":   "(" + s.Snapshot.SQL() + " - " + oldRevisions + ")",
+		"doubtful_names":  strings.Join(doubtfulNames, " UNION "),
 	})
 	return s.Window.bind(sql)
 }
 
-// TradeSummary is what is known of a night's trades before they are streamed.
-type TradeSummary struct {
-	Keys   map[book.CurveKey]dates.Date // with the latest maturity of an open trade
-	Trades int64
-	Digest Digest
-}
-
-const (
-	tradeSummarySQL = `
-		SELECT @columns
-		FROM @trades_in_scope
-		GROUP BY entity, seniority, currency, doc_clause`
-	lastMaturitySQL = `max(maturity_date) FILTER (WHERE NOT cancelled AND (termination_date > @to) IS NOT FALSE)`
-	revisionHashSQL = `(sum(hashint8extended(revision, 0)) % 9223372036854775807)::bigint`
-)
-
-// SummariseTrades finds the curves that a night's trades need.
-func SummariseTrades(ctx context.Context, conn *pgx.Conn, scope Scope) (TradeSummary, error) {
-	var (
-		key          book.CurveKey
-		lastMaturity dates.Date
-		trades       int64
-		revisionHash book.Revision
-	)
-	fields := append(keyFields(&key),
-		pgwire.Date(scope.Window.bind(lastMaturitySQL), &lastMaturity),
-		pgwire.Int64("count(*)", &trades),
-		pgwire.Int64(revisionHashSQL, &revisionHash),
-	)
-	summary := TradeSummary{Keys: make(map[book.CurveKey]dates.Date)}
-	rows := pgwire.Select(ctx, conn, fields, scope.bind(tradeSummarySQL))
-	for rows.Next() {
-		summary.Keys[key] = lastMaturity
-		summary.Trades += trades
-		summary.Digest.add("trades", revisionHash, trades)
+// LastJudgement returns the latest night on which a trade that has been deleted can be judged.
+// That is after this night only if it is being run again, or out of turn.
+func (s *Scope) LastJudgement() dates.Date {
+	if !s.hasOldVersions {
+		return s.To
 	}
-	if err := rows.Close(); err != nil {
-		return summary, fmt.Errorf("reading trades: %w", err)
-	}
-	return summary, nil
+	return s.history.nextNight()
 }

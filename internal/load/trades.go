@@ -3,6 +3,7 @@ package load
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/jackc/pgx/v5"
@@ -81,6 +82,49 @@ func TradesOf(ctx context.Context, conn *pgx.Conn, run *Run, condition string, a
 		trades = append(trades, trade)
 	}
 	return trades, rows.Close()
+}
+
+const tradeVersionsSQL = `
+	SELECT @columns FROM (SELECT *, 0::bigint AS superseded_in FROM trades_as_of(@snapshot)) present
+	WHERE trade_id = ANY ($1)
+	UNION ALL
+	SELECT @columns FROM trades_history WHERE superseded_in <@ @snapshot AND trade_id = ANY ($1)`
+
+// RecordsOf returns, in order of id, those of some trades that a run knew of, each with its events.
+// One that had been deleted comes as it was then.
+func RecordsOf(ctx context.Context, conn *pgx.Conn, run *Run, ids []string) ([]book.Record, error) {
+	history, err := historyBefore(ctx, conn, run)
+	if err != nil {
+		return nil, err
+	}
+	fragments := pgwire.Fragments{"snapshot": run.Snapshot.SQL(), "condition": "trade_id = ANY ($1)"}
+	byID := make(map[string]*versions)
+	var trade tradeVersion
+	rows := pgwire.Select(ctx, conn, tradeVersionFields(&trade), pgwire.Expand(tradeVersionsSQL, fragments), ids)
+	for rows.Next() {
+		if byID[trade.ID] == nil {
+			byID[trade.ID] = new(versions)
+		}
+		byID[trade.ID].trades = append(byID[trade.ID].trades, trade)
+	}
+	if err := rows.Close(); err != nil {
+		return nil, err
+	}
+	var event eventVersion
+	rows = pgwire.Select(ctx, conn, eventVersionFields(&event), pgwire.Expand(eventVersionsSQL, fragments), ids)
+	for rows.Next() {
+		if onFile := byID[event.tradeID]; onFile != nil {
+			onFile.events = append(onFile.events, event)
+		}
+	}
+	var records []book.Record
+	for _, id := range slices.Sorted(maps.Keys(byID)) {
+		var record book.Record
+		if byID[id].recordIn(run.seen, history, &record) {
+			records = append(records, record)
+		}
+	}
+	return records, rows.Close()
 }
 
 // otherCounterpartiesSQL gives null if $1 is a counterparty, and otherwise some that are.

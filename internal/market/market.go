@@ -3,12 +3,17 @@
 package market
 
 import (
+	"fmt"
+	"slices"
+	"strings"
+
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/equity"
 	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/memo"
+	"github.com/eodmtm/eodmtm/internal/names"
 	"github.com/eodmtm/eodmtm/internal/quotes"
 )
 
@@ -28,6 +33,8 @@ type Market struct {
 	// sources lists where a name's curve may come from, best first.
 	sources []source
 
+	resolved    memo.Map[book.CurveKey, resolved]
+	quotedNames memo.Value[names.Lookup]
 	discounting memo.Map[book.Currency, Discounting]
 	conversions memo.Map[currencyPair, Conversion]
 }
@@ -40,7 +47,7 @@ func New(inputs *book.Inputs, signals []equity.Signal, settings Settings) (*Mark
 	}
 	m := &Market{Today: inputs.Date, Settings: settings, Inputs: inputs}
 	m.Quotes = quotes.NewHistory(inputs.CDSQuotes, inputs.BondQuotes)
-	m.Events = events.NewRegistry(inputs, m.Quotes)
+	m.Events = events.NewRegistry(inputs, m.Quotes, settings.Rules)
 	m.Peers = &PeerGroup{market: m}
 	m.Equity = &EquitySource{market: m, signals: signals}
 	m.cds = &cdsSource{market: m}
@@ -67,8 +74,23 @@ func (m *Market) Under(model legs.Model) (*Market, error) {
 }
 
 // Resolve returns the curve of the first source that has one, or the error that a trade without one gets.
-// The exceptions are those of every source that was tried.
+// The exceptions are those of every source that was tried. A name that has been succeeded gets its successor's.
 func (m *Market) Resolve(key book.CurveKey) (Resolution, *book.Exception) {
+	key = m.Events.Current(key)
+	result := m.resolved.Get(key, func() (result resolved) {
+		result.found, result.failure = m.resolve(key)
+		result.found.Exceptions = slices.Clip(result.found.Exceptions) // callers append to it
+		return result
+	})
+	return result.found, result.failure
+}
+
+type resolved struct {
+	found   Resolution
+	failure *book.Exception
+}
+
+func (m *Market) resolve(key book.CurveKey) (Resolution, *book.Exception) {
 	if discounting := m.Discounting(key.Currency); discounting.Pricing == nil {
 		return Resolution{}, discounting.Failure
 	}
@@ -78,9 +100,18 @@ func (m *Market) Resolve(key book.CurveKey) (Resolution, *book.Exception) {
 	found := firstOf(m.sources, key)
 	if found.Curve == nil {
 		return found, book.Errorf(book.NoCurve, key.Entity,
-			"no curve for %s on %s: %s; import quotes for it, or override the mark", key, m.Today, found.WhyNone)
+			"no curve for %s on %s: %s; %s", key, m.Today, found.WhyNone, m.remedyForNoCurve(key.Entity))
 	}
 	return found, nil
+}
+
+func (m *Market) remedyForNoCurve(entity string) string {
+	lookup := m.quotedNames.Get(func() names.Lookup { return m.Events.Names.Lookup(m.Quotes.AllEntities()) })
+	if near := lookup.Near(entity); len(near) > 0 {
+		return fmt.Sprintf("there are quotes for %s, so if that is the same name, spell it alike in both",
+			strings.Join(near, " and "))
+	}
+	return "import quotes for it, or override the mark"
 }
 
 // oldestUsable returns the earliest date whose quotes may stand in for a key's. Until an auction, a quote holds
@@ -93,13 +124,19 @@ func (m *Market) oldestUsable(key book.CurveKey) dates.Date {
 	return oldest
 }
 
-// MemberShares lists the members that an index still holds. One that has no recovery quoted takes the index's.
-func (m *Market) MemberShares(key book.CurveKey, indexRecovery float64) []events.MemberShare {
-	return m.Events.MemberShares(key, func(member book.CurveKey) float64 {
-		if m.Settings.RecoveryPct != nil {
-			return indexRecovery
-		}
-		recovery, _ := m.Quotes.LatestRecovery(member)
-		return recovery.Or(indexRecovery)
-	})
+// MemberCurve returns the curve of an index's member as a name of its own, or nil.
+func (m *Market) MemberCurve(key book.CurveKey) *Curve {
+	if m.Events.ProbableDefault(key) != nil {
+		return nil
+	}
+	return m.members.memberCurve(key).Curve
+}
+
+// MemberRecovery returns the recovery rate of a member that has no curve: its last quoted one, or else the index's.
+func (m *Market) MemberRecovery(key book.CurveKey, indexRecovery float64) float64 {
+	if m.Settings.RecoveryPct != nil {
+		return indexRecovery
+	}
+	recovery, _ := m.Quotes.LatestRecovery(key)
+	return recovery.Or(indexRecovery)
 }

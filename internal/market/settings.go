@@ -16,11 +16,17 @@ type Settings struct {
 	RecoveryPct *float64        `json:"recovery_pct"`
 	BorrowShape bool            `json:"borrow_shape"`
 	Equity      equity.Settings `json:"equity"`
+	Rules       book.Rules      `json:"rules"`
 }
 
 // DefaultSettings returns the settings of a run without flags.
 func DefaultSettings() Settings {
-	return Settings{Settings: curves.DefaultSettings(), StaleDays: 5, Equity: equity.DefaultSettings()}
+	return Settings{
+		Settings:  curves.DefaultSettings(),
+		StaleDays: 5,
+		Equity:    equity.DefaultSettings(),
+		Rules:     book.CurrentRules,
+	}
 }
 
 // OldestUsable returns the earliest date whose quotes may stand in on today.

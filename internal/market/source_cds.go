@@ -8,6 +8,7 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/memo"
 	"github.com/eodmtm/eodmtm/internal/quotes"
 )
@@ -76,7 +77,7 @@ func (s *cdsSource) fromSetAsQuoted(set quotes.CDSSet) Resolution {
 		if set.Date != m.Today {
 			curve.Source = FromStale
 		}
-		inputs, err := cdsInputs(set)
+		inputs, err := s.inputsOf(set)
 		if err != nil {
 			return refused(curve, err)
 		}
@@ -113,8 +114,23 @@ func (s *cdsSource) inPeersShape(flat Resolution) Resolution {
 	return flat
 }
 
-func cdsInputs(set quotes.CDSSet) (curves.CurveInputs, error) {
-	prices := set.Quotes
+// withMaturities returns a set's quotes with the tenors of an index series resolved, since those never roll.
+func (s *cdsSource) withMaturities(set quotes.CDSSet) []book.CDSQuote {
+	start := s.market.Events.SeriesStart(set.Key.Entity)
+	if start == dates.None {
+		return set.Quotes
+	}
+	resolved := slices.Clone(set.Quotes)
+	for i := range resolved {
+		if quote := &resolved[i]; !quote.Tenor.IsZero() {
+			quote.Maturity = dates.StandardMaturity(start, quote.Tenor)
+		}
+	}
+	return resolved
+}
+
+func (s *cdsSource) inputsOf(set quotes.CDSSet) (curves.CurveInputs, error) {
+	prices := s.withMaturities(set)
 	if slices.ContainsFunc(prices, quotes.IsRecoveryOnly) {
 		prices = slices.DeleteFunc(slices.Clone(prices), quotes.IsRecoveryOnly)
 	}

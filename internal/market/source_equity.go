@@ -165,7 +165,7 @@ func (s *EquitySource) recoveryOf(key book.CurveKey) float64 {
 		if set.Key.Seniority != key.Seniority || !quotes.HasPrices(set) {
 			continue
 		}
-		if inputs, err := cdsInputs(set); err == nil {
+		if inputs, err := s.market.cds.inputsOf(set); err == nil {
 			return inputs.Recovery
 		}
 	}

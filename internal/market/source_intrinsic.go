@@ -10,10 +10,14 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/legs"
+	"github.com/eodmtm/eodmtm/internal/memo"
 )
 
 // memberSource gives an index its intrinsic curve: the par spreads at which it is worth the same as its members.
-type memberSource struct{ market *Market }
+type memberSource struct {
+	market       *Market
+	memberCurves memo.Map[book.CurveKey, Resolution]
+}
 
 // constituent is a member that an index still holds. Between its default and its auction it has no curve,
 // and recovery is its price.
@@ -125,7 +129,9 @@ func (s *memberSource) pooledRecovery(key book.CurveKey, constituents []constitu
 // memberCurve resolves a member as a name of its own. An index within an index is not looked through.
 func (s *memberSource) memberCurve(key book.CurveKey) Resolution {
 	isIntrinsic := func(source source) bool { return source.name == FromMembers }
-	return firstOf(slices.DeleteFunc(slices.Clone(s.market.sources), isIntrinsic), key)
+	return s.memberCurves.Get(key, func() Resolution {
+		return firstOf(slices.DeleteFunc(slices.Clone(s.market.sources), isIntrinsic), key)
+	})
 }
 
 // constituents returns the members that an index still holds. The result's WhyNone is set if any cannot be valued.
@@ -134,8 +140,8 @@ func (s *memberSource) constituents(key book.CurveKey) (constituents []constitue
 	status := m.Events.Status(key)
 	for _, member := range m.Events.Members(key.Entity) {
 		c := constituent{weight: member.WeightPct * book.Percent}
-		memberKey := events.MemberKey(key, member)
-		switch d := status.DefaultOf(member.Entity); {
+		memberKey := events.MemberKey(key, member.IndexMember)
+		switch d := status.DefaultOf(member.Listed); {
 		case c.weight == 0 || d != nil && d.AuctionedBefore(m.Today):
 			continue
 		case d != nil && d.Price.Set:
@@ -178,7 +184,7 @@ func (s *memberSource) nodes(key book.CurveKey, constituents []constituent) (nod
 		nodes = append(nodes, curves.Node{Date: m.Today + 7})
 	}
 	if sets := m.Quotes.CDS(key.Entity); len(sets) > 0 {
-		for _, quote := range sets[0].Quotes {
+		for _, quote := range m.cds.withMaturities(sets[0]) {
 			nodes = append(nodes, curves.Node{Date: quote.Maturity})
 		}
 	}

@@ -39,6 +39,7 @@ func (s proxySource) fromProxyEntity(key book.CurveKey) Resolution {
 	if proxy == "" {
 		return Resolution{WhyNone: "no proxy_entity"}
 	}
+	proxy = s.market.Events.Successor(proxy)
 	found := s.borrow(key, proxy)
 	if found.Curve == nil {
 		found = s.borrowIntrinsic(key, proxy)
@@ -53,7 +54,7 @@ func (s proxySource) fromProxyEntity(key book.CurveKey) Resolution {
 // A member of an index cannot, since that curve would need its own.
 func (s proxySource) borrowIntrinsic(key book.CurveKey, index string) Resolution {
 	m := s.market
-	isThisName := func(member book.IndexMember) bool { return member.Entity == key.Entity }
+	isThisName := func(member book.IndexMember) bool { return m.Events.Successor(member.Entity) == key.Entity }
 	if slices.ContainsFunc(m.Inputs.IndexMembers, isThisName) {
 		return Resolution{}
 	}
@@ -131,7 +132,7 @@ func (s proxySource) lenders(key book.CurveKey, entity string) (lenders []lender
 	for _, set := range m.Quotes.CDS(entity) {
 		matches := m.Quotes.Matching(key, set.Date)
 		isOwn := len(matches) == 1 && matches[0].Key == set.Key
-		if inputs, err := cdsInputs(set); err == nil && quotes.HasPrices(set) && !isOwn {
+		if inputs, err := m.cds.inputsOf(set); err == nil && quotes.HasPrices(set) && !isOwn {
 			lenders = append(lenders, lender{SetID: set.SetID, inputs: inputs})
 		}
 	}

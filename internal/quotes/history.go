@@ -94,6 +94,11 @@ func (h *History) Bonds(entity string) []BondSet { return h.bonds[entity] }
 // Entities returns the names that have CDS quotes, in order.
 func (h *History) Entities() []string { return slices.Sorted(maps.Keys(h.cds)) }
 
+// AllEntities returns the names that have CDS or bond quotes. One that has both comes twice.
+func (h *History) AllEntities() []string {
+	return slices.AppendSeq(h.Entities(), maps.Keys(h.bonds))
+}
+
 // Matching returns the sets of CDS prices of a date that could be a key's: the set with the key's clause,
 // or else those where either clause is blank. There is a match if exactly one comes back.
 func (h *History) Matching(key book.CurveKey, date dates.Date) (matches []CDSSet) {

@@ -56,7 +56,7 @@ func (*judge) withSignReversed(m *ourMark) []book.Cents { return []book.Cents{-m
 func (*judge) withoutAccrued(m *ourMark) []book.Cents { return []book.Cents{m.mtm - m.accrued} }
 
 func (j *judge) withOneCouponMoreOrLess(m *ourMark) []book.Cents {
-	last, next := value.CouponsAround(j.runMarket, &m.Trade)
+	last, next := value.CouponsAround(j.runMarket, &book.Record{Trade: m.Trade})
 	return []book.Cents{m.mtm + last, m.mtm - next}
 }
 
@@ -65,7 +65,7 @@ func (j *judge) underOtherFactors(m *ourMark) (values []book.Cents) {
 	if m.factor <= 0 || m.factor >= 1 {
 		return nil
 	}
-	claims := value.Claims(j.runMarket, &m.Trade)
+	claims := value.Claims(j.runMarket, &book.Record{Trade: m.Trade})
 	factorBefore := j.runMarket.Events.Status(m.CurveKey).FactorBefore()
 	for _, factor := range []float64{1, factorBefore} {
 		runningScaled := book.Round((m.mtm - claims).Amount() * factor / m.factor)

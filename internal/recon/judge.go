@@ -45,9 +45,9 @@ func (j *judge) valueUnderOtherModels(ctx context.Context, items []*item) error 
 	if len(items) == 0 {
 		return nil
 	}
-	trades := make([]book.Trade, len(items))
+	trades := make([]book.Record, len(items))
 	for i, it := range items {
-		trades[i] = it.ours.Trade
+		trades[i].Trade = it.ours.Trade
 	}
 	j.otherModelMTMs = make(map[string][]book.Cents)
 	keep := func(result *value.Result) {

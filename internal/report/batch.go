@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 	"github.com/eodmtm/eodmtm/internal/value"
@@ -12,7 +13,7 @@ import (
 
 // Batch is some trades' results, encoded for COPY. Workers fill batches side by side; one Writer takes them in order.
 type Batch struct {
-	trades, cash pgwire.Rows
+	trades, cash, firstMarks pgwire.Rows
 	// baselines lists the runs that hold the last marks of the trades that have none tonight.
 	baselines  []book.RunID
 	exceptions []*book.Exception
@@ -32,6 +33,7 @@ func NewBatch(run *load.Run) *Batch {
 func (b *Batch) Reset() {
 	b.trades.Reset()
 	b.cash.Reset()
+	b.firstMarks.Reset()
 	b.baselines = b.baselines[:0]
 	b.exceptions = b.exceptions[:0]
 	b.counts = load.Counts{}
@@ -40,11 +42,14 @@ func (b *Batch) Reset() {
 // Add encodes a result.
 func (b *Batch) Add(result *value.Result) {
 	b.exceptions = append(b.exceptions, result.Exceptions...)
+	b.tradeRow.Result = result
+	if result.NewFirstMark.Date != dates.None && !b.tradeRow.run.Trial { // no later night starts from a trial
+		firstMarkResultColumns.encode(&b.firstMarks, &b.tradeRow)
+	}
 	marked := result.Status != ""
 	if !marked && !result.HasPnL && !result.Unmarked {
 		return
 	}
-	b.tradeRow.Result = result
 	tradeResultColumns.encode(&b.trades, &b.tradeRow)
 	if marked {
 		b.counts.Marks++
@@ -59,7 +64,7 @@ func (b *Batch) Add(result *value.Result) {
 }
 
 func (b *Batch) addCash(result *value.Result) {
-	b.cashRow.trade = &result.Trade
+	b.cashRow.trade = result.Terms
 	for i := range result.PnL.Flows {
 		b.cashRow.flow = &result.PnL.Flows[i]
 		cashResultColumns.encode(&b.cash, &b.cashRow)

@@ -24,9 +24,9 @@ var termColumns = []column[tradeRow]{
 	{"date", "date", func(w *wire, r *tradeRow) { w.Date(r.run.Date) }},
 	{"run_id", "bigint", func(w *wire, r *tradeRow) { w.Int64(int64(r.run.ID)) }},
 	{"trade_id", "text", func(w *wire, r *tradeRow) { w.Text(r.Trade.ID) }},
-	{"book", "text", func(w *wire, r *tradeRow) { w.Text(r.Trade.Book) }},
-	{"counterparty", "text", func(w *wire, r *tradeRow) { w.Text(r.Trade.Counterparty) }},
-	{"entity", "text", func(w *wire, r *tradeRow) { w.Text(r.Trade.Entity) }},
+	{"book", "text", func(w *wire, r *tradeRow) { w.Text(r.Terms.Book) }},
+	{"counterparty", "text", func(w *wire, r *tradeRow) { w.Text(r.Terms.Counterparty) }},
+	{"entity", "text", func(w *wire, r *tradeRow) { w.Text(r.Terms.Entity) }},
 	{"seniority", "text", func(w *wire, r *tradeRow) { w.Text(string(r.Trade.Seniority)) }},
 	{"currency", "text", func(w *wire, r *tradeRow) { w.Text(string(r.Trade.Currency)) }},
 	{"doc_clause", "text", func(w *wire, r *tradeRow) { w.Text(string(r.Trade.DocClause)) }},
@@ -41,13 +41,19 @@ var termColumns = []column[tradeRow]{
 	{"effective_date", "date", func(w *wire, r *tradeRow) { w.Date(r.Trade.EffectiveDate) }},
 	{"termination_date", "date", func(w *wire, r *tradeRow) { w.Date(r.Trade.TerminationDate) }},
 	{"trade_revision", "bigint", func(w *wire, r *tradeRow) { w.Int64(int64(r.Trade.Revision)) }},
-	{"notional_cents", "bigint", func(w *wire, r *tradeRow) { w.Int64(int64(r.Trade.Notional)) }},
+	{"notional_cents", "bigint", func(w *wire, r *tradeRow) { w.Int64(int64(r.Terms.Notional)) }},
+	{"traded_notional_cents", "bigint", encodeTradedNotional},
 	{"coupon_bp", "float8", func(w *wire, r *tradeRow) { w.Float(r.Trade.CouponBP) }},
 	{"binary_payout_pct", "float8", func(w *wire, r *tradeRow) { w.OptionalFloat(r.Trade.BinaryPayoutPct) }},
 	{"fixed_recovery_pct", "float8", func(w *wire, r *tradeRow) { w.OptionalFloat(r.Trade.FixedRecoveryPct) }},
 	{"reference_coupon_pct", "float8", func(w *wire, r *tradeRow) { w.OptionalFloat(r.Trade.ReferenceCouponPct) }},
 	{"upfront_cents", "bigint", func(w *wire, r *tradeRow) { w.Cents(r.Trade.UpfrontAmount) }},
 	{"termination_cents", "bigint", func(w *wire, r *tradeRow) { w.Cents(r.Trade.TerminationAmount) }},
+}
+
+// encodeTradedNotional leaves out the usual case: the same as tonight's notional.
+func encodeTradedNotional(w *wire, r *tradeRow) {
+	w.Cents(book.Optional[book.Cents]{Value: r.Trade.Notional, Set: r.Trade.Notional != r.Terms.Notional})
 }
 
 var markColumns = []column[tradeRow]{
@@ -128,6 +134,8 @@ var pnlColumns = []column[tradeRow]{
 	{"credit_event_cents", "bigint", encodePart(value.CreditEvent)},
 	{"override_cents", "bigint", encodePart(value.Override)},
 	{"model_change_cents", "bigint", encodePart(value.ModelChange)},
+	{"previous_book", "text", func(w *wire, r *tradeRow) { w.Text(r.PnL.MovedFrom.Book) }},
+	{"previous_counterparty", "text", func(w *wire, r *tradeRow) { w.Text(r.PnL.MovedFrom.Counterparty) }},
 }
 
 // encodePart stores a P&L part of zero as null, which takes no room.
@@ -153,8 +161,8 @@ var cashResultColumns = bulkTable[cashRow]{{columns: []column[cashRow]{
 	{"date", "date", func(w *wire, r *cashRow) { w.Date(r.run.Date) }},
 	{"run_id", "bigint", func(w *wire, r *cashRow) { w.Int64(int64(r.run.ID)) }},
 	{"trade_id", "text", func(w *wire, r *cashRow) { w.Text(r.trade.ID) }},
-	{"book", "text", func(w *wire, r *cashRow) { w.Text(r.trade.Book) }},
-	{"counterparty", "text", func(w *wire, r *cashRow) { w.Text(r.trade.Counterparty) }},
+	{"book", "text", func(w *wire, r *cashRow) { w.Text(r.flow.Book) }},
+	{"counterparty", "text", func(w *wire, r *cashRow) { w.Text(r.flow.Counterparty) }},
 	{"entity", "text", func(w *wire, r *cashRow) { w.Text(r.trade.Entity) }},
 	{"currency", "text", func(w *wire, r *cashRow) { w.Text(string(r.flow.Currency)) }},
 	{"kind", "text", func(w *wire, r *cashRow) { w.Text(string(r.flow.Kind)) }},
@@ -175,4 +183,14 @@ var exceptionResultColumns = bulkTable[exceptionRow]{{columns: []column[exceptio
 	{"entity", "text", func(w *wire, r *exceptionRow) { w.Text(r.Entity) }},
 	{"trade_id", "text", func(w *wire, r *exceptionRow) { w.Text(r.TradeID) }},
 	{"message", "text", func(w *wire, r *exceptionRow) { w.Text(r.Message) }},
+	{"amount_cents", "bigint", func(w *wire, r *exceptionRow) { w.Cents(r.Amount) }},
+	{"currency", "text", func(w *wire, r *exceptionRow) { w.Text(string(r.Currency)) }},
+}}}
+
+var firstMarkResultColumns = bulkTable[tradeRow]{{columns: []column[tradeRow]{
+	{"run_id", "bigint", func(w *wire, r *tradeRow) { w.Int64(int64(r.run.ID)) }},
+	{"trade_id", "text", func(w *wire, r *tradeRow) { w.Text(r.Trade.ID) }},
+	{"first_marked", "date", func(w *wire, r *tradeRow) { w.Date(r.NewFirstMark.Date) }},
+	{"step_in_days", "integer", func(w *wire, r *tradeRow) { w.Int32(int(r.NewFirstMark.StepInDays)) }},
+	{"is_opening", "boolean", func(w *wire, r *tradeRow) { w.Bool(r.NewFirstMark.IsOpening) }},
 }}}

@@ -87,14 +87,16 @@ func proxyFactorRows(section *market.CrossSection) []namedRow {
 	return rows
 }
 
-func indexShareRows(index value.IndexShares) []namedRow {
+func indexShareRows(index value.IndexRisk) []namedRow {
 	var rows []namedRow
-	for _, share := range index.Shares {
+	for _, share := range index.Members {
 		rows = append(rows, namedRow{
 			"member":           text(share.Entity),
-			"weight":           float(share.WeightPct * book.Percent),
+			"weight":           float(share.Weight),
 			"share_of_running": float(share.OfRunning),
 			"payout":           float(share.Payout),
+			"cs01":             float(share.CS01),
+			"jtd":              float(share.JTD),
 		}.withKey(index.Key))
 	}
 	return rows

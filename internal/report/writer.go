@@ -2,6 +2,7 @@ package report
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -26,12 +27,13 @@ const (
 	factorResults    Table = "proxy_factor_results"
 	shareResults     Table = "index_share_results"
 	signalResults    Table = "equity_signal_results"
+	firstMarkResults Table = "first_mark_results"
 )
 
 // Tables lists every table that holds results.
 var Tables = []Table{
 	tradeResults, cashResults, curveResults, discountResults, exceptionResults,
-	checkResults, factorResults, shareResults, signalResults,
+	checkResults, factorResults, shareResults, signalResults, firstMarkResults,
 }
 
 // Partition returns the table that holds a run's rows.
@@ -56,25 +58,28 @@ type Writer struct {
 	// Panics holds one exception for each distinct stack of a recovered panic, up to a limit, for the log.
 	Panics []*book.Exception
 
-	conn             *pgx.Conn
-	run              *load.Run
-	destination      func(Table) string
-	cash, exceptions pgwire.Spool
-	reported         map[book.Exception]bool
-	scratch          pgwire.Rows
-	baselines        []book.RunID
+	// Severities moves codes from their usual severity. Set it before any result is written.
+	Severities book.Severities
+
+	conn                         *pgx.Conn
+	run                          *load.Run
+	destination                  func(Table) string
+	cash, exceptions, firstMarks pgwire.Spool
+	scratch                      pgwire.Rows
+	baselines                    []book.RunID
 }
 
 // NewWriter returns a Writer into the tables that destination names, on a connection that is in a transaction.
 // It must be closed.
 func NewWriter(conn *pgx.Conn, run *load.Run, destination func(Table) string) *Writer {
-	return &Writer{conn: conn, run: run, destination: destination, reported: make(map[book.Exception]bool)}
+	return &Writer{conn: conn, run: run, destination: destination}
 }
 
 // Close frees the spools.
 func (w *Writer) Close() {
 	w.cash.Close()
 	w.exceptions.Close()
+	w.firstMarks.Close()
 }
 
 // WriteTrades runs produce, which hands it every batch in order, while the server takes their rows.
@@ -101,23 +106,15 @@ func (w *Writer) addBatch(batch *Batch) error {
 	if err := w.addExceptions(batch.exceptions); err != nil {
 		return err
 	}
-	return w.cash.Add(&batch.cash)
+	return errors.Join(w.cash.Add(&batch.cash), w.firstMarks.Add(&batch.firstMarks))
 }
 
-// addExceptions keeps each exception once, however many trades or names met it.
 func (w *Writer) addExceptions(exceptions []*book.Exception) error {
 	w.scratch.Reset()
 	row := &exceptionRow{run: w.run}
 	for _, exception := range exceptions {
 		w.keepPanic(exception)
-		if exception.TradeID == "" {
-			stored := *exception
-			stored.Stack = ""
-			if w.reported[stored] {
-				continue
-			}
-			w.reported[stored] = true
-		}
+		w.Severities.Apply(exception)
 		w.count(exception)
 		row.Exception = exception
 		exceptionResultColumns.encode(&w.scratch, row)
@@ -159,6 +156,8 @@ func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 		case tradeResults: // WriteTrades has filled it
 		case cashResults:
 			err = w.copySpool(ctx, cashResultColumns.copyTarget(w.destination(table)), &w.cash, true)
+		case firstMarkResults:
+			err = w.copySpool(ctx, firstMarkResultColumns.copyTarget(w.destination(table)), &w.firstMarks, false)
 		case exceptionResults:
 			err = w.copySpool(ctx, exceptionResultColumns.copyTarget(w.destination(table)), &w.exceptions, false)
 		default:

@@ -1,72 +1,78 @@
 package value
 
 import (
-	"slices"
-
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
-	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/memo"
 )
 
-// baseline is an earlier official night that P&L is measured from.
+// Baseline is an earlier official night that P&L is measured from.
+type Baseline struct {
+	Market *market.Market
+	// TonightUnderItsSettings is tonight's market as that night's settings would have it, or nil if they are tonight's.
+	// Every step of P&L but the last uses those settings, so model_change gets the effect of any of them.
+	TonightUnderItsSettings *market.Market
+	// IsOtherProgram says that another build made its marks.
+	IsOtherProgram bool
+}
+
 type baseline struct {
-	market  *market.Market
-	tonight *market.Market
-	date    dates.Date
-	timing  legs.Timing
-	// sameSettings says that tonight's curves would be built no differently under that night's settings.
-	sameSettings bool
+	market           *market.Market
+	tonight          *market.Market // under the baseline's settings
+	date             dates.Date
+	hasOtherSettings bool
+	isOtherProgram   bool
 	// standardCouponLeft says that a standard contract's coupon has left its mark since.
 	standardCouponLeft bool
 
-	pricings memo.Map[book.Currency, stepPricings]
+	oldRatesTonight memo.Map[book.Currency, *curves.Pricing]
 	// steps is for the keys that were not prepared with this baseline.
 	steps memo.Map[book.CurveKey, *stepCurves]
 }
 
-func newBaseline(then, tonight *market.Market) *baseline {
-	b := &baseline{market: then, tonight: tonight, date: then.Today, timing: then.Settings.Model.Timing}
-	old := then.Settings
-	now := tonight.Settings
-	b.sameSettings = old.Model.Name == now.Model.Name && slices.Equal(old.Discount, now.Discount) &&
-		old.NegativeHazard == now.NegativeHazard && old.Claim == now.Claim
-	periodStart := dates.StandardAccrualStart(b.timing.StepIn(tonight.Today)-1, dates.Weekends)
-	b.standardCouponLeft = periodStart > b.timing.StepIn(b.date)
+func newBaseline(given Baseline, tonight *market.Market) *baseline {
+	b := &baseline{
+		market:           given.Market,
+		tonight:          tonight,
+		date:             given.Market.Today,
+		hasOtherSettings: given.TonightUnderItsSettings != nil,
+		isOtherProgram:   given.IsOtherProgram,
+	}
+	if b.hasOtherSettings {
+		b.tonight = given.TonightUnderItsSettings
+	}
+	timing := given.Market.Settings.Model.Timing
+	periodStart := dates.StandardAccrualStart(timing.StepIn(tonight.Today)-1, dates.Weekends)
+	b.standardCouponLeft = periodStart > timing.StepIn(b.date)
 	return b
 }
 
-// stepPricings are tonight's date under the baseline's settings: with its rates, and with tonight's.
-// One that cannot be built is nil, and its step is passed over.
-type stepPricings struct{ oldRates, newRates *curves.Pricing }
-
-func (b *baseline) pricingsOf(currency book.Currency) stepPricings {
-	return b.pricings.Get(currency, func() (pricings stepPricings) {
-		settings := b.market.Settings
-		if old := b.market.Discounting(currency).Pricing; old != nil {
-			pricings.oldRates, _ = curves.NewPricing(settings.Settings, b.tonight.Today, old.Rates)
+// pricingOnOldRates returns the baseline's rates read as tonight's, or nil if they give no curve.
+func (b *baseline) pricingOnOldRates(currency book.Currency) *curves.Pricing {
+	return b.oldRatesTonight.Get(currency, func() *curves.Pricing {
+		old := b.market.Discounting(currency).Pricing
+		if old == nil {
+			return nil
 		}
-		if b.sameSettings {
-			pricings.newRates = b.tonight.Discounting(currency).Pricing
-			return pricings
-		}
-		settings.StaleDays = b.tonight.Settings.StaleDays
-		pricings.newRates = market.ChooseDiscounting(b.tonight.Inputs, settings, currency).Pricing
-		return pricings
+		pricing, _ := curves.NewPricing(old.Settings, b.tonight.Today, old.Rates) // without it, the step is passed over
+		return pricing
 	})
 }
 
-// stepsFor returns a key's steps from a baseline. prepared is nil if the night did not prepare the key.
-func (night *Night) stepsFor(b *baseline, key book.CurveKey, prepared *preparedKey) *stepCurves {
-	if prepared != nil && prepared.steps != nil && b == night.previous {
-		return prepared.steps
+// baselineOf returns the night that a position's P&L starts from, or nil if there is none.
+func (night *Night) baselineOf(position *book.Position) *baseline {
+	if position.Baseline == night.Previous {
+		return night.previous
 	}
-	return b.steps.Get(key, func() *stepCurves {
-		if prepared == nil {
-			return b.buildSteps(key, nil)
-		}
-		return b.buildSteps(key, prepared.curve)
-	})
+	return night.baselines[position.Baseline]
+}
+
+// stepsFor returns a key's steps from a baseline.
+func (night *Night) stepsFor(b *baseline, p *preparedKey) *stepCurves {
+	if p.steps != nil && b == night.previous {
+		return p.steps
+	}
+	return b.steps.Get(p.key, func() *stepCurves { return b.buildSteps(p.key, &p.terms) })
 }

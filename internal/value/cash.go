@@ -2,10 +2,12 @@ package value
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
@@ -18,6 +20,7 @@ const (
 	CouponCash      CashKind = "coupon"
 	TerminationCash CashKind = "termination"
 	SettlementCash  CashKind = "settlement"
+	FeeCash         CashKind = "fee"
 )
 
 // Cashflow is an amount that has left a trade's mark; positive is received.
@@ -26,54 +29,143 @@ type Cashflow struct {
 	PayDate  dates.Date
 	Currency book.Currency
 	Amount   book.Cents
+	// Holder is that of the day on which the amount left the mark.
+	book.Holder
+
+	leaves    dates.Date
+	unrounded float64
+	// settles tells apart the members of an index that settle on one day.
+	settles *events.Default
 }
 
-// appendCash appends the amounts that leave the mark later than after and not later than until.
-func (t tradeWithStatus) appendCash(flows []Cashflow, after, until dates.Date) []Cashflow {
-	trade := t.trade
-	if trade.Cancelled {
-		return flows
+// cashList gathers a holding's cash. A payment that several shares have in common is added up before it is rounded,
+// so that splitting a trade changes no cent of it.
+type cashList struct {
+	flows []Cashflow
+	// first is where this list's own flows begin.
+	first int
+	// Cash that had left the mark by start is left out, and so is any that left by after.
+	start book.FirstMark
+	after dates.Date
+}
+
+func newCashList(flows []Cashflow, start book.FirstMark, after dates.Date) cashList {
+	return cashList{flows: flows, first: len(flows), start: start, after: after}
+}
+
+// add takes in a flow if it has left the mark by until.
+func (c *cashList) add(flow Cashflow, until dates.Date) {
+	if flow.leaves <= c.after || flow.leaves > until || flow.Kind != CouponCash && flow.leaves <= c.start.Date {
+		return
 	}
-	add := func(kind CashKind, leaves, paid dates.Date, amount book.Cents) {
-		if after < leaves && leaves <= until && amount != 0 {
-			flows = append(flows, Cashflow{kind, paid, trade.Currency, amount})
+	for i := c.first; i < len(c.flows); i++ {
+		listed := &c.flows[i]
+		if listed.Kind == flow.Kind && listed.leaves == flow.leaves && listed.PayDate == flow.PayDate &&
+			listed.settles == flow.settles {
+			listed.Amount += flow.Amount
+			listed.unrounded += flow.unrounded
+			return
 		}
 	}
-	if trade.UpfrontAmount.Set {
-		add(UpfrontCash, trade.TradeDate, legs.ISDA.Settlement(trade.TradeDate), trade.UpfrontAmount.Value)
+	c.flows = append(c.flows, flow)
+}
+
+// addAgreed takes in an amount that was agreed on a day, and is paid on that day's cash settlement date.
+func (c *cashList) addAgreed(kind CashKind, day dates.Date, amount book.Optional[book.Cents], until dates.Date) {
+	if amount.Value != 0 {
+		c.add(Cashflow{Kind: kind, leaves: day, PayDate: legs.ISDA.Settlement(day), Amount: amount.Value}, until)
 	}
+}
+
+func (c *cashList) addFees(h *holding, until dates.Date) {
+	if h.isCancelled {
+		return
+	}
+	for _, move := range h.Moves {
+		c.addAgreed(FeeCash, move.Date, move.Amount, until)
+	}
+}
+
+// addShare takes in a share's cash up to a day.
+func (c *cashList) addShare(t tradeWithStatus, until dates.Date) {
+	trade := t.trade
+	if trade.Cancelled {
+		return
+	}
+	c.addAgreed(UpfrontCash, trade.TradeDate, trade.UpfrontAmount, until)
 	trigger := t.trigger()
 	terminated := trade.TerminationDate
-	lastCoupon := until
+	// A coupon is owed if its eve is no later than lastEve, and has left the mark by leftBy whatever the model.
+	lastEve := trade.MaturityDate
+	leftBy := trade.MaturityDate
 	if trigger != nil && trigger.Settlement != dates.None {
-		lastCoupon = min(lastCoupon, trigger.Settlement-1)
+		lastEve = min(lastEve, trigger.Settlement-1)
 		if terminated >= trigger.Settlement {
 			terminated = dates.None // there was nothing left to unwind
 		}
 	}
 	if terminated != dates.None {
-		lastCoupon = min(lastCoupon, terminated)
-		add(TerminationCash, terminated, legs.ISDA.Settlement(terminated), trade.TerminationAmount.Value)
+		lastEve = min(lastEve, terminated)
+		leftBy = min(leftBy, terminated)
+		c.addAgreed(TerminationCash, terminated, trade.TerminationAmount, until)
 	}
 	if trigger == nil || !t.isKnockedOutBy(trigger) {
-		var room [2]legs.Period
-		periods := legs.ContractOf(trade).AppendPeriods(room[:0], t.timing, max(after, trade.TradeDate), lastCoupon)
-		for _, period := range periods {
-			add(CouponCash, period.End-t.timing.StepInDays, period.Pay, t.coupon(period))
-		}
+		c.addCoupons(t, min(lastEve, until), leftBy, until)
 	}
 	for d := range t.claims(until) {
 		if d.Settlement != dates.None && (terminated == dates.None || terminated >= d.Settlement) {
-			payout, accrued := t.claimValue(d, d.Settlement-1)
-			add(SettlementCash, d.Settlement, d.Settlement, book.Round(payout+accrued))
+			payout, accrued := t.claimValue(d, t.owedTiming(), d.Settlement-1)
+			flow := Cashflow{Kind: SettlementCash, leaves: d.Settlement, PayDate: d.Settlement, settles: d}
+			flow.unrounded = payout + accrued
+			c.add(flow, until)
 		}
 	}
-	return flows
 }
 
-func (t tradeWithStatus) coupon(period legs.Period) book.Cents {
-	notional := t.trade.SignedNotional() * t.carriedOn(period.End-t.timing.StepInDays)
-	return book.Round(-notional * t.trade.CouponBP * book.BasisPoint * period.Years)
+func (c *cashList) addCoupons(t tradeWithStatus, lastEve, leftBy, until dates.Date) {
+	owed := t.owedTiming()
+	// Under the papers' models a coupon leaves the mark a day after its eve, so the search starts a day early.
+	from := max(t.trade.TradeDate, max(c.after, c.start.Date)-1)
+	var room [2]legs.Period
+	for _, period := range legs.ContractOf(t.trade).AppendPeriods(room[:0], owed, from, lastEve) {
+		leavesUnder := func(stepInDays dates.Date) dates.Date { return min(period.End-stepInDays, leftBy) }
+		if leavesUnder(c.start.StepInDays) <= c.start.Date {
+			continue
+		}
+		flow := Cashflow{Kind: CouponCash, leaves: leavesUnder(t.timing.StepInDays), PayDate: period.Pay}
+		flow.unrounded = t.coupon(period)
+		c.add(flow, until)
+	}
+}
+
+// finish rounds the flows and drops those of nothing. It fails if their sum could be too large to store.
+func (c *cashList) finish(h *holding) (flows []Cashflow, fits bool) {
+	flows = c.flows[:c.first]
+	var size float64
+	for _, flow := range c.flows[c.first:] {
+		size += math.Abs(flow.unrounded) + flow.Amount.Abs().Amount()
+		flow.Amount += book.Round(flow.unrounded)
+		flow.Currency = h.record.Trade.Currency
+		flow.Holder = h.HolderOn(flow.leaves)
+		if flow.Amount != 0 {
+			flows = append(flows, flow)
+		}
+	}
+	return flows, size < book.MaxAmount
+}
+
+// owedTiming returns the timing that says which coupons are owed, and for how many days. That is the contract's,
+// which is the ISDA model's; another model only counts a coupon a day later.
+func (c *creditTerms) owedTiming() legs.Timing {
+	if c.rules == book.FirstRules {
+		return c.timing
+	}
+	return legs.ISDA.Timing
+}
+
+func (t tradeWithStatus) coupon(period legs.Period) float64 {
+	notional := t.trade.SignedNotional() * t.carriedOn(period.End-t.owedTiming().StepInDays)
+	return -notional * t.trade.CouponBP * book.BasisPoint * period.Years
 }
 
 // carriedOn returns the share of the notional that pays a coupon on a day: what runs, and what awaits settlement.
@@ -97,10 +189,16 @@ func total(flows []Cashflow) (sum book.Cents) {
 }
 
 func compareFlows(a, b Cashflow) int {
-	return cmp.Or(cmp.Compare(a.PayDate, b.PayDate), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Currency, b.Currency))
+	return cmp.Or(
+		cmp.Compare(a.PayDate, b.PayDate),
+		cmp.Compare(a.Kind, b.Kind),
+		cmp.Compare(a.Currency, b.Currency),
+		cmp.Compare(a.Book, b.Book),
+		cmp.Compare(a.Counterparty, b.Counterparty),
+	)
 }
 
-// net adds up the flows of each kind, day and currency, and drops those that cancel.
+// net adds up the flows of each kind, day, currency and holder, and drops those that cancel.
 func net(flows []Cashflow) []Cashflow {
 	slices.SortFunc(flows, compareFlows)
 	netted := flows[:0]

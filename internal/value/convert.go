@@ -45,7 +45,7 @@ func (v *Valuer) convert(position *book.Position) {
 func (v *Valuer) fxRate(currency book.Currency) float64 {
 	conversion := v.night.Market.Convert(currency, v.night.ReportCurrency)
 	if conversion.Exception != nil {
-		v.result.note(conversion.Exception)
+		v.note(conversion.Exception)
 	}
 	return conversion.Rate
 }
@@ -57,14 +57,14 @@ func (v *Valuer) convertLastMark(position *book.Position) (then, now float64) {
 	}
 	currency := position.Trade.Currency
 	if position.Earlier != nil {
-		currency = position.Earlier.Currency
+		currency = position.Earlier.Trade.Currency
 	}
-	earlier := v.night.baselines[position.Baseline].market
+	earlier := v.night.baselineOf(position).market
 	amount := position.LastMTM.Value.Amount()
 	then = amount * earlier.Convert(currency, v.night.ReportCurrency).Rate
 	now = amount * v.fxRate(currency)
 	if math.IsNaN(then) && !math.IsNaN(now) {
-		v.result.note(book.Warnf(book.PnLStepSkipped, "",
+		v.note(book.Warnf(book.PnLStepSkipped, "",
 			"the run of %s saw no rate from %s to %s, so the fx part of P&L is taken as zero",
 			earlier.Today, currency, v.night.ReportCurrency))
 		return now, now

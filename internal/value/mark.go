@@ -45,42 +45,132 @@ type Mark struct {
 	BreakevenBP, UpfrontPct, QuotedSpreadBP float64
 	CS01, IR01, Rec01, JTD                  float64
 	Buckets                                 []float64 // CS01 by curve node
+
+	// MTM and Accrued before rounding, for a trade's shares to be added up.
+	unroundedMTM, unroundedAccrued float64
 }
 
-// mark values a trade that is not over, and reports whether it could.
-func (v *Valuer) mark(now tradeWithStatus, left *outstanding, values *tradeValues) bool {
+func (m *Mark) setValue(mtm, accrued float64) {
+	m.unroundedMTM = mtm
+	m.unroundedAccrued = accrued
+	m.MTM = book.Round(mtm)
+	m.Accrued = book.Round(accrued)
+}
+
+// addShare adds the amounts of another share of the trade. The figures per unit of notional stay those of
+// the first share, or of the first that is live.
+func (m *Mark) addShare(other *Mark) {
+	if m.Status != Live && other.Status == Live {
+		*m, *other = *other, *m
+	}
+	m.setValue(m.unroundedMTM+other.unroundedMTM, m.unroundedAccrued+other.unroundedAccrued)
+	m.PV += other.PV
+	m.ProtectionPV += other.ProtectionPV
+	m.PremiumPV += other.PremiumPV
+	m.CS01 += other.CS01
+	m.IR01 += other.IR01
+	m.Rec01 += other.Rec01
+	m.JTD += other.JTD
+	for node, cs01 := range other.Buckets {
+		m.Buckets[node] += cs01
+	}
+}
+
+// mark values a trade's shares, and reports whether any of them is not over.
+func (v *Valuer) mark(h *holding, values *tradeValues) (isHeld bool) {
 	result := &v.result
-	today := v.night.today
 	var failure *book.Exception
+	for _, share := range h.Shares {
+		t := h.share(share)
+		left := t.outstandingOn(v.night.today)
+		if t.status != nil {
+			v.noteDefaults(t, &left)
+		}
+		if left.isOver() {
+			continue
+		}
+		if len(h.Shares) > 1 {
+			*values = v.valuesOf(share, values.prepared)
+		}
+		if !isHeld {
+			failure = v.markShare(t, &left, values, &result.Mark)
+		} else if failure == nil {
+			failure = v.markShare(t, &left, values, &v.scratchMark)
+			if failure == nil {
+				result.addShare(&v.scratchMark)
+			}
+		}
+		isHeld = true
+	}
+	if !isHeld || failure != nil || result.Status != Live || len(h.Shares) > 1 {
+		values.row = nil // the steps of P&L cannot read it
+	}
+	if isHeld {
+		v.finishMark(h, failure)
+	}
+	return isHeld
+}
+
+func (v *Valuer) finishMark(h *holding, failure *book.Exception) {
+	result := &v.result
+	result.ModelMTM = book.Optional[book.Cents]{Value: result.MTM, Set: failure == nil}
+	if failure == nil && result.Status == Live {
+		v.checkIndexMaturity(&h.record.Trade)
+	}
+	if entered := v.night.overrides[h.record.Trade.ID]; entered != nil {
+		v.applyOverride(entered, h, failure)
+	} else if failure != nil {
+		result.leaveUnmarked(failure)
+	}
+}
+
+func (v *Valuer) markShare(t tradeWithStatus, left *outstanding, values *tradeValues, mark *Mark) *book.Exception {
 	switch {
 	case left.unpriced != nil:
-		failure = book.Errorf(book.NoDefaultPrice, "",
+		return book.Errorf(book.NoDefaultPrice, "",
 			"%s is in default, with neither a final price nor a recovery quoted for this tier; "+
 				"import a quote of type recovery", left.unpriced.Entity)
+	case !(math.Abs(left.payout)+math.Abs(left.accrued) < book.MaxAmount):
+		return book.Errorf(book.NotValued, "", "the trade's claim is too large to store; check its notional and coupon")
 	case left.running > 0:
-		failure = v.markOnCurve(now.trade, left, values, &result.Mark)
-	default:
-		markDefaulted(now, left, today, &result.Mark)
+		return v.markOnCurve(t, left, values, mark)
 	}
+	markDefaulted(t, left, v.night.today, mark)
+	return nil
+}
+
+// noteDefaults raises what is doubtful about the defaults that touch a share, or nearly do.
+func (v *Valuer) noteDefaults(t tradeWithStatus, left *outstanding) {
+	today := v.night.today
 	if left.awaited != nil {
-		for d := range now.claims(today) {
+		for d := range t.claims(today) {
 			if !d.IsSettled(today) {
-				result.note(d.Exceptions...)
+				v.note(d.Exceptions...)
 			}
 		}
 	}
-	result.ModelMTM = book.Optional[book.Cents]{Value: result.MTM, Set: failure == nil}
-	if failure != nil {
-		values.row = nil
+	if d := t.unpricedMemberClaim(today); d != nil && !v.result.hasException(book.PendingClaim) {
+		v.result.noteOwn(book.Warnf(book.PendingClaim, "",
+			"the trade has matured with a claim on %s, which is not in the marks until it has a price; "+
+				"import a quote of type recovery for that name", d.Entity))
 	}
-	if entered := v.night.overrides[now.trade.ID]; entered != nil {
-		v.applyOverride(entered, now, left, failure)
-		return true
+	for i := range t.status.Defaults {
+		if d := &t.status.Defaults[i]; left.running > 0 && d.HasLapsedBy(t.trade.TradeDate) {
+			v.note(book.Warnf(book.UnsettledEvent, d.Entity,
+				"the credit event of %s on %s has no auction_date, and does not trigger trades done over a year later; "+
+					"add its auction and settlement, or delete it", d.Entity, d.Determined))
+		}
 	}
-	if failure != nil {
-		result.noteOwn(failure)
+}
+
+func (v *Valuer) checkIndexMaturity(trade *book.Trade) {
+	quoted := v.prepared.quotedMaturities
+	if quoted == nil || slices.Contains(quoted, trade.MaturityDate) {
+		return
 	}
-	return failure == nil
+	v.result.noteOwn(book.Warnf(book.IndexMaturity, "",
+		"the trade matures on %s, but %s is quoted to %v; check the trade's series and maturity, "+
+			"and the index's launch_date in entities", trade.MaturityDate, v.prepared.entity, quoted))
 }
 
 // markDefaulted marks a trade that only awaits settlement. Nothing is discounted, and it has no spread or rate risk.
@@ -103,8 +193,6 @@ func markDefaulted(now tradeWithStatus, left *outstanding, today dates.Date, mar
 		Status:         Defaulted,
 		Provenance:     provenance,
 		Factor:         now.status.FactorOn(today),
-		MTM:            book.Round(left.payout + left.accrued),
-		Accrued:        book.Round(left.accrued),
 		PV:             left.payout + left.accrued,
 		ProtectionPV:   side * left.payout,
 		PremiumPV:      -side * left.accrued,
@@ -114,14 +202,14 @@ func markDefaulted(now tradeWithStatus, left *outstanding, today dates.Date, mar
 		Rec01:          left.rec01,
 		Buckets:        mark.Buckets[:0],
 	}
+	mark.setValue(left.payout+left.accrued, left.accrued)
 }
 
 // markOnCurve marks the running share of a trade, and adds its claims on index members that have defaulted.
-func (v *Valuer) markOnCurve(trade *book.Trade, left *outstanding, values *tradeValues, mark *Mark) *book.Exception {
+func (v *Valuer) markOnCurve(t tradeWithStatus, left *outstanding, values *tradeValues, mark *Mark) *book.Exception {
+	trade := t.trade
 	p := values.prepared
-	if !p.isNeeded.Load() { // a store for every trade would make the workers fight over the cache line
-		p.isNeeded.Store(true)
-	}
+	v.tally.of(p).needsCurve = true
 	if p.pricing == nil {
 		return p.failure
 	}
@@ -132,16 +220,16 @@ func (v *Valuer) markOnCurve(trade *book.Trade, left *outstanding, values *trade
 			"the curve of %s gives this trade no finite value; check its terms and the quotes", p.key)
 	}
 
-	claims := left.payout + left.accrued
+	payout := left.payout + t.lossBeyondMaturity(p.creditCurve())
+	claims := payout + left.accrued
 	side := float64(trade.Side)
 	base := values.row[0]
 	mark.Status = Live
 	mark.Provenance = p.provenance
 	mark.Factor = left.running
-	mark.MTM = book.Round(claims + notional*unit.dirty)
-	mark.Accrued = book.Round(left.accrued + notional*unit.accrued)
+	mark.setValue(claims+notional*unit.dirty, left.accrued+notional*unit.accrued)
 	mark.PV = claims + notional*unit.dirty*p.settlementDiscount
-	mark.ProtectionPV = side * (notional*base.Protection + left.payout)
+	mark.ProtectionPV = side * (notional*base.Protection + payout)
 	mark.PremiumPV = side * (notional*unit.coupon*base.DirtyRPV01 - left.accrued)
 	mark.RPV01 = unit.rpv01
 	mark.BreakevenBP = unit.breakeven * 1e4
@@ -152,7 +240,7 @@ func (v *Valuer) markOnCurve(trade *book.Trade, left *outstanding, values *trade
 	mark.CS01 = changeIn(p.risk.cs01)
 	mark.IR01 = changeIn(p.risk.ir01)
 	mark.Rec01 = changeIn(p.risk.rec01) + left.rec01
-	mark.JTD = notional * v.jumpToDefault(trade, p, &unit, left.running)
+	mark.JTD = v.jumpToDefault(t, values, &unit, left.running)
 	mark.Buckets = mark.Buckets[:0]
 	for _, column := range p.risk.buckets {
 		mark.Buckets = append(mark.Buckets, changeIn(column))
@@ -202,39 +290,39 @@ func (v *Valuer) quotedSpread(trade *book.Trade, values *tradeValues, unit *unit
 	})
 }
 
-// jumpToDefault returns what a default today would bring a buyer of one unit of running notional:
-// the payout and any accrued premium, less the mark. A forward start that is knocked out only loses its mark.
-func (v *Valuer) jumpToDefault(trade *book.Trade, p *preparedKey, unit *unitValue, factor float64) float64 {
-	timing := &v.night.Market.Settings.Model.Timing
-	isKnockedOut := timing.KnockOutInJTD && unit.contract.Start > timing.StepIn(v.night.today)
-	besidesPayout := -unit.dirty
-	if trade.PayAccruedOnDefault && !isKnockedOut {
-		besidesPayout += unit.accrued
+// jumpToDefault returns what a default today would bring: the payout and any accrued premium, less the mark.
+// A forward start that is knocked out only loses its mark. For an index it is the member that moves the trade most.
+func (v *Valuer) jumpToDefault(t tradeWithStatus, values *tradeValues, unit *unitValue, factor float64) float64 {
+	trade := t.trade
+	today := v.night.today
+	isKnockedOut := t.timing.KnockOutInJTD && unit.contract.Start > t.timing.StepIn(today)
+	var accruedAtDefault float64
+	if trade.PayAccruedOnDefault {
+		accruedAtDefault = unit.accrued
 	}
-	switch {
-	case p.status.OfIndex():
-		return p.largestMemberJump(trade.FixedPayout(), besidesPayout, isKnockedOut) / factor
-	case isKnockedOut:
-		return besidesPayout
+	if !t.status.OfIndex() {
+		if isKnockedOut {
+			return trade.SignedNotional() * -unit.dirty
+		}
+		return trade.SignedNotional() * (-unit.dirty + accruedAtDefault + unit.payout)
 	}
-	return besidesPayout + unit.payout
-}
 
-// largestMemberJump returns, per unit of original notional, the default of one member that would move a buyer most,
-// or NaN if no member is known. A member takes its weight's share of the mark with it.
-func (p *preparedKey) largestMemberJump(
-	fixedPayout book.Optional[float64], besidesPayout float64, isKnockedOut bool,
-) float64 {
-	largest := math.NaN()
-	for _, member := range p.distinctMembers {
-		jump := besidesPayout
-		if !isKnockedOut {
-			jump += fixedPayout.Or(member.Payout)
-		}
-		jump *= member.WeightPct * book.Percent
-		if math.IsNaN(largest) || math.Abs(jump) > math.Abs(largest) {
-			largest = jump
-		}
-	}
-	return largest
+	p := values.prepared
+	// The mark holds the loss on members that await their auction, and another's default leaves that as it is.
+	oneUnit := *trade
+	oneUnit.Side = book.Buy
+	oneUnit.Notional = 100
+	perUnit := tradeWithStatus{&oneUnit, t.creditTerms}
+	loss, defaultedWeight := perUnit.lossInQuote(today)
+	whole := factor*unit.dirty + perUnit.lossBeyondMaturity(p.creditCurve())
+	return v.largestMemberJump(trade, indexContract{
+		index:            p,
+		contract:         legs.ContractOf(trade).From(today),
+		coupon:           unit.coupon,
+		fixedPayout:      trade.FixedPayout(),
+		running:          whole - loss - defaultedWeight*unit.accrued,
+		cs01:             factor * (values.row[p.risk.cs01].Value(unit.coupon) - unit.dirty),
+		accruedAtDefault: accruedAtDefault,
+		isKnockedOut:     isKnockedOut,
+	})
 }

@@ -12,7 +12,9 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/market"
+	"github.com/eodmtm/eodmtm/internal/memo"
 )
 
 // NightInputs is what a night is prepared from.
@@ -25,8 +27,13 @@ type NightInputs struct {
 	ReportCurrency book.Currency
 	// Previous is the last official run before this date, or zero for a book's first night, which has no P&L.
 	Previous book.RunID
-	// Baselines holds the markets of Previous and of every other run that a position's P&L may start from.
-	Baselines map[book.RunID]*market.Market
+	// Baselines holds Previous, and every other run that a position's P&L may start from.
+	Baselines map[book.RunID]Baseline
+	// FirstNight is the database's first official night, whose trades are opening balances. It may be zero.
+	FirstNight book.FirstMark
+	// Hindsight, if not nil, knows the credit events after this date. A trade that has since been deleted
+	// is judged by them.
+	Hindsight *events.Registry
 	// Workers is how many reference entities to work on at once.
 	Workers int
 }
@@ -42,6 +49,11 @@ type Night struct {
 	previous  *baseline
 	baselines map[book.RunID]*baseline
 	overrides map[string]*override
+	// unprepared is for the keys of trades that are over, and so need no curve.
+	unprepared memo.Map[book.CurveKey, *preparedKey]
+
+	mu      sync.Mutex
+	tallies []*tally
 }
 
 // Prepare builds every key's curve and scenarios.
@@ -60,6 +72,7 @@ func Prepare(ctx context.Context, inputs NightInputs) (*Night, error) {
 	for i, key := range packTexts(keys) {
 		prepared := &night.prepared[i]
 		prepared.key = key
+		prepared.place = i
 		prepared.sibling = night.byEntity[key.Entity]
 		night.byEntity[key.Entity] = prepared
 	}
@@ -105,6 +118,14 @@ func (night *Night) numberCurves() {
 		}
 		prepared.provenance.CurveNo = numbers[prepared.curve]
 	}
+}
+
+func (night *Night) unpreparedFor(key book.CurveKey) *preparedKey {
+	return night.unprepared.Get(key, func() *preparedKey {
+		p := &preparedKey{key: key, place: notPrepared}
+		p.identify(night.Market)
+		return p
+	})
 }
 
 // preparedFor returns what has been prepared for a key, or nil.

@@ -4,27 +4,23 @@ import (
 	"iter"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/legs"
-	"github.com/eodmtm/eodmtm/internal/market"
 )
 
-// tradeWithStatus is a trade, the credit status of its name as one night knew it, and that night's timing.
+// tradeWithStatus is a trade without events, or a share of one, under the credit terms of one night.
 type tradeWithStatus struct {
-	trade  *book.Trade
-	status *events.CreditStatus
-	timing legs.Timing
-}
-
-func withStatusIn(m *market.Market, trade *book.Trade) tradeWithStatus {
-	return tradeWithStatus{trade: trade, status: m.Events.Status(trade.CurveKey), timing: m.Settings.Model.Timing}
+	trade *book.Trade
+	*creditTerms
 }
 
 // isCoveredBy reports whether a default touches the trade at all.
 func (t tradeWithStatus) isCoveredBy(d *events.Default) bool {
 	tradedByAuction := d.Auction == dates.None || t.trade.TradeDate <= d.Auction
-	return t.trade.MaturityDate >= d.Determined && tradedByAuction && !d.IsSettled(t.trade.TradeDate)
+	tradedInTime := tradedByAuction && !d.IsSettled(t.trade.TradeDate) && !d.HasLapsedBy(t.trade.TradeDate)
+	return t.trade.MaturityDate >= d.Determined && tradedInTime
 }
 
 // isKnockedOutBy reports whether the trade is a forward start whose protection would have begun after the default.
@@ -86,17 +82,51 @@ func (t tradeWithStatus) unpricedMemberClaim(day dates.Date) *events.Default {
 
 // claimValue returns what a default is worth on a day, from the book's side: its payout, and the premium
 // up to the default that has not been paid. Premium that was paid for later days comes back.
-func (t tradeWithStatus) claimValue(d *events.Default, day dates.Date) (payout, accrued float64) {
+func (t tradeWithStatus) claimValue(d *events.Default, timing legs.Timing, day dates.Date) (payout, accrued float64) {
+	if day >= t.trade.MaturityDate {
+		timing = t.owedTiming() // the last coupon has paid for the maturity day
+	}
 	contract := legs.ContractOf(t.trade)
 	owedUntil := d.Determined + 1
 	if !t.trade.PayAccruedOnDefault {
 		owedUntil = contract.From(d.Determined).Start
 	}
-	years := t.trade.DayCount.Fraction(contract.UnpaidFrom(t.timing, day), owedUntil)
+	years := t.trade.DayCount.Fraction(contract.UnpaidFrom(timing, day), owedUntil)
 	notional := t.trade.SignedNotional() * d.Weight
 	payout = notional * t.trade.FixedPayout().Or(1-d.Price.Value)
 	accrued = -notional * t.trade.CouponBP * book.BasisPoint * years
 	return payout, accrued
+}
+
+// lossInQuote returns what a buyer of one unit is owed for index members that have defaulted but are not yet
+// auctioned, and their weight. The index's quote holds that loss. Members without a price are left out.
+func (t tradeWithStatus) lossInQuote(day dates.Date) (loss, weight float64) {
+	if !t.status.OfIndex() {
+		return 0, 0
+	}
+	for i := range t.status.Defaults {
+		d := &t.status.Defaults[i]
+		if d.Price.Set && !t.hasLeftIndex(d, day) && t.isCoveredBy(d) && !t.isKnockedOutBy(d) {
+			loss += d.Weight * t.trade.FixedPayout().Or(1-d.Price.Value)
+			weight += d.Weight
+		}
+	}
+	return loss, weight
+}
+
+// lossBeyondMaturity returns the part of lossInQuote that a running trade would miss on a curve, from the book's side.
+// The curve spreads that loss over its first segment, but a trade that matures sooner is owed all of it.
+func (t tradeWithStatus) lossBeyondMaturity(curve *curves.CreditCurve) float64 {
+	if t.status == nil || t.trade.MaturityDate >= curve.Nodes[0].Date || t.rules == book.FirstRules {
+		return 0
+	}
+	loss, _ := t.lossInQuote(curve.Pricing.Today)
+	wholeSegment := curve.ParLegs(curve.Nodes[0].Date).UnitProtection
+	if loss == 0 || wholeSegment <= 0 {
+		return 0
+	}
+	shareOnCurve := curve.ParLegs(t.trade.MaturityDate).UnitProtection / wholeSegment
+	return t.trade.SignedNotional() * loss * (1 - shareOnCurve)
 }
 
 // outstanding is what there is to mark of a trade on a day.
@@ -112,11 +142,6 @@ type outstanding struct {
 }
 
 func (o *outstanding) isOver() bool { return o.running == 0 && o.awaited == nil }
-
-func (t tradeWithStatus) isOverOn(day dates.Date) bool {
-	left := t.outstandingOn(day)
-	return left.isOver()
-}
 
 func (t tradeWithStatus) outstandingOn(day dates.Date) (left outstanding) {
 	if !t.trade.IsOpen(day) {
@@ -136,7 +161,7 @@ func (t tradeWithStatus) outstandingOn(day dates.Date) (left outstanding) {
 		if d.IsSettled(day) {
 			continue
 		}
-		payout, accrued := t.claimValue(d, day)
+		payout, accrued := t.claimValue(d, t.timing, day)
 		left.awaited = d
 		left.payout += payout
 		left.accrued += accrued

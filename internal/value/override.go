@@ -17,7 +17,7 @@ type override struct {
 
 // applyOverride replaces the value of a mark, and keeps the model's accrued and risk.
 // failure says why the model has no value, if it has none.
-func (v *Valuer) applyOverride(entered *override, now tradeWithStatus, left *outstanding, failure *book.Exception) {
+func (v *Valuer) applyOverride(entered *override, h *holding, failure *book.Exception) {
 	entered.isUsed.Store(true)
 	mark := &v.result.Mark
 	warning := book.Warnf(book.Overridden, "",
@@ -26,13 +26,13 @@ func (v *Valuer) applyOverride(entered *override, now tradeWithStatus, left *out
 		warning.Message += "; the model has " + mark.MTM.String()
 	} else {
 		warning.Message += "; the model has no value: " + failure.Message
-		markWithoutModel(now, left, v.night.today, mark)
+		markWithoutModel(h, v.night.today, mark)
 	}
 	v.result.noteOwn(warning)
 
 	mark.PV = entered.MTM.Amount()
 	if mark.Status == Live {
-		mark.PV *= v.night.preparedFor(&now.trade.CurveKey).settlementDiscount
+		mark.PV *= v.prepared.settlementDiscount
 	}
 	mark.Status = Overridden
 	mark.FairValueLevel = 3
@@ -40,19 +40,23 @@ func (v *Valuer) applyOverride(entered *override, now tradeWithStatus, left *out
 }
 
 // markWithoutModel fills in the figures that need no curve.
-func markWithoutModel(now tradeWithStatus, left *outstanding, today dates.Date, mark *Mark) {
-	trade := now.trade
-	accrued := left.accrued
-	if left.running > 0 {
-		var schedule legs.Schedule
-		schedule.Fill(legs.ContractOf(trade), now.timing, today)
-		accrued -= trade.SignedNotional() * left.running * trade.CouponBP * book.BasisPoint * schedule.AccruedYears()
+func markWithoutModel(h *holding, today dates.Date, mark *Mark) {
+	var accrued float64
+	for _, share := range h.Shares {
+		left := h.share(share).outstandingOn(today)
+		accrued += left.accrued
+		if left.running > 0 {
+			var schedule legs.Schedule
+			schedule.Fill(legs.ContractOf(share), h.terms.timing, today)
+			notional := share.SignedNotional() * left.running
+			accrued -= notional * share.CouponBP * book.BasisPoint * schedule.AccruedYears()
+		}
 	}
 	none := math.NaN()
 	*mark = Mark{
 		Provenance:     Provenance{Source: market.FromOverride, QuoteDate: today, RecoveryPct: none},
-		Factor:         now.status.FactorOn(today),
-		Accrued:        book.Round(accrued),
+		Factor:         h.terms.status.FactorOn(today),
+		Accrued:        book.RoundIfFinite(accrued).Value,
 		ProtectionPV:   none,
 		PremiumPV:      none,
 		RPV01:          none,

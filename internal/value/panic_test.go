@@ -24,7 +24,7 @@ func TestAPanicInOneCurveCostsOnlyThatName(t *testing.T) {
 	}
 	var marked []string
 	var exceptions []*book.Exception
-	trades := []book.Trade{booktest.Trade("BROKEN"), booktest.Trade("SOUND")}
+	trades := []book.Record{{Trade: booktest.Trade("BROKEN")}, {Trade: booktest.Trade("SOUND")}}
 	_, err = MarkOnce(t.Context(), m, trades, func(result *Result) {
 		exceptions = append(exceptions, result.Exceptions...)
 		if result.isMarked() {

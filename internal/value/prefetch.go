@@ -19,20 +19,15 @@ func (v *Valuer) lookUp(positions []book.Position) []tradeValues {
 	found := v.lookedUp[:len(positions)]
 	for i := range positions {
 		trade := &positions[i].Trade
-		found[i] = tradeValues{
-			prepared: v.night.preparedFor(&trade.CurveKey),
-			standard: v.night.standard.positionOf(trade),
-		}
+		found[i].prepared = v.night.preparedFor(&trade.CurveKey)
 	}
 	var sum float64
 	for i := range found {
 		values := &found[i]
-		values.row = values.prepared.standardRow(values.standard)
-		if values.row == nil {
-			values.standard = notStandard
-			continue
+		*values = v.valuesOf(&positions[i].Trade, values.prepared)
+		if values.row != nil {
+			sum += touch(values.prepared, values.standard, values.row)
 		}
-		sum += touch(values.prepared, values.standard, values.row)
 	}
 	v.prefetched = sum // so that the compiler keeps the reads
 	return found

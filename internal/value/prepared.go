@@ -2,14 +2,11 @@ package value
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"sync/atomic"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
-	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/panics"
 )
@@ -20,8 +17,11 @@ type preparedKey struct {
 	key book.CurveKey
 	// sibling is the entity's next key, in another tier, currency or clause.
 	sibling *preparedKey
-	// isNeeded is set once a trade asks for the curve; only then do its exceptions matter.
-	isNeeded atomic.Bool
+	// place is the key's position among the night's, or notPrepared.
+	place int
+	// isSucceeded says that the trades are now on another entity than the key's.
+	isSucceeded bool
+	terms       creditTerms
 
 	// standardRows has a row of scenario values for each standard contract, one row after another.
 	standardRows       []curves.LegValues
@@ -32,18 +32,32 @@ type preparedKey struct {
 	settlementDiscount float64
 	provenance         Provenance
 	pricing            *curves.Pricing // nil without a curve
-	status             *events.CreditStatus
-	steps              *stepCurves // from the previous night
+	steps              *stepCurves     // from the previous night
 
+	entity     string // after any succession
 	curve      *market.Curve
 	failure    *book.Exception // why there is no curve
 	exceptions []*book.Exception
 	scenarios  curves.ScenarioSet
 	checks     []market.PriceCheck
-	members    []events.MemberShare
-	// distinctMembers has one member for each weight and payout, since an index trade looks through them all.
-	distinctMembers []events.MemberShare
+	hasCS01    bool
+	// members are those of an index, and quotedMaturities those of an index series with quotes of its own.
+	members          []member
+	quotedMaturities []dates.Date
 }
+
+const notPrepared = -1
+
+// identify works out what the key's trades are on, which needs no curve.
+func (p *preparedKey) identify(m *market.Market) {
+	p.entity = m.Events.Successor(p.key.Entity)
+	p.isSucceeded = p.entity != p.key.Entity
+	p.terms = creditTermsIn(m, p.key)
+	p.failure = book.Errorf(book.InternalError, p.entity,
+		"a fault in eodmtm: no curve was prepared for %s; please report it with this message", p.key)
+}
+
+func (p *preparedKey) creditCurve() *curves.CreditCurve { return creditCurveOf(p.curve) }
 
 func (p *preparedKey) prepare(night *Night, calculator *curves.Calculator) {
 	defer func() {
@@ -54,7 +68,7 @@ func (p *preparedKey) prepare(night *Night, calculator *curves.Calculator) {
 			p.failure = book.FromPanic(p.key.Entity, fmt.Sprintf("building the curve of %s", p.key), fault)
 		}
 	}()
-	p.status = night.Market.Events.Status(p.key)
+	p.identify(night.Market)
 	latestMaturity := night.Keys[p.key]
 	if latestMaturity <= night.today {
 		return
@@ -64,14 +78,14 @@ func (p *preparedKey) prepare(night *Night, calculator *curves.Calculator) {
 	p.exceptions = found.Exceptions
 	p.failure = failure
 	if night.previous != nil {
-		p.steps = night.previous.buildSteps(p.key, p.curve)
+		p.steps = night.previous.buildSteps(p.key, &p.terms)
 	}
 	if p.curve == nil {
 		return
 	}
 	p.describeCurve()
-	if p.status != nil {
-		p.prepareMembers(night)
+	if p.terms.status.OfIndex() {
+		p.prepareIndex(night.Market)
 	}
 	p.check(night, latestMaturity)
 	p.prepareScenarios()
@@ -97,30 +111,28 @@ func (p *preparedKey) note(exceptions ...*book.Exception) {
 	p.exceptions = append(p.exceptions, exceptions...)
 }
 
-func (p *preparedKey) prepareMembers(night *Night) {
-	nightBefore := dates.None
-	if night.previous != nil {
-		nightBefore = night.previous.date
+func (p *preparedKey) prepareIndex(m *market.Market) {
+	key := m.Events.Current(p.key)
+	p.note(m.Events.CheckMembers(key)...)
+	if p.steps != nil && p.steps.then != nil {
+		p.note(p.terms.status.CheckFirstFactor(p.entity, p.steps.terms.status)...)
 	}
-	p.note(p.status.Exceptions...)
-	p.note(night.Market.Events.CheckFactor(p.key, nightBefore)...)
-	p.members = night.Market.MemberShares(p.key, p.curve.Recovery)
-	for _, member := range p.members {
-		isAlike := func(other events.MemberShare) bool {
-			return other.WeightPct == member.WeightPct && other.Payout == member.Payout
-		}
-		if !math.IsNaN(member.Payout) && !slices.ContainsFunc(p.distinctMembers, isAlike) {
-			p.distinctMembers = append(p.distinctMembers, member)
+	p.members = membersOf(m, key, p.curve.Recovery)
+	isQuoted := p.curve.Source == market.FromCDS || p.curve.Source == market.FromStale
+	if isQuoted && m.Events.HasFixedMaturities(p.entity) {
+		for _, node := range p.curve.Nodes {
+			p.quotedMaturities = append(p.quotedMaturities, node.Date)
 		}
 	}
 }
 
 func (p *preparedKey) check(night *Night, latestMaturity dates.Date) {
 	checker := market.Checker{Market: night.Market, Limits: night.Limits}
-	checks, warnings := checker.Check(p.key, p.curve)
+	key := night.Market.Events.Current(p.key)
+	checks, warnings := checker.Check(key, p.curve)
 	p.checks = checks
 	p.note(warnings...)
-	p.note(checker.CheckExtrapolation(p.key, p.curve, latestMaturity)...)
+	p.note(checker.CheckExtrapolation(key, p.curve, latestMaturity)...)
 	if p.steps != nil {
 		p.note(checker.CheckEquityMove(p.curve, p.steps.then)...)
 	}
@@ -129,8 +141,10 @@ func (p *preparedKey) check(night *Night, latestMaturity dates.Date) {
 // prepareScenarios gathers the curves that each trade is valued on: for its mark, its risk and its P&L.
 func (p *preparedKey) prepareScenarios() {
 	scenarios := riskScenarios(p.curve.CreditCurve)
-	if slices.ContainsFunc(scenarios, func(s curves.Scenario) bool { return s.Curve == nil }) {
-		p.note(book.Warnf(book.NoRisk, p.key.Entity,
+	isMissing := func(s curves.Scenario) bool { return s.Curve == nil }
+	p.hasCS01 = !slices.Contains(scenarios, curves.Scenario{Name: cs01Scenario})
+	if slices.ContainsFunc(scenarios, isMissing) {
+		p.note(book.Warnf(book.NoRisk, p.entity,
 			"a bumped curve of %s cannot exist, since default is all but certain or recovery is near 100%%; "+
 				"the risk figures that need it are null", p.curve.Key))
 	}

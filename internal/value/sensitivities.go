@@ -22,6 +22,10 @@ func bucketScenario(node int) curves.ScenarioName {
 
 var ratesUpOneBP = curves.ParallelRateShift(book.BasisPoint)
 
+func spreadsUpOneBP(curve *curves.CreditCurve) curves.Shift {
+	return curves.Shift{Spreads: slices.Repeat([]float64{book.BasisPoint}, len(curve.Nodes))}
+}
+
 // riskScenarios returns a curve, and that curve with each of its inputs bumped in turn.
 func riskScenarios(curve *curves.CreditCurve) []curves.Scenario {
 	nodes := len(curve.Nodes)
@@ -30,7 +34,7 @@ func riskScenarios(curve *curves.CreditCurve) []curves.Scenario {
 	add := func(name curves.ScenarioName, shift curves.Shift) {
 		scenarios = append(scenarios, curves.Scenario{Name: name, Curve: shifter.Apply(shift)})
 	}
-	add(cs01Scenario, curves.Shift{Spreads: slices.Repeat([]float64{book.BasisPoint}, nodes)})
+	add(cs01Scenario, spreadsUpOneBP(curve))
 	add(ir01Scenario, curves.Shift{Rates: ratesUpOneBP})
 	add(rec01Scenario, curves.Shift{Recovery: book.Some(curve.Recovery + book.Percent)})
 	for node := range nodes {

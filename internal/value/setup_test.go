@@ -1,6 +1,7 @@
 package value
 
 import (
+	"reflect"
 	"testing"
 
 	"github.com/eodmtm/eodmtm/internal/book"
@@ -26,7 +27,8 @@ func marketOf(t *testing.T, inputs *book.Inputs, changes ...func(*market.Setting
 // markOf marks one trade on a book's first night.
 func markOf(t *testing.T, m *market.Market, trade book.Trade) (result Result) {
 	t.Helper()
-	if _, err := MarkOnce(t.Context(), m, []book.Trade{trade}, func(r *Result) { result = *r }); err != nil {
+	records := []book.Record{{Trade: trade}}
+	if _, err := MarkOnce(t.Context(), m, records, func(r *Result) { result = *r }); err != nil {
 		t.Fatal(err)
 	}
 	return result
@@ -37,20 +39,23 @@ func nextNight(t *testing.T, then, now *market.Market, was, is book.Trade) (resu
 	t.Helper()
 	const previous book.RunID = 1
 	last := markOf(t, then, was)
-	position := book.Position{Trade: is, Baseline: previous}
+	position := book.Position{Record: book.Record{Trade: is}, Baseline: previous}
 	if last.isMarked() {
 		position.LastMTM = book.Some(last.MTM)
 		position.LastModelMTM = last.ModelMTM
 	}
 	if was != is {
-		position.Change = book.Amended
-		position.Earlier = &was
+		position.Earlier = &book.Record{Trade: was}
+	}
+	baseline := Baseline{Market: then}
+	if !reflect.DeepEqual(then.Settings, now.Settings) {
+		baseline.TonightUnderItsSettings = marketOf(t, now.Inputs, func(s *market.Settings) { *s = then.Settings })
 	}
 	night, err := Prepare(t.Context(), NightInputs{
 		Market:    now,
 		Keys:      map[book.CurveKey]dates.Date{is.CurveKey: is.MaturityDate},
 		Previous:  previous,
-		Baselines: map[book.RunID]*market.Market{previous: then},
+		Baselines: map[book.RunID]Baseline{previous: baseline},
 		Workers:   1,
 	})
 	if err != nil {

@@ -3,7 +3,6 @@ package value
 import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
-	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/market"
 )
 
@@ -26,10 +25,10 @@ func (s marketStep) scenario() curves.ScenarioName { return curves.ScenarioName(
 // stepCurves lead from a key's curve on a baseline to its curve tonight, one input at a time.
 // All are dated tonight and use the baseline's settings. One that cannot be built is nil.
 type stepCurves struct {
-	// status is the name's credit status as the baseline knew it.
-	status *events.CreditStatus
-	// sameCash says that neither a credit event nor a change of timing has come between.
-	sameCash bool
+	// terms are the baseline's, and termsTonight are tonight's under the baseline's settings.
+	terms, termsTonight creditTerms
+	// sameStatus says that no credit event has come between, and sameCash that no change of timing has either.
+	sameStatus, sameCash bool
 	// columns says where each curve stands among the key's scenarios, if it does.
 	columns [marketSteps]int
 	curves  [marketSteps]*curves.CreditCurve
@@ -37,32 +36,42 @@ type stepCurves struct {
 	then *market.Curve
 }
 
-// buildSteps takes tonight's curve, or nil if there is none or no trade needs one.
-func (b *baseline) buildSteps(key book.CurveKey, tonight *market.Curve) *stepCurves {
-	s := &stepCurves{status: b.market.Events.Status(key)}
-	s.sameCash = s.status.SameAs(b.tonight.Events.Status(key)) && b.timing == b.tonight.Settings.Model.Timing
+// buildSteps takes the terms that tonight's marks are made under.
+func (b *baseline) buildSteps(key book.CurveKey, asMarked *creditTerms) *stepCurves {
+	s := &stepCurves{terms: creditTermsIn(b.market, key), termsTonight: creditTermsIn(b.tonight, key)}
+	s.sameStatus = s.terms.status.SameAs(s.termsTonight.status)
+	s.sameCash = s.sameStatus && s.terms.giveSameCashAs(asMarked)
 	for step := range marketSteps {
 		s.columns[step] = curves.NoColumn
 	}
-	pricings := b.pricingsOf(key.Currency)
-	found, _ := b.market.Resolve(key)
-	s.then = found.Curve
+	newRates := b.tonight.Discounting(key.Currency).Pricing
+	then, _ := b.market.Resolve(key)
+	s.then = then.Curve
 	if s.then != nil {
-		s.curves[timeStep] = bootstrapOrNil(s.then.Inputs, pricings.oldRates)
-		s.curves[ratesStep] = bootstrapOrNil(s.then.Inputs, pricings.newRates)
+		s.curves[timeStep] = bootstrapOrNil(s.then.Inputs, b.pricingOnOldRates(key.Currency))
+		s.curves[ratesStep] = s.onNewRates(newRates)
 	}
+	found, _ := b.tonight.Resolve(key)
+	tonight := found.Curve
 	if tonight == nil {
 		return s
 	}
+	s.curves[spreadStep] = tonight.CreditCurve
 	s.curves[recoveryStep] = tonight.CreditCurve
-	if !b.sameSettings {
-		s.curves[recoveryStep] = bootstrapOrNil(tonight.Inputs, pricings.newRates)
-	}
-	s.curves[spreadStep] = s.curves[recoveryStep]
 	if s.then != nil && !tonight.Inputs.HasRecoveryOf(s.then.Inputs) {
-		s.curves[spreadStep] = bootstrapOrNil(tonight.Inputs.WithRecoveryOf(s.then.Inputs), pricings.newRates)
+		s.curves[spreadStep] = bootstrapOrNil(tonight.Inputs.WithRecoveryOf(s.then.Inputs), newRates)
 	}
 	return s
+}
+
+// onNewRates returns the baseline's credit curve on tonight's rates. A bond's price held still would move
+// the credit spread against the rates, so a curve from bonds keeps its par spreads instead, as it does for ir01.
+func (s *stepCurves) onNewRates(newRates *curves.Pricing) *curves.CreditCurve {
+	_, isFromBonds := s.then.Inputs.Prices.(curves.BondPrices)
+	if isFromBonds && s.curves[timeStep] != nil {
+		return s.curves[timeStep].Shifter().OnRates(newRates)
+	}
+	return bootstrapOrNil(s.then.Inputs, newRates)
 }
 
 func bootstrapOrNil(inputs curves.CurveInputs, pricing *curves.Pricing) *curves.CreditCurve {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
-	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/market"
 )
 
@@ -14,12 +13,13 @@ import (
 type Usage struct {
 	Curves    []NumberedCurve
 	Discounts []*curves.Pricing
-	Indices   []IndexShares
+	Indices   []IndexRisk
 	Checks    []market.PriceCheck
 	// CrossSections are the regressions on peers, if a mark or a check rests on them.
 	CrossSections []*market.CrossSection
 	Outlooks      []market.Outlook
-	Exceptions    []*book.Exception
+	// Exceptions are those that name no marked trade, each once.
+	Exceptions []*book.Exception
 }
 
 // NumberedCurve is a credit curve and the number by which marks refer to it.
@@ -28,27 +28,24 @@ type NumberedCurve struct {
 	*market.Curve
 }
 
-// IndexShares is what a traded index is made of.
-type IndexShares struct {
-	Key    book.CurveKey
-	Shares []events.MemberShare
-}
-
-// Usage is to be called once every trade has been valued. An exception that keys share appears once for each.
+// Usage is to be called once every trade has been valued.
 func (night *Night) Usage() (usage Usage) {
-	usage.Outlooks, usage.Exceptions = night.Market.Equity.Outlooks()
-	currencies := make(map[book.Currency]bool)
+	all := newTally(len(night.prepared))
+	for _, t := range night.tallies {
+		all.merge(t)
+	}
+	byCurrency := make(map[book.Currency][]*preparedKey)
 	isListed := make(map[*market.Curve]bool)
-	for i := range night.prepared {
-		p := &night.prepared[i]
-		if !p.isNeeded.Load() {
+	for place := range night.prepared {
+		p := &night.prepared[place]
+		if all.of(p).isHeld && p.terms.status != nil {
+			all.noteAll(p.terms.status.Exceptions, p)
+		}
+		if !all.of(p).needsCurve {
 			continue
 		}
-		currencies[p.key.Currency] = true
-		usage.Exceptions = append(usage.Exceptions, p.exceptions...)
-		if len(p.members) > 0 {
-			usage.Indices = append(usage.Indices, IndexShares{p.key, p.members})
-		}
+		byCurrency[p.key.Currency] = append(byCurrency[p.key.Currency], p)
+		all.noteAll(p.exceptions, p)
 		if p.curve != nil && !isListed[p.curve] {
 			isListed[p.curve] = true
 			usage.Curves = append(usage.Curves, NumberedCurve{p.provenance.CurveNo, p.curve})
@@ -58,15 +55,33 @@ func (night *Night) Usage() (usage Usage) {
 	if slices.ContainsFunc(usage.Checks, func(check market.PriceCheck) bool { return check.FromPeers }) {
 		usage.CrossSections = night.Market.Peers.CrossSections()
 	}
-	for _, currency := range slices.Sorted(maps.Keys(currencies)) {
+	for _, currency := range slices.Sorted(maps.Keys(byCurrency)) {
 		discounting := night.Market.Discounting(currency)
-		usage.Exceptions = append(usage.Exceptions, discounting.Exceptions...)
+		all.noteAll(discounting.Exceptions, byCurrency[currency]...)
 		if discounting.Pricing != nil {
 			usage.Discounts = append(usage.Discounts, discounting.Pricing)
 		}
 	}
-	usage.Exceptions = slices.Concat(usage.Exceptions, night.unusedOverrides(), night.Market.Peers.Faults())
+	usage.Indices = all.indexRisks(night.prepared)
+
+	byEntity := night.keysByPresentEntity()
+	outlooks, earlyWarnings := night.Market.Equity.Outlooks()
+	usage.Outlooks = outlooks
+	for _, warning := range append(earlyWarnings, night.Market.Peers.Faults()...) {
+		all.note(warning, byEntity[warning.Entity]...)
+	}
+	night.checkEntityNames(all, byEntity)
+	usage.Exceptions = slices.Concat(night.withAmounts(all), night.checkHolderNames(all), night.unusedOverrides())
 	return usage
+}
+
+func (night *Night) keysByPresentEntity() map[string][]*preparedKey {
+	byEntity := make(map[string][]*preparedKey, len(night.byEntity))
+	for place := range night.prepared {
+		p := &night.prepared[place]
+		byEntity[p.entity] = append(byEntity[p.entity], p)
+	}
+	return byEntity
 }
 
 func (night *Night) unusedOverrides() (warnings []*book.Exception) {

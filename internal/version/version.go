@@ -6,10 +6,22 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"sync"
+
+	"golang.org/x/sys/cpu"
 )
 
 const release = "1.0.0"
+
+// Processor names the kind of processor, as far as it can change a result: one with fused multiply-add
+// rounds exponentials and products otherwise than one without.
+func Processor() string {
+	if runtime.GOARCH == "amd64" && cpu.X86.HasFMA && cpu.X86.HasAVX {
+		return "amd64+fma"
+	}
+	return runtime.GOARCH
+}
 
 // String returns the release and the start of the binary's SHA-256. The hash tells builds of one release apart,
 // so that a night is not skipped as unchanged after a fix.
