@@ -13,6 +13,7 @@ CREATE TABLE first_mark_results (
     trade_id     text COLLATE "C" NOT NULL,
     first_marked date NOT NULL,
     step_in_days integer NOT NULL, -- of that night's model
+    uses_holidays boolean NOT NULL,
     is_opening   boolean NOT NULL
 );
 CREATE INDEX ON first_mark_results (run_id);
@@ -40,6 +41,57 @@ BEGIN
     FOR results IN SELECT tgrelid::regclass FROM pg_trigger WHERE (tgfoid, tgname) = ('guard_results'::regproc, 'guard_delete') LOOP
         EXECUTE format('DELETE FROM %s WHERE run_id = $1', results) USING run;
     END LOOP;
+    RETURN true;
+END $$;
+
+-- Whether the quotes, rates or FX of a run's date are no longer the versions that it read.
+CREATE FUNCTION has_market_changed(run bigint) RETURNS boolean
+LANGUAGE plpgsql STABLE SET search_path = eodmtm, pg_temp AS $$
+DECLARE
+    this run_log := (SELECT run_log FROM run_log WHERE run_id = run);
+    later bigint[] := ARRAY(SELECT revision FROM revisions WHERE NOT revision <@ this.revisions);
+    input text;
+    has_changed boolean;
+BEGIN
+    FOREACH input IN ARRAY '{cds_quotes,bond_quotes,rates,fx_rates}'::text[] LOOP
+        EXECUTE format($sql$
+            SELECT EXISTS (SELECT FROM %I WHERE date = $1 AND NOT revision <@ $2)
+                OR EXISTS (SELECT FROM %I WHERE date = $1 AND revision <@ $2 AND superseded_in = ANY ($3))
+        $sql$, input, input || '_history') INTO has_changed USING this.date, this.revisions, later;
+        EXIT WHEN has_changed;
+    END LOOP;
+    RETURN has_changed;
+END $$;
+
+CREATE OR REPLACE FUNCTION sign_off(run bigint, name text, despite_errors boolean) RETURNS boolean
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
+DECLARE
+    this record;
+    seen int8multirange;
+    objection text;
+BEGIN
+    SELECT revisions INTO seen FROM run_log WHERE run_id = run FOR SHARE; -- waits for a prune, or holds it off
+    SELECT date, (counts ->> 'errors')::bigint AS errors, pnl_outdated, signed_by INTO this
+    FROM runs WHERE run_id = run AND official;
+    IF NOT FOUND THEN
+        RAISE EXCEPTION 'run % is not an official run', run;
+    ELSIF this.signed_by IS NOT NULL THEN
+        RETURN false;
+    END IF;
+    objection := CASE
+        WHEN despite_errors THEN NULL
+        WHEN this.errors > 0 THEN format('%s has %s open errors; clear them and run again', this.date, this.errors)
+        WHEN this.pnl_outdated THEN format('the P&L of %s starts from a superseded run; run the date again', this.date)
+        WHEN ARRAY(SELECT (trade_id, revision) FROM overrides WHERE date = this.date ORDER BY 1)
+            <> ARRAY(SELECT (trade_id, revision) FROM overrides_as_of(seen) WHERE date = this.date ORDER BY 1)
+            THEN format('the overrides of %s have changed since its run; run the date again', this.date)
+        WHEN has_market_changed(run)
+            THEN format('quotes, rates or FX of %s have changed since its run; run the date again', this.date)
+    END;
+    IF objection IS NOT NULL THEN
+        RAISE EXCEPTION '%, or sign off with --accept-errors', objection;
+    END IF;
+    INSERT INTO signoffs (run_id, date, signed_by, open_errors) VALUES (run, this.date, name, this.errors);
     RETURN true;
 END $$;
 
@@ -75,6 +127,7 @@ CALL revise_view('marks', $$
     counterparty: The other party on this date.
     entity: The reference entity or index, after any succession.
     notional: The notional on this date, after unwinds and increases; for an index, before its factor.
+    fair_value_level: 2 for observable inputs; 3 for a proxy, an equity-implied curve, an override, an old default price or a trade far beyond its curve.
     traded_notional: The notional that the trade was done on.
 $$);
 
@@ -132,6 +185,10 @@ CALL revise_view('exceptions', $$
 $$);
 COMMENT ON VIEW exceptions IS 'One row per warning or error that a run raised.';
 COMMENT ON VIEW all_exceptions IS 'One row per warning or error that a run raised. Every published run, superseded and trial ones too.';
+
+CALL revise_view('equity_signals', $$
+    status: ok, or why there is no intensity: suspect_units, too_few_observations, stale_price, stale_balance_sheet, sigma_at_bound, no_macro, too_few_financials or internal_error.
+$$);
 
 CREATE OR REPLACE VIEW all_name_risk AS
 SELECT date, run_id, model, name AS entity, currency, sum(cs01) AS cs01, sum(jtd) AS jtd,

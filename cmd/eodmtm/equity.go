@@ -33,6 +33,8 @@ type equityFlags struct {
 	MaxIntensity    float64  `default:"5" help:"The cap of an intensity or hazard rate, per year."`
 	MinFinancials   int      `default:"10" help:"Financial firms needed for the common shock."`
 	MinPeers        int      `default:"5" help:"Quoted names needed to fit the risk premium."`
+	MinCapToAssets  float64  `default:"0.00001" help:"Refuse a market cap below this many times total assets; 0 turns it off."`
+	MaxCapToAssets  float64  `default:"1000" help:"Refuse a market cap above this many times total assets; 0 turns it off."`
 }
 
 // settings returns all but a stored set of coefficients, which needs the database.
@@ -51,6 +53,8 @@ func (f equityFlags) settings() (equity.Settings, error) {
 			HighestIntensity:   f.MaxIntensity,
 			FewestFinancials:   f.MinFinancials,
 			FewestPeers:        f.MinPeers,
+			LowestCapToAssets:  f.MinCapToAssets,
+			HighestCapToAssets: f.MaxCapToAssets,
 		},
 	}
 	if f.Premium != nil {
@@ -69,6 +73,8 @@ func (f equityFlags) settings() (equity.Settings, error) {
 		within("equity-max-intensity", &f.MaxIntensity, f.MinIntensity, 10),
 		within("equity-min-financials", &f.MinFinancials, 1, 100),
 		within("equity-min-peers", &f.MinPeers, 1, 1e6),
+		within("equity-min-cap-to-assets", &f.MinCapToAssets, 0, 1),
+		within("equity-max-cap-to-assets", &f.MaxCapToAssets, 0, 1e12),
 	)
 }
 

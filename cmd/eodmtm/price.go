@@ -11,6 +11,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/job"
+	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
@@ -24,6 +25,7 @@ type priceCommand struct {
 	Side        string        `enum:"buy,sell" default:"buy" help:"buy or sell protection."`
 	Currency    book.Currency `default:"USD" help:"The currency, which chooses the stored discount curve."`
 	RatePct     *float64      `aliases:"rate" placeholder:"PCT" help:"Discount at this flat, continuous rate, with no database."`
+	Calendar    string        `placeholder:"CAL" help:"The holidays that move coupon dates: US, GB, TARGET, JP, several joined by +, or NONE."`
 	Date        dates.Date    `placeholder:"YYYY-MM-DD" help:"The trade date (default: today in --timezone)."`
 	curveFlags
 	textOrJSON
@@ -53,7 +55,9 @@ func (c *priceCommand) maturityDate(date dates.Date) (dates.Date, error) {
 }
 
 // contract returns the trade that the flags describe, and the one quote of its curve.
-func (c *priceCommand) contract(date dates.Date) (quote book.CDSQuote, trade book.Trade, err error) {
+func (c *priceCommand) contract(
+	date dates.Date, settings market.Settings,
+) (quote book.CDSQuote, trade book.Trade, err error) {
 	if err := c.checkRanges(); err != nil {
 		return quote, trade, err
 	}
@@ -65,12 +69,17 @@ func (c *priceCommand) contract(date dates.Date) (quote book.CDSQuote, trade boo
 		err := usagef("--maturity %s is too soon: protection bought on %s would have ended", maturity, date)
 		return quote, trade, err
 	}
+	conventions := book.StandardConventions
+	conventions.Calendar, err = dates.ParseCalendar(strings.ToUpper(c.Calendar))
+	if err != nil {
+		return quote, trade, usagef("--calendar: %v", err)
+	}
 	key := book.CurveKey{Entity: "the contract", Currency: book.Currency(strings.ToUpper(string(c.Currency)))}
 	quote = book.CDSQuote{
 		Date:        date,
 		CurveKey:    key,
 		Term:        book.Term{Maturity: maturity},
-		Conventions: book.StandardConventions,
+		Conventions: conventions,
 		CouponBP:    c.CouponBP,
 		RecoveryPct: book.Some(c.RecoveryPct),
 	}
@@ -83,13 +92,13 @@ func (c *priceCommand) contract(date dates.Date) (quote book.CDSQuote, trade boo
 	}
 	trade = book.Trade{
 		CurveKey:      key,
-		Conventions:   book.StandardConventions,
+		Conventions:   conventions,
 		Side:          book.Buy,
 		Notional:      book.Round(c.Notional),
 		CouponBP:      c.CouponBP,
 		TradeDate:     date,
 		MaturityDate:  maturity,
-		EffectiveDate: c.Model.QuotedContract(date, maturity, book.StandardConventions).Start,
+		EffectiveDate: settings.TimingOf(key.Currency, date).QuotedContract(date, maturity, conventions).Start,
 	}
 	if c.Side == book.Sell.String() {
 		trade.Side = book.Sell
@@ -106,7 +115,7 @@ func (c *priceCommand) Run(ctx context.Context, env *environment) error {
 	if err != nil {
 		return err
 	}
-	quote, trade, err := c.contract(date)
+	quote, trade, err := c.contract(date, settings)
 	if err != nil {
 		return err
 	}

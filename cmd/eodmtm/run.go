@@ -27,6 +27,7 @@ type curveFlags struct {
 	Discount       []book.CurveName      `placeholder:"CURVE" help:"Discount this curve's currency on it, instead of on the overnight or Libor curve. Repeatable."`
 	NegativeHazard curves.NegativeHazard `enum:"refuse,allow,floor" default:"refuse" help:"For quotes that need a negative hazard rate: refuse, allow or floor."`
 	Claim          curves.Claim          `enum:"face-accrued,no-default" default:"face-accrued" help:"A bondholder's claim in default: face-accrued or no-default."`
+	Holidays       curves.Holidays       `enum:"isda,none" default:"isda" help:"isda applies ISDA's Tokyo and New York holiday lists to yen and dollars; none applies neither."`
 	StaleDays      int                   `default:"5" help:"How many weekdays old a quote may be and still stand in."`
 }
 
@@ -39,6 +40,7 @@ func (f curveFlags) settings() (market.Settings, error) {
 	settings.Discount = f.Discount
 	settings.NegativeHazard = f.NegativeHazard
 	settings.Claim = f.Claim
+	settings.Holidays = f.Holidays
 	settings.StaleDays = f.StaleDays
 	return settings, within("stale-days", &f.StaleDays, 0, mostDaysBack)
 }
@@ -70,10 +72,7 @@ type runCommand struct {
 
 	Severity []string `placeholder:"CODE=LEVEL" help:"Make an exception code an error or a warning. Repeatable."`
 
-	MaxBasisBP       float64 `name:"max-basis-bp" group:"Price checks (0 turns one off)" default:"50" help:"Warn if bonds or index members differ from the spread used by more than this, and by more than a fifth."`
-	MaxMovePct       float64 `group:"Price checks (0 turns one off)" default:"25" help:"Warn if a spread moves overnight by more than this share of itself, and by more than 10 bp."`
-	MaxUnchangedDays int     `group:"Price checks (0 turns one off)" default:"5" help:"Warn if a curve's quotes are the same on this many dates in a row."`
-
+	Limits limitFlags  `embed:"" group:"Data checks (0 turns one off)"`
 	Equity equityFlags `embed:"" prefix:"equity-" group:"Equity model"`
 	workerFlag
 }
@@ -92,7 +91,10 @@ func (c *runCommand) request() (request job.Request, err error) {
 	settings.ReportCurrency = book.Currency(strings.ToUpper(string(c.ReportCurrency)))
 	settings.RecoveryPct = c.RecoveryPct
 	settings.BorrowShape = c.BorrowShape
-	settings.Limits = market.Limits{BasisBP: c.MaxBasisBP, MovePct: c.MaxMovePct, UnchangedDays: c.MaxUnchangedDays}
+	settings.Limits, err = c.Limits.limits()
+	if err != nil {
+		return request, err
+	}
 
 	settings.Severities, err = book.ParseSeverities(c.Severity)
 	if err != nil {
@@ -112,12 +114,7 @@ func (c *runCommand) request() (request job.Request, err error) {
 	if code := string(settings.ReportCurrency); code != "" && !currencyCode.MatchString(code) {
 		return request, usagef("--report-currency %s is not a three-letter code such as USD", code)
 	}
-	return request, cmp.Or(
-		within("recovery-pct", c.RecoveryPct, 0, 99),
-		within("max-basis-bp", &c.MaxBasisBP, 0, 1e6),
-		within("max-move-pct", &c.MaxMovePct, 0, 1e6),
-		within("max-unchanged-days", &c.MaxUnchangedDays, 0, mostDaysBack),
-	)
+	return request, within("recovery-pct", c.RecoveryPct, 0, 99)
 }
 
 var currencyCode = regexp.MustCompile(`^[A-Z]{3}$`)

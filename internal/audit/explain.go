@@ -100,7 +100,7 @@ func explainMark(
 		b.Say("warning", fmt.Sprintf(otherValueWarning, revalued.Value, stored.ModelMTM.Value, run.Version))
 	}
 
-	timing := runMarket.Settings.Model.Timing
+	timing := runMarket.TimingOf(trade.Currency)
 	basis := append(queryRow(b, basisSQL),
 		terminal.Text("step_in_date", timing.StepIn(run.Date).String()),
 		terminal.Text("cash_settlement_date", timing.Settlement(run.Date).String()),

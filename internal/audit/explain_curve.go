@@ -18,7 +18,7 @@ import (
 func explainCurve(b *terminal.Builder, basis terminal.Figures, curve *market.Curve, trade *book.Trade, factor float64) {
 	pricing := curve.Pricing
 	var schedule legs.Schedule
-	schedule.Fill(legs.ContractOf(trade), pricing.Model().Timing, pricing.Today)
+	schedule.Fill(pricing.Model().ContractOf(trade), pricing.Model().Timing, pricing.Today)
 	accrualStart := schedule.Periods[0].Start
 	b.List("basis", "Basis", append(basis,
 		terminal.Number("settlement_discount_factor", pricing.SettlementDiscount(), 8),
@@ -108,7 +108,7 @@ func nodeRows(curve *market.Curve) (rows []terminal.Figures) {
 
 func periodRows(schedule *legs.Schedule, curve *market.Curve, trade *book.Trade, factor float64) []terminal.Figures {
 	pricing := curve.Pricing
-	survival, _ := curves.NewCalculator().Survival(curve.CreditCurve, legs.ContractOf(trade))
+	survival, _ := curves.NewCalculator().Survival(curve.CreditCurve, schedule.Contract)
 	annualPremium := -trade.SignedNotional() * factor * trade.CouponBP * book.BasisPoint
 	var rows []terminal.Figures
 	for _, period := range schedule.Periods {

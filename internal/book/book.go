@@ -88,6 +88,12 @@ func (s Seniority) StandardRecovery() float64 {
 	return 40 * Percent
 }
 
+// IsJuniorTo reports whether a tier ranks below another. The secured tiers rank first, and alike.
+func (s Seniority) IsJuniorTo(other Seniority) bool {
+	unsecured := []Seniority{SeniorUnsecured, "SNRLAC", "SUBLT2", "JRSUBUT2", "PREFT1"}
+	return slices.Index(unsecured, s) > slices.Index(unsecured, other)
+}
+
 // DocClause is a restructuring clause such as XR14, or blank.
 type DocClause string
 

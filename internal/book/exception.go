@@ -25,6 +25,10 @@ type Exception struct {
 	// Amount is tonight's P&L on the trades that the exception concerns, if they have any.
 	Amount   Optional[Cents]
 	Currency Currency
+	// Quote is the quote at which a curve failed, if one did. It is not stored.
+	Quote Term
+	// Refused is the curve whose prices this error sets aside, if it does. It is not stored.
+	Refused CurveKey
 	// Stack is where an internal error arose. It goes to the log, and is not stored.
 	Stack string
 }

@@ -2,6 +2,7 @@ package book
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/eodmtm/eodmtm/internal/dates"
 )
@@ -53,6 +54,28 @@ type CDSQuote struct {
 	CouponBP    float64
 	RecoveryPct Optional[float64]
 	Factor      Optional[float64]
+}
+
+// LevelText words the quote without its term, such as "quote of 120 bp".
+func (q *CDSQuote) LevelText() string {
+	switch q.Type {
+	case Upfront:
+		return fmt.Sprintf("upfront of %.10g%%", q.Level)
+	case Price:
+		return fmt.Sprintf("price of %.10g", q.Level)
+	}
+	return fmt.Sprintf("quote of %.10g bp", q.Level)
+}
+
+// UpfrontPct returns the points that a buyer pays, if the quote is an upfront or a price.
+func (q *CDSQuote) UpfrontPct() Optional[float64] {
+	switch q.Type {
+	case Upfront:
+		return Some(q.Level)
+	case Price:
+		return Some(100 - q.Level)
+	}
+	return Optional[float64]{}
 }
 
 // CurveName names a discount curve, such as USD-SOFR.

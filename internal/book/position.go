@@ -26,6 +26,8 @@ type FirstMark struct {
 	Date dates.Date
 	// StepInDays is that of the night's model, which decides whether a coupon had left the mark.
 	StepInDays dates.Date
+	// UsesHolidays says that the night applied ISDA's holiday lists, which can decide that too.
+	UsesHolidays bool
 	// IsOpening says that the mark was an opening balance, and so was no P&L.
 	IsOpening bool
 }

@@ -96,17 +96,3 @@ func (t *Trade) FixedPayout() Optional[float64] {
 	}
 	return Optional[float64]{}
 }
-
-// Rolls returns the trade's coupon dates.
-func (t *Trade) Rolls() dates.Rolls {
-	return dates.Rolls{Maturity: t.MaturityDate, Frequency: t.Frequency, Calendar: t.Calendar}
-}
-
-// AccrualStart returns the first day that accrues premium.
-func (t *Trade) AccrualStart() dates.Date {
-	if t.EffectiveDate != dates.None {
-		return t.EffectiveDate
-	}
-	rolls := t.Rolls()
-	return rolls.Adjusted(rolls.Latest(t.TradeDate + 1))
-}

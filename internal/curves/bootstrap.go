@@ -56,7 +56,7 @@ func (quotes CDSPrices) bootstrapUnder(
 			curve.flatSpreads = append(curve.flatSpreads, quote.flatSpread(pricer, curve))
 		}
 	}
-	return curve, warnings, nil
+	return curve.finished(), warnings, nil
 }
 
 // addFirstGuess appends a segment at the level that the forward spread since the last node suggests.

@@ -73,7 +73,7 @@ func TestEveryCurveRepricesItsQuotes(t *testing.T) {
 		calculator := NewCalculator()
 		for j, quote := range quotes {
 			maturity := dates.StandardMaturity(today, quote.Tenor)
-			l := calculator.Legs(credit, model.QuotedContract(today, maturity, quote.Conventions))
+			l := calculator.Legs(credit, p.Model().QuotedContract(today, maturity, quote.Conventions))
 			upfront := l.Upfront(quote.Level*book.BasisPoint, 1-recovery)
 			near(t, fmt.Sprint(model, today, quote.Term), upfront, 0, 1e-12)
 			quotes[j].Type = book.Upfront

@@ -74,8 +74,10 @@ func (c *Calculator) Legs(curve *CreditCurve, contract legs.Contract) legs.Legs 
 			return c.pricer(curve.Pricing, contract).Legs(survival)
 		}
 	}
-	return legs.Legs{UnitProtection: math.NaN(), DirtyRPV01: math.NaN()}
+	return noLegs
 }
+
+var noLegs = legs.Legs{UnitProtection: math.NaN(), DirtyRPV01: math.NaN()}
 
 // ValueScenarios fills row with a contract's legs in each column of a set, and returns its accrued years.
 func (c *Calculator) ValueScenarios(
@@ -99,23 +101,28 @@ func (c *Calculator) ValueScenarios(
 	return accruedYears
 }
 
-// ValueStandardContracts is ValueScenarios for the first few StandardContracts. Their rows come one after another.
-func (c *Calculator) ValueStandardContracts(set *ScenarioSet, contracts []legs.Contract) []LegValues {
+// ValueStandardContracts is ValueScenarios for the first few StandardContracts, each as its curve's timing has it.
+// Their rows come one after another.
+func (c *Calculator) ValueStandardContracts(set *ScenarioSet, count int) []LegValues {
 	var noFixedPayout book.Optional[float64]
 	width := set.Columns()
-	rows := make([]LegValues, len(contracts)*width)
+	rows := make([]LegValues, count*width)
 	for b := range set.batches {
 		batch := &set.batches[b]
-		pricers := batch.pricing.pricersOfStandardContracts()[:len(contracts)]
+		pricers := batch.pricing.pricersOfStandardContracts()[:count]
 		c.batchValuer.EachMaturity(pricers, &batch.survival, func(maturity int, onEachCurve []legs.Legs) {
 			for i, column := range batch.columns {
 				rows[maturity*width+column] = ApplyPayout(onEachCurve[i], set.recoveries[column], noFixedPayout)
 			}
 		})
 	}
-	for maturity, contract := range contracts {
+	for maturity := range count {
 		for _, column := range set.unbatched {
-			l := c.Legs(set.curves[column], contract)
+			curve := set.curves[column]
+			l := noLegs
+			if curve != nil {
+				l = c.Legs(curve, curve.Pricing.standard()[maturity])
+			}
 			rows[maturity*width+column] = ApplyPayout(l, set.recoveries[column], noFixedPayout)
 		}
 	}
@@ -124,12 +131,13 @@ func (c *Calculator) ValueStandardContracts(set *ScenarioSet, contracts []legs.C
 
 // QuotedSpread converts a clean upfront as the market does: it finds the single hazard rate that gives it under the
 // ISDA model, and returns the breakeven at that rate, or NaN if there is none.
+// Of two, it takes the nearer to guess.
 func (c *Calculator) QuotedSpread(p *Pricing, contract legs.Contract, target legs.Target, guess float64) float64 {
 	isda := p.underISDA()
 	if isda == nil {
 		return math.NaN()
 	}
-	return c.flat.quotedSpread(c.pricer(isda, contract), target, guess)
+	return c.flat.nearestSpread(isda, c.pricer(isda, contract), target, guess)
 }
 
 // StandardQuotedSpread is QuotedSpread for one of the StandardContracts, given by its position.
@@ -138,5 +146,5 @@ func (c *Calculator) StandardQuotedSpread(p *Pricing, position int, target legs.
 	if isda == nil {
 		return math.NaN()
 	}
-	return c.flat.quotedSpread(isda.pricersOfStandardContracts()[position], target, guess)
+	return c.flat.nearestSpread(isda, isda.pricersOfStandardContracts()[position], target, guess)
 }

@@ -32,7 +32,15 @@ func newCreditCurve(p *Pricing, recovery float64, nodes []Node, survival legs.Su
 	if p.Model().FlatPerTrade {
 		curve.flatSpreads = curve.ParSpreads()
 	}
-	return curve
+	return curve.finished()
+}
+
+// finished makes sure that a negative hazard rate is never continued beyond the last node.
+func (c *CreditCurve) finished() *CreditCurve {
+	if c.Pricing.Settings.Rules != book.FirstRules && !c.isFlatPerTrade() {
+		c.survival = c.survival.WithoutNegativeTail()
+	}
+	return c
 }
 
 // Payout returns what a default pays per unit of notional.

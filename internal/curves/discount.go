@@ -23,15 +23,15 @@ func (r Rates) QuoteDate() dates.Date { return r.Quotes[0].Date }
 // bootstrap solves one node for each quote, in date order. shifts holds what is added to each quoted rate.
 // Quotes from an earlier date are read as if they were today's: a tenor stays that tenor.
 func (r Rates) bootstrap(
-	today dates.Date, treasury legs.Interpolation, shifts []float64,
+	today dates.Date, model *legs.Model, shifts []float64,
 ) (*legs.DiscountCurve, []*book.Exception, error) {
-	instruments, err := r.instruments(today, shifts)
+	instruments, err := r.instruments(today, model.Holidays, shifts)
 	if err != nil {
 		return nil, nil, err
 	}
 	interpolation := legs.FlatForward
 	if r.Curve.Family == book.Treasury {
-		interpolation = treasury
+		interpolation = model.Treasury
 	}
 	discount := legs.NewDiscountCurve(today, interpolation)
 	var warnings []*book.Exception
@@ -58,11 +58,11 @@ var instrumentRank = []book.Instrument{
 }
 
 // instruments returns the quotes that have not matured, in order of node.
-func (r Rates) instruments(today dates.Date, shifts []float64) ([]rateInstrument, error) {
+func (r Rates) instruments(today dates.Date, holidays dates.Calendar, shifts []float64) ([]rateInstrument, error) {
 	var instruments []rateInstrument
 	for i := range r.Quotes {
 		quote := &r.Quotes[i]
-		instrument, err := r.instrument(quote, today, shifts[i])
+		instrument, err := r.instrument(quote, today, holidays, shifts[i])
 		if err != nil {
 			return nil, fmt.Errorf("the %s %s: %w", quote.Term, quote.Instrument, err)
 		}

@@ -1,6 +1,7 @@
 package curves
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -43,6 +44,8 @@ type ShapePoint struct {
 type ShapedPrices struct {
 	Quote CDSPrices
 	Shape []ShapePoint
+	// TenorsFrom is the date that the shape's tenors count from. None means the valuation date.
+	TenorsFrom dates.Date
 }
 
 func (s ShapedPrices) bootstrap(p *Pricing, recovery float64) (*CreditCurve, []*book.Exception, error) {
@@ -54,7 +57,7 @@ func (s ShapedPrices) bootstrap(p *Pricing, recovery float64) (*CreditCurve, []*
 	var nodes []Node
 	var logSpreads []float64
 	for _, point := range s.Shape {
-		nodes = append(nodes, Node{Date: dates.StandardMaturity(p.Today, point.Tenor)})
+		nodes = append(nodes, Node{Date: dates.StandardMaturity(cmp.Or(s.TenorsFrom, p.Today), point.Tenor)})
 		logSpreads = append(logSpreads, point.LogSpread)
 	}
 	shapeAtQuote := math.Exp(interpolate(nodes, logSpreads, quotedMaturity))
@@ -66,7 +69,8 @@ func (s ShapedPrices) bootstrap(p *Pricing, recovery float64) (*CreditCurve, []*
 		spreads := EstimatedPrices(slices.Clone(s.Quote))
 		for i, point := range s.Shape {
 			if nodes[i].Date != quotedMaturity {
-				spreads = spreads.With(book.Term{Tenor: point.Tenor}, scale*math.Exp(point.LogSpread))
+				term := book.Term{Tenor: point.Tenor, Maturity: nodes[i].Date}
+				spreads = spreads.With(term, scale*math.Exp(point.LogSpread))
 			}
 		}
 		curve, _, err = CDSPrices(spreads).bootstrapUnder(Refuse, p, recovery)

@@ -1,6 +1,9 @@
 package curves
 
-import "github.com/eodmtm/eodmtm/internal/legs"
+import (
+	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/legs"
+)
 
 // flatCurve is a survival curve with a single hazard rate.
 type flatCurve struct{ legs.SurvivalCurve }
@@ -20,6 +23,16 @@ func (f flatCurve) fitSpread(pricer legs.Pricer, spread, payout float64) error {
 func (f flatCurve) quotedSpread(pricer legs.Pricer, target legs.Target, guess float64) float64 {
 	f.Segments[0].LevelPerDay = triangleHazardPerDay(guess, target.Payout)
 	return legs.ImpliedSpread(pricer, f.SurvivalCurve, target)
+}
+
+// nearestSpread is quotedSpread, but takes the root nearest to guess where negative rates allow two.
+func (f flatCurve) nearestSpread(p *Pricing, pricer legs.Pricer, target legs.Target, guess float64) float64 {
+	// The upfront can only peak once default within the contract's life is likely.
+	const lowestDoubtfulSpread = 500 * book.BasisPoint
+	if guess > lowestDoubtfulSpread && target.Payout > 0 && p.Discount.HasNegativeRates() {
+		return legs.NearestImpliedSpread(pricer, f.SurvivalCurve, target, guess)
+	}
+	return f.quotedSpread(pricer, target, guess)
 }
 
 // triangleHazardPerDay is the credit triangle: a day's premium pays for a day's expected loss.

@@ -74,16 +74,23 @@ func (q nodeQuote) fit(
 	}
 	arbitrage := fmt.Sprintf("arbitrage: the %s needs a negative hazard rate; it would clear at %s",
 		q, q.clearingLevel(pricer, atZero, target))
+	var exception *book.Exception
 	switch {
 	case policy == Floor:
-		return book.Warnf(book.NegativeHazard, "",
-			"%s; the rate is floored at zero, so this quote does not reprice", arbitrage), nil
+		exception = book.Warnf(book.NegativeHazard, "",
+			"%s; the rate is floored at zero, so this quote does not reprice", arbitrage)
 	case policy == Allow && err == nil:
 		segment.LevelPerDay = negativeLevel
-		return book.Warnf(book.NegativeHazard, "", "%s; the negative rate is used", arbitrage), nil
+		exception = book.Warnf(book.NegativeHazard, "", "%s; the negative rate is used", arbitrage)
+	default:
+		exception = book.Errorf(book.NegativeHazard, "",
+			"%s; correct the quotes, or run with --negative-hazard floor or allow", arbitrage)
 	}
-	return nil, book.Errorf(book.NegativeHazard, "",
-		"%s; correct the quotes, or run with --negative-hazard floor or allow", arbitrage)
+	exception.Quote = q.Term
+	if exception.Severity == book.Error {
+		return nil, exception
+	}
+	return exception, nil
 }
 
 // clearingLevel gives, in the quote's own terms, the price that a hazard rate of zero would make.
@@ -109,11 +116,5 @@ func (q nodeQuote) String() string {
 	if !q.Tenor.IsZero() {
 		term += " (" + q.node.Date.String() + ")"
 	}
-	switch q.Type {
-	case book.Upfront:
-		return fmt.Sprintf("%s upfront of %.10g%%", term, q.Level)
-	case book.Price:
-		return fmt.Sprintf("%s price of %.10g", term, q.Level)
-	}
-	return fmt.Sprintf("%s quote of %.10g bp", term, q.Level)
+	return term + " " + q.LevelText()
 }

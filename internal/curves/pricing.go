@@ -22,10 +22,11 @@ type Pricing struct {
 	// rateShifts holds what has been added to each of the quotes in Rates.
 	rateShifts []float64
 
-	shifted         memo.Map[*RateShift, *Pricing]
-	isda            memo.Value[*Pricing]
-	quotedPricers   memo.Map[quotedTerms, legs.Pricer]
-	standardPricers memo.Value[[]legs.Pricer]
+	shifted           memo.Map[*RateShift, *Pricing]
+	isda              memo.Value[*Pricing]
+	quotedPricers     memo.Map[quotedTerms, legs.Pricer]
+	standardContracts memo.Value[[]legs.Contract]
+	standardPricers   memo.Value[[]legs.Pricer]
 }
 
 type quotedTerms struct {
@@ -35,11 +36,13 @@ type quotedTerms struct {
 
 // NewPricing builds the discount curve of rates as of today.
 func NewPricing(settings Settings, today dates.Date, rates Rates) (*Pricing, error) {
+	settings.Model.Holidays = dates.Weekends // the settings may be another Pricing's
+	settings.Model.Timing = settings.TimingOf(rates.Curve.Currency, today)
 	return newPricing(settings, today, rates, make([]float64, len(rates.Quotes)))
 }
 
 func newPricing(settings Settings, today dates.Date, rates Rates, rateShifts []float64) (*Pricing, error) {
-	discount, warnings, err := rates.bootstrap(today, settings.Model.Treasury, rateShifts)
+	discount, warnings, err := rates.bootstrap(today, &settings.Model, rateShifts)
 	if err != nil {
 		return nil, fmt.Errorf("%s on %s: %w", rates.Curve.Name, rates.QuoteDate(), err)
 	}
@@ -104,10 +107,14 @@ func (p *Pricing) parPricer(maturity dates.Date) legs.Pricer {
 	return p.quotedPricer(maturity, book.StandardConventions)
 }
 
+func (p *Pricing) standard() []legs.Contract {
+	return p.standardContracts.Get(func() []legs.Contract { return StandardContracts(p.Today, p.Model().Timing) })
+}
+
 // pricersOfStandardContracts returns a pricer for each of today's StandardContracts.
 func (p *Pricing) pricersOfStandardContracts() []legs.Pricer {
 	return p.standardPricers.Get(func() (pricers []legs.Pricer) {
-		for _, contract := range StandardContracts(p.Today) {
+		for _, contract := range p.standard() {
 			pricers = append(pricers, p.newPricer(contract))
 		}
 		return pricers
@@ -127,14 +134,15 @@ const standardMaturities = 44
 
 // StandardContracts returns the running standard contracts that mature on the next roll dates, in order.
 // Nearly every trade is one of them.
-func StandardContracts(today dates.Date) []legs.Contract {
+func StandardContracts(today dates.Date, timing legs.Timing) []legs.Contract {
 	contracts := make([]legs.Contract, standardMaturities)
 	for i := range contracts {
 		contracts[i] = legs.Contract{
-			Start:       dates.StandardAccrualStart(today-1, dates.Weekends),
+			Start:       dates.StandardAccrualStart(today-1, timing.Holidays),
 			Maturity:    dates.NextRollDate(today).AddMonths(3 * i),
 			Conventions: book.StandardConventions,
 		}
+		contracts[i].Calendar = timing.Holidays
 	}
 	return contracts
 }

@@ -35,10 +35,12 @@ func presentValue(flows []flow, discount *legs.DiscountCurve) (value float64) {
 }
 
 // instrument returns a quote's flows with shift added to its rate. One that has matured has no flows.
-func (r Rates) instrument(quote *book.RateQuote, today dates.Date, shift float64) (rateInstrument, error) {
+func (r Rates) instrument(
+	quote *book.RateQuote, today dates.Date, holidays dates.Calendar, shift float64,
+) (rateInstrument, error) {
 	rate := quote.RatePct.Value*book.Percent + shift
 	if quote.Instrument == book.Deposit || quote.Instrument == book.Swap || quote.Instrument == book.OIS {
-		return r.moneyMarketInstrument(quote, today, rate), nil
+		return r.moneyMarketInstrument(quote, today, holidays, rate), nil
 	}
 	node := cmp.Or(quote.Maturity, quote.Tenor.After(today))
 	instrument := rateInstrument{quote: quote, node: node}
@@ -69,13 +71,17 @@ func (r Rates) instrument(quote *book.RateQuote, today dates.Date, shift float64
 }
 
 // moneyMarketInstrument lends 1 at spot against fixed interest. A swap's floating leg is worth just that loan.
-func (r Rates) moneyMarketInstrument(quote *book.RateQuote, today dates.Date, rate float64) rateInstrument {
-	spotLagDays := quote.SpotLagDays.Or(r.Curve.SpotLagDays)
-	spot := dates.Weekends.Following(today.AddWeekdays(spotLagDays))
+func (r Rates) moneyMarketInstrument(
+	quote *book.RateQuote, today dates.Date, holidays dates.Calendar, rate float64,
+) rateInstrument {
+	spot := holidays.Following(holidays.AddBusinessDays(today, r.Curve.SpotLagDays))
+	if quote.SpotLagDays.Set { // it counts weekdays to a stated spot date, which has allowed for holidays already
+		spot = dates.Weekends.Following(today.AddWeekdays(quote.SpotLagDays.Value))
+	}
 	end := cmp.Or(quote.Maturity, quote.Tenor.After(spot))
-	node := dates.Weekends.ModifiedFollowing(end)
+	node := holidays.ModifiedFollowing(end)
 	if _, inMonths := quote.Tenor.InMonths(); !inMonths && node <= spot {
-		node = dates.Weekends.Following(end) // an overnight rate on a month's last Friday
+		node = holidays.Following(end) // an overnight rate on a month's last Friday
 	}
 	if node <= spot {
 		return rateInstrument{}
@@ -84,7 +90,7 @@ func (r Rates) moneyMarketInstrument(quote *book.RateQuote, today dates.Date, ra
 	var couponDates []dates.Date
 	if quote.Instrument != book.Deposit {
 		dayCount = quote.DayCount.Or(r.Curve.FixedDayCount)
-		couponDates = swapCouponDates(spot, end, int(quote.Frequency.Or(r.Curve.FixedFrequency)))
+		couponDates = swapCouponDates(spot, end, holidays, int(quote.Frequency.Or(r.Curve.FixedFrequency)))
 	}
 	flows := []flow{{spot, -1}, {node, 1}}
 	start := spot
@@ -97,7 +103,7 @@ func (r Rates) moneyMarketInstrument(quote *book.RateQuote, today dates.Date, ra
 
 // swapCouponDates returns the adjusted dates between spot and end.
 // They are counted from spot if the periods are whole, and else back from the end.
-func swapCouponDates(spot, end dates.Date, periodMonths int) (couponDates []dates.Date) {
+func swapCouponDates(spot, end dates.Date, holidays dates.Calendar, periodMonths int) (couponDates []dates.Date) {
 	months := end.MonthsSince(spot)
 	anchor := end
 	endOffset := 0
@@ -106,7 +112,7 @@ func swapCouponDates(spot, end dates.Date, periodMonths int) (couponDates []date
 		endOffset = months
 	}
 	for offset := endOffset - periodMonths; anchor.AddMonths(offset) > spot; offset -= periodMonths {
-		couponDates = append(couponDates, dates.Weekends.ModifiedFollowing(anchor.AddMonths(offset)))
+		couponDates = append(couponDates, holidays.ModifiedFollowing(anchor.AddMonths(offset)))
 	}
 	slices.Reverse(couponDates)
 	return couponDates

@@ -74,7 +74,8 @@ func (s Shifter) applyOn(p *Pricing, shift Shift) *CreditCurve {
 		pricers = base.nodePricers(shifted.Pricing)
 	}
 	// The base curve's levels are the first guesses.
-	shifted.survival = legs.SurvivalCurve{Shape: base.survival.Shape, Segments: slices.Clone(base.survival.Segments)}
+	shifted.survival = legs.SurvivalCurve{Shape: base.survival.Shape}
+	shifted.survival.Segments = slices.Clone(base.survival.Segments[:len(base.Nodes)])
 	for node := shift.firstNodeMoved(); node < len(base.Nodes); node++ {
 		upToNode := shifted.survival
 		upToNode.Segments = upToNode.Segments[:node+1]
@@ -83,7 +84,7 @@ func (s Shifter) applyOn(p *Pricing, shift Shift) *CreditCurve {
 			return nil
 		}
 	}
-	return shifted
+	return shifted.finished()
 }
 
 func (s Shifter) spreadAt(node int, shift Shift) float64 {

@@ -68,7 +68,7 @@ func TestAScenarioSetValuesEachScenarioUnderItsName(t *testing.T) {
 		t.Fatalf("%d columns", set.Columns())
 	}
 	calculator := NewCalculator()
-	contract := StandardContracts(day)[20]
+	contract := StandardContracts(day, p.Model().Timing)[20]
 	row := make([]LegValues, set.Columns())
 	calculator.ValueScenarios(&set, contract, book.Optional[float64]{}, row)
 	for _, scenario := range scenarios {

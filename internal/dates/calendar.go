@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"time"
 )
 
 // Calendar is a set of financial centres whose holidays are skipped. The zero Calendar skips weekends only.
@@ -17,6 +18,10 @@ const (
 	TARGET
 	JP
 	Unadjusted
+	// NewYorkList and TokyoList are ISDA's holiday lists. They are not bank calendars: each holds only
+	// the bank holidays that push a roll date. No trade names one; it is what a blank calendar can mean.
+	NewYorkList
+	TokyoList
 )
 
 var centres = []struct {
@@ -40,8 +45,21 @@ var closedCentres = sync.OnceValue(func() []Calendar {
 			}
 		}
 	}
+	cutList(closed, NewYorkList, US)
+	cutList(closed, TokyoList, JP)
 	return closed
 })
+
+// cutList adds to a list each day from a roll date up to the centre's next business day.
+func cutList(closed []Calendar, list, centre Calendar) {
+	for year := FirstYear - 1; year < tableFirstYear+tableYears-1; year++ {
+		for month := time.March; month <= time.December; month += 3 {
+			for day := New(year, month, rollDay); day.IsWeekend() || closed[day]&centre != 0; day++ {
+				closed[day] |= list
+			}
+		}
+	}
+}
 
 // ParseCalendar reads blank (weekends only), NONE, or centres joined by "+".
 func ParseCalendar(text string) (Calendar, error) {
@@ -101,6 +119,17 @@ func (c Calendar) IsBusinessDay(d Date) bool {
 func (c Calendar) Following(d Date) Date {
 	for !c.IsBusinessDay(d) {
 		d++
+	}
+	return d
+}
+
+// AddBusinessDays returns the n-th business day after d, or d itself if n is zero.
+func (c Calendar) AddBusinessDays(d Date, n int) Date {
+	if c == Weekends {
+		return d.AddWeekdays(n)
+	}
+	for range n {
+		d = c.Following(d + 1)
 	}
 	return d
 }

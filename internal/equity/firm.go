@@ -89,6 +89,25 @@ func (w window) refusal(today dates.Date, rules Rules) (Status, string) {
 	return OK, ""
 }
 
+// checkUnits refuses a firm whose latest market cap cannot be in the unit of its latest balance sheet.
+func (f *firm) checkUnits(rules Rules) (Status, string) {
+	if len(f.prices) == 0 || len(f.sheets) == 0 {
+		return OK, ""
+	}
+	price := f.prices[len(f.prices)-1]
+	sheet := slices.MaxFunc(f.sheets, func(a, b book.BalanceSheet) int {
+		return cmp.Or(cmp.Compare(a.PeriodEnd, b.PeriodEnd), cmp.Compare(a.Published, b.Published))
+	})
+	ratio := price.MarketCap / sheet.TotalAssets
+	isTooHigh := rules.HighestCapToAssets > 0 && ratio > rules.HighestCapToAssets
+	if !isTooHigh && (ratio == 0 || ratio >= rules.LowestCapToAssets) {
+		return OK, ""
+	}
+	return SuspectUnits, fmt.Sprintf(
+		"the market cap of %.6g on %s is %.3g times the total assets of %.6g for %s; give both in one currency and unit",
+		price.MarketCap, price.Date, ratio, sheet.TotalAssets, sheet.PeriodEnd)
+}
+
 // fit returns the firm's Signal, except for its Economy and intensities, which can depend on other firms.
 func (f *firm) fit(today dates.Date, tradingDays []book.MacroDay, rules Rules) Signal {
 	w := f.window(today, tradingDays, f.isFinancial)
@@ -96,7 +115,10 @@ func (f *firm) fit(today dates.Date, tradingDays []book.MacroDay, rules Rules) S
 	if w.lastSheet != nil {
 		s.Sheet = *w.lastSheet
 	}
-	s.Status, s.Reason = w.refusal(today, rules)
+	s.Status, s.Reason = f.checkUnits(rules)
+	if s.Status == OK {
+		s.Status, s.Reason = w.refusal(today, rules)
+	}
 	if s.Status != OK {
 		return s
 	}

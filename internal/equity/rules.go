@@ -15,6 +15,9 @@ type Rules struct {
 	HighestIntensity float64 `json:"highest_intensity"`
 	FewestFinancials int     `json:"fewest_financials"`
 	FewestPeers      int     `json:"fewest_peers"`
+	// A market cap outside these multiples of total assets is taken to be in other units. Zero sets no limit.
+	LowestCapToAssets  float64 `json:"lowest_cap_to_assets"`
+	HighestCapToAssets float64 `json:"highest_cap_to_assets"`
 }
 
 // Settings are a run's choices for the model.
@@ -43,6 +46,8 @@ func DefaultSettings() Settings {
 			HighestIntensity:   5,
 			FewestFinancials:   10,
 			FewestPeers:        5,
+			LowestCapToAssets:  1e-5,
+			HighestCapToAssets: 1000,
 		},
 	}
 }

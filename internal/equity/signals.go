@@ -25,6 +25,7 @@ const (
 	StalePrice         Status = "stale_price"
 	StaleBalanceSheet  Status = "stale_balance_sheet"
 	SigmaAtBound       Status = "sigma_at_bound"
+	SuspectUnits       Status = "suspect_units"
 	NoMacro            Status = "no_macro"
 	TooFewFinancials   Status = "too_few_financials"
 	Faulted            Status = "internal_error"

@@ -1,6 +1,7 @@
 package events
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -21,6 +22,8 @@ type Default struct {
 	PriceDate dates.Date
 	// IsFinal says that Price is the auction's, and not a quoted recovery rate.
 	IsFinal bool
+	// IsEstimate says that Price is from before the announcement, or that nobody quoted it.
+	IsEstimate bool
 	// IsOpenEnded says that no auction has been set. Such an event lapses for trades done over a year later.
 	IsOpenEnded bool
 	// Exceptions concern every trade that the default touches.
@@ -150,12 +153,32 @@ func (r *Registry) defaultFrom(event book.CreditEvent, key book.CurveKey) Defaul
 		note(book.Warnf(book.NoFinalPrice, key.Entity,
 			"the auction of %s was on %s, but its credit event has no final_price; add it", key.Entity, d.Auction))
 	}
-	d.Price, d.PriceDate = r.quotes.LatestRecovery(key)
-	if d.Price.Set && d.PriceDate < event.Announced {
-		note(book.Warnf(book.OldRecovery, key.Entity,
-			"%s is in default and marked at the recovery of %g%% quoted on %s, before the announcement; "+
-				"import a quote of type recovery",
-			key.Entity, book.InPercent(d.Price.Value), d.PriceDate))
-	}
+	r.priceBeforeAuction(&d, key, event.Announced)
 	return d
+}
+
+func (r *Registry) priceBeforeAuction(d *Default, key book.CurveKey, announced dates.Date) {
+	quoted, found := r.quotes.DefaultPrice(key, announced)
+	if r.rules == book.FirstRules {
+		var recovery book.Optional[float64]
+		recovery, quoted.Date = r.quotes.LatestRecovery(key)
+		quoted.Price = recovery.Value
+		quoted.IsStandard = false
+	}
+	if !found {
+		return
+	}
+	d.Price = book.Some(quoted.Price)
+	d.PriceDate = quoted.Date
+	d.IsEstimate = quoted.IsStandard || quoted.Date < announced
+	if !d.IsEstimate {
+		return
+	}
+	price := fmt.Sprintf("the recovery of %g%% quoted on %s, before the announcement",
+		book.InPercent(quoted.Price), quoted.Date)
+	if quoted.IsStandard {
+		price = fmt.Sprintf("its tier's standard recovery of %g%%, which nobody quoted", book.InPercent(quoted.Price))
+	}
+	d.Exceptions = append(d.Exceptions, book.Warnf(book.OldRecovery, key.Entity,
+		"%s is in default and marked at %s; import a quote of type recovery", key.Entity, price))
 }

@@ -30,8 +30,10 @@ type Status struct {
 	// RunID is the official run, which the counts, PnLOutdated and SignedBy are about.
 	RunID book.RunID `json:"run_id,omitzero"`
 	load.Counts
-	PnLOutdated bool   `json:"pnl_outdated"`
-	SignedBy    string `json:"signed_by,omitempty"`
+	PnLOutdated bool `json:"pnl_outdated"`
+	// MarketChanged says that the date's quotes, rates or FX are no longer those that the official run read.
+	MarketChanged bool   `json:"market_changed,omitempty"`
+	SignedBy      string `json:"signed_by,omitempty"`
 	// Failure is the cause if the date's latest run failed.
 	Failure string `json:"failure,omitempty"`
 }
@@ -43,7 +45,8 @@ const heldOrPrunedSQL = `
 const statusSQL = `
 	SELECT jsonb_build_object('date', $1::date)
 		|| coalesce((
-			SELECT counts || jsonb_build_object('run_id', run_id, 'pnl_outdated', pnl_outdated, 'signed_by', signed_by)
+			SELECT counts || jsonb_build_object('run_id', run_id, 'pnl_outdated', pnl_outdated, 'signed_by', signed_by,
+				'market_changed', has_market_changed(run_id))
 			FROM runs
 			WHERE date = $1 AND official
 		), '{}')
@@ -73,7 +76,7 @@ func StatusOf(ctx context.Context, conn *pgx.Conn, date dates.Date) (Status, err
 		s.State = Failed
 	case s.RunID == 0:
 		s.State = Absent
-	case s.Errors > 0 || s.PnLOutdated || s.Failure != "":
+	case s.Errors > 0 || s.PnLOutdated || s.MarketChanged || s.Failure != "":
 		s.State = NeedsAttention
 	default:
 		s.State = Ready

@@ -61,6 +61,9 @@ func (d *DiscountCurve) SetNode(date dates.Date, logFactor float64) {
 // Today returns the valuation date.
 func (d *DiscountCurve) Today() dates.Date { return d.today }
 
+// HasNegativeRates reports whether the discount factor rises anywhere.
+func (d *DiscountCurve) HasNegativeRates() bool { return slices.Min(d.forwardsPerDay) < 0 }
+
 // Nodes returns the dates of the nodes.
 func (d *DiscountCurve) Nodes() []dates.Date {
 	nodes := make([]dates.Date, len(d.days))

@@ -32,6 +32,44 @@ func ImpliedSpread(pricer Pricer, survival SurvivalCurve, target Target) float64
 	return pricer.Legs(survival).Breakeven(target.Payout)
 }
 
+// NearestImpliedSpread is ImpliedSpread on a curve of one segment, for rates that may be negative. The upfront then
+// rises with the hazard rate only up to a peak, so two spreads can give it. It returns the one nearest to spread.
+func NearestImpliedSpread(pricer Pricer, flat SurvivalCurve, target Target, spread float64) float64 {
+	level := &flat.Segments[0].LevelPerDay
+	excessAt := func(hazardPerDay float64) float64 {
+		*level = hazardPerDay
+		return pricer.Legs(flat).Upfront(target.Coupon, target.Payout) - target.Upfront
+	}
+	shortfallAt := func(hazardPerDay float64) float64 { return -excessAt(hazardPerDay) }
+	const firstStep, lowest, highest = 1e-2 / DaysPerYear, -1.0 / DaysPerYear, 100.0 / DaysPerYear
+	peak := findPeak(excessAt, 0, highest)
+	nearest := math.NaN()
+	consider := func(root float64, err error) {
+		*level = root
+		found := pricer.Legs(flat).Breakeven(target.Payout)
+		if err == nil && !(math.Abs(nearest-spread) < math.Abs(found-spread)) {
+			nearest = found
+		}
+	}
+	consider(Root(excessAt, peak, firstStep, lowest, peak))
+	consider(Root(shortfallAt, peak, firstStep, peak, highest))
+	return nearest
+}
+
+// findPeak returns where a function that rises and then falls is highest, by ternary search.
+func findPeak(f func(float64) float64, low, high float64) float64 {
+	const steps = 60
+	for range steps {
+		third := (high - low) / 3
+		if f(low+third) < f(high-third) {
+			low += third
+		} else {
+			high -= third
+		}
+	}
+	return (low + high) / 2
+}
+
 // fit tries Newton's method where the model has it, and falls back on the slower but sure bracketing search.
 func fit(pricer Pricer, survival SurvivalCurve, target Target, stepTolerance float64) error {
 	if isda, ok := pricer.(*isdaPricer); ok {

@@ -55,19 +55,21 @@ type Timing struct {
 	// StepInDays is the lag from the valuation date to the day from which premium is owed.
 	// With a lag of one, the maturity day accrues too.
 	StepInDays dates.Date
-	// SettlementWeekdays is the lag to the day on which values change hands.
-	SettlementWeekdays int
+	// SettlementDays is the lag, in business days, to the day on which values change hands.
+	SettlementDays int
 	// KnockOutInJTD says that a forward start's jump to default has no payout.
 	KnockOutInJTD bool
 	// QuotesAccrueFromRollDate says that a quoted contract accrues from the last quarterly roll date,
 	// whatever its maturity. Otherwise its periods are counted back from its maturity.
 	QuotesAccrueFromRollDate bool
+	// Holidays is the currency's holiday list. It moves cash settlement, and is what a blank calendar means.
+	Holidays dates.Calendar
 }
 
 var (
 	isdaTiming = Timing{
 		StepInDays:               1,
-		SettlementWeekdays:       3,
+		SettlementDays:           3,
 		KnockOutInJTD:            true,
 		QuotesAccrueFromRollDate: true,
 	}
@@ -80,7 +82,7 @@ func (t Timing) StepIn(today dates.Date) dates.Date { return today + t.StepInDay
 
 // Settlement returns the cash settlement date for today.
 func (t Timing) Settlement(today dates.Date) dates.Date {
-	return today.AddWeekdays(t.SettlementWeekdays)
+	return t.Holidays.AddBusinessDays(today, t.SettlementDays)
 }
 
 // Legs is the value of a contract's parts per unit of notional, at cash settlement.

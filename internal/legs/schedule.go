@@ -1,6 +1,8 @@
 package legs
 
 import (
+	"cmp"
+
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 )
@@ -13,9 +15,20 @@ type Contract struct {
 	ReferenceCoupon float64 // a year's interest on the reference bond, as a decimal
 }
 
-// ContractOf returns a trade's contract.
-func ContractOf(trade *book.Trade) Contract {
-	contract := Contract{Start: trade.AccrualStart(), Maturity: trade.MaturityDate, Conventions: trade.Conventions}
+// CalendarFor returns the calendar that moves a contract's coupon dates: the one that it names, or else the list.
+func (t Timing) CalendarFor(conventions book.Conventions) dates.Calendar {
+	return cmp.Or(conventions.Calendar, t.Holidays)
+}
+
+// ContractOf returns a trade's contract. Without an effective date, it accrues from the last coupon date
+// on or before the day after it was done.
+func (t Timing) ContractOf(trade *book.Trade) Contract {
+	contract := Contract{Start: trade.EffectiveDate, Maturity: trade.MaturityDate, Conventions: trade.Conventions}
+	contract.Calendar = t.CalendarFor(trade.Conventions)
+	if contract.Start == dates.None {
+		rolls := contract.rolls()
+		contract.Start = rolls.Adjusted(rolls.Latest(trade.TradeDate + 1))
+	}
 	if !trade.FixedPayout().Set {
 		contract.ReferenceCoupon = trade.ReferenceCouponPct.Value * book.Percent
 	}
@@ -25,8 +38,9 @@ func ContractOf(trade *book.Trade) Contract {
 // QuotedContract returns the contract that a quote on today stands for.
 func (t Timing) QuotedContract(today, maturity dates.Date, conventions book.Conventions) Contract {
 	contract := Contract{Maturity: maturity, Conventions: conventions}
+	contract.Calendar = t.CalendarFor(conventions)
 	if t.QuotesAccrueFromRollDate {
-		contract.Start = dates.StandardAccrualStart(today, conventions.Calendar)
+		contract.Start = dates.StandardAccrualStart(today, contract.Calendar)
 	} else {
 		contract.Start = contract.rolls().Adjusted(contract.rolls().Latest(today))
 	}
@@ -61,7 +75,9 @@ func (c Contract) From(day dates.Date) Contract {
 // Period is one coupon: it accrues from Start up to, but not including, End.
 type Period struct {
 	Start, End, Pay dates.Date
-	Years           float64
+	// Roll is the pay date before it is moved to a business day.
+	Roll  dates.Date
+	Years float64
 }
 
 // Schedule is what remains of a contract on a valuation date.
@@ -88,8 +104,9 @@ func (c Contract) AppendPeriods(periods []Period, timing Timing, after, until da
 	rolls := c.rolls()
 	start, k := c.periodHolding(timing.StepIn(after))
 	for ; k >= 0; k-- {
-		pay := rolls.Adjusted(k)
-		period := Period{Start: start, End: pay, Pay: pay}
+		roll := rolls.Unadjusted(k)
+		pay := c.Calendar.Following(roll)
+		period := Period{Start: start, End: pay, Pay: pay, Roll: roll}
 		if k == 0 { // the last period ends by the unadjusted maturity, whenever it is paid
 			period.End = timing.StepIn(c.Maturity)
 		}

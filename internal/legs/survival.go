@@ -1,6 +1,9 @@
 package legs
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Shape says what a survival curve holds constant between nodes.
 type Shape uint8
@@ -39,6 +42,15 @@ func (s SurvivalCurve) At(day float64) float64 {
 		return max(0, 1-integral)
 	}
 	return math.Exp(-integral)
+}
+
+// WithoutNegativeTail returns the curve with a level of zero beyond its last node, if its last level is negative.
+// Continued, such a level would make survival grow without bound.
+func (s SurvivalCurve) WithoutNegativeTail() SurvivalCurve {
+	if last := s.Segments[len(s.Segments)-1]; last.LevelPerDay < 0 {
+		s.Segments = append(slices.Clip(s.Segments), Segment{EndDay: last.EndDay + DaysPerYear})
+	}
+	return s
 }
 
 // StartDay returns the time at which segment i begins.

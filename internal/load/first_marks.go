@@ -12,23 +12,25 @@ import (
 // firstMark says how a trade came into the books, where its present version cannot.
 // It is a first mark that a run recorded or, without a date, a version that was on file on the first night.
 type firstMark struct {
-	tradeID    string
-	date       dates.Date
-	stepInDays int64
-	isOpening  bool
-	wasLive    bool
+	tradeID      string
+	date         dates.Date
+	stepInDays   int64
+	usesHolidays bool
+	isOpening    bool
+	wasLive      bool
 }
 
 const firstMarksSQL = `
 	SELECT @columns
 	FROM (
 		SELECT trade_id, 0 AS run_id, NULL::date AS first_marked, 0::bigint AS step_in_days, true AS is_opening,
+			false AS uses_holidays,
 			NOT cancelled AND maturity_date > @run_date AND (termination_date > @run_date) IS NOT FALSE AS was_live
 		FROM trades_history
 		WHERE revision = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ @run_snapshot))
 			AND NOT superseded_in <@ @run_snapshot AND trade_date <= @run_date
 		UNION ALL
-		SELECT trade_id, run_id, first_marked, step_in_days, is_opening, false
+		SELECT trade_id, run_id, first_marked, step_in_days, is_opening, uses_holidays, false
 		FROM first_mark_results
 		WHERE run_id = ANY (@chain)
 	) first_marks
@@ -49,6 +51,7 @@ func firstMarkFields(mark *firstMark) pgwire.Fields {
 		pgwire.Date("first_marked", &mark.date),
 		pgwire.Int64("step_in_days", &mark.stepInDays),
 		pgwire.Bool("is_opening", &mark.isOpening),
+		pgwire.Bool("uses_holidays", &mark.usesHolidays),
 		pgwire.Bool("was_live", &mark.wasLive),
 	}
 }
@@ -58,7 +61,12 @@ func (m *firstMark) applyTo(position *book.Position) {
 		position.OnFirstNight = stateOnFirstNight(m.wasLive)
 		return
 	}
-	position.FirstMark = book.FirstMark{Date: m.date, StepInDays: dates.Date(m.stepInDays), IsOpening: m.isOpening}
+	position.FirstMark = book.FirstMark{
+		Date:         m.date,
+		StepInDays:   dates.Date(m.stepInDays),
+		UsesHolidays: m.usesHolidays,
+		IsOpening:    m.isOpening,
+	}
 }
 
 func stateOnFirstNight(wasLive bool) book.FirstNightState {

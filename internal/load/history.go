@@ -9,12 +9,11 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
-	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
 // runHistory is the runs that had been official, at one time or another, before some run.
 type runHistory struct {
-	runs  []*Run // in order of id, with only their dates, models, snapshots and previous runs
+	runs  []*Run // in order of id, with only their dates, snapshots and previous runs
 	today dates.Date
 
 	deletions map[book.Revision]deletion
@@ -22,7 +21,7 @@ type runHistory struct {
 
 const runHistorySQL = `
 	SELECT jsonb_build_object(
-		'run_id', run_id, 'date', date, 'model', model, 'revisions', revisions, 'previous_run_id', previous_run_id)
+		'run_id', run_id, 'date', date, 'revisions', revisions, 'previous_run_id', previous_run_id)
 	FROM run_log
 	WHERE NOT trial AND status IN ('published', 'pruned') AND (run_id < $1 OR $1 = 0)
 	ORDER BY run_id`
@@ -50,8 +49,13 @@ func (h *runHistory) chainTo(id book.RunID) (chain []*Run) {
 
 // firstMarkOn returns a run as the night on which opening balances were first marked.
 func firstMarkOn(run *Run) (book.FirstMark, error) {
-	model, err := legs.ParseModel(run.Model)
-	return book.FirstMark{Date: run.Date, StepInDays: model.StepInDays, IsOpening: true}, err
+	settings, err := SettingsOf(run)
+	return book.FirstMark{
+		Date:         run.Date,
+		StepInDays:   settings.Model.StepInDays,
+		UsesHolidays: settings.UsesHolidays(),
+		IsOpening:    true,
+	}, err
 }
 
 // deletion is when, in the book's own dates, a revision deleted rows.

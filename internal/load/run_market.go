@@ -29,7 +29,7 @@ func DefaultSettings() Settings {
 // SettingsOf returns the settings that a run stored. Any that it predates are as they were then.
 func SettingsOf(run *Run) (Settings, error) {
 	settings := DefaultSettings()
-	settings.Rules = book.FirstRules
+	settings.Settings = market.FirstReleaseSettings()
 	if err := json.Unmarshal(run.Settings, &settings); err != nil {
 		return settings, fmt.Errorf("the settings of run %d: %w", run.ID, err)
 	}

@@ -53,7 +53,10 @@ func ScopeOf(ctx context.Context, q database.Querier, run *Run, settings Setting
 		return s, err
 	}
 	if settings.Rules != book.FirstRules {
-		s.firstNight = s.chain[len(s.chain)-1]
+		s.firstNight, err = RunByID(ctx, q, s.chain[len(s.chain)-1].ID)
+		if err != nil {
+			return nil, err
+		}
 		s.FirstNight, err = firstMarkOn(s.firstNight)
 		if err != nil {
 			return nil, err

@@ -48,6 +48,7 @@ func ChooseDiscounting(inputs *book.Inputs, settings Settings, currency book.Cur
 	oldest := settings.OldestUsable(today)
 	candidates := discountCandidates(inputs.RateCurves, settings, currency)
 	for _, curve := range candidates {
+		var refusal *book.Exception // of the curve's latest bad rates
 		for date := today; date >= oldest; date-- {
 			rates := ratesOn(inputs, curve, date)
 			if len(rates.Quotes) == 0 {
@@ -55,13 +56,17 @@ func ChooseDiscounting(inputs *book.Inputs, settings Settings, currency book.Cur
 			}
 			pricing, err := curves.NewPricing(settings.Settings, today, rates)
 			if err != nil {
-				refusal := book.Errorf(book.BadRates, "", "%v; correct the rates and run again", err)
-				result.Exceptions = append(result.Exceptions, refusal)
+				if refusal == nil {
+					refusal = book.Errorf(book.BadRates, "", "%v; correct the rates and run again", err)
+					result.Exceptions = append(result.Exceptions, refusal)
+				}
 				continue
 			}
-			if date != today {
-				result.Exceptions = append(result.Exceptions, book.Warnf(book.StaleRates, "",
-					"%s has no usable rates for %s; those of %s stand in", curve.Name, today, date))
+			switch {
+			case refusal != nil:
+				*refusal = *withStandIn(refusal, staleRates(rates, today))
+			case date != today:
+				result.Exceptions = append(result.Exceptions, staleRates(rates, today))
 			}
 			result.Pricing = pricing
 			result.Exceptions = append(result.Exceptions, pricing.Warnings...)

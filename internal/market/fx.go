@@ -11,7 +11,9 @@ import (
 
 // Conversion is the units of one currency that a unit of another buys. Without a rate it is NaN, with an error.
 type Conversion struct {
-	Rate      float64
+	Rate float64
+	// Date is that of the oldest rate on the way.
+	Date      dates.Date
 	Exception *book.Exception
 }
 
@@ -38,12 +40,12 @@ func (p currencyPair) convert(rates []book.FXRate, oldest, today dates.Date) Con
 			continue
 		}
 		if date == today {
-			return Conversion{Rate: rate}
+			return Conversion{Rate: rate, Date: date}
 		}
-		return Conversion{rate, book.Warnf(book.StaleFXRate, "",
+		return Conversion{rate, date, book.Warnf(book.StaleFXRate, "",
 			"there is no rate from %s to %s for %s; the stale rates of %s stand in", p.from, p.to, today, date)}
 	}
-	return Conversion{math.NaN(), book.Errorf(book.NoFXRate, "",
+	return Conversion{math.NaN(), dates.None, book.Errorf(book.NoFXRate, "",
 		"there is no rate from %s to %s dated %s to %s, so the %s trades are missing from totals in %s; "+
 			"import fx_rates and run again",
 		p.from, p.to, oldest, today, p.from, p.to)}

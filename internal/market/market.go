@@ -114,6 +114,19 @@ func (m *Market) remedyForNoCurve(entity string) string {
 	return "import quotes for it, or override the mark"
 }
 
+// TimingOf returns the model's timing for a currency.
+func (m *Market) TimingOf(currency book.Currency) legs.Timing {
+	return m.Settings.TimingOf(currency, m.Today)
+}
+
+// fixed returns an estimate's tenor with today's maturity, so that it is the same contract when P&L reads it tomorrow.
+func (m *Market) fixed(tenor dates.Tenor) book.Term {
+	if m.Settings.Rules == book.FirstRules {
+		return book.Term{Tenor: tenor}
+	}
+	return book.Term{Tenor: tenor, Maturity: dates.StandardMaturity(m.Today, tenor)}
+}
+
 // oldestUsable returns the earliest date whose quotes may stand in for a key's. Until an auction, a quote holds
 // the loss that the auction then takes out, so none from before it ever serves a later night.
 func (m *Market) oldestUsable(key book.CurveKey) dates.Date {

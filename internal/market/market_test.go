@@ -167,7 +167,8 @@ func TestAMoveIsLargeInBothPercentAndBasisPoints(t *testing.T) {
 		inputs := quoted(booktest.FiveYears(day-3, "ACME", tc.fromBP), booktest.FiveYears(day, "ACME", tc.toBP))
 		m := marketOf(t, inputs, DefaultSettings())
 		found, _ := m.Resolve(acme)
-		checks, warnings := Checker{Market: m, Limits: DefaultLimits}.Check(acme, found.Curve)
+		checker := Checker{Market: m, Limits: DefaultLimits}
+		checks, warnings := checker.Check(acme, found.Curve, nil)
 		if slices.Contains(booktest.Codes(warnings), book.LargeMove) != tc.isLarge {
 			t.Errorf("%v to %v bp: got %v", tc.fromBP, tc.toBP, warnings)
 		}

@@ -161,7 +161,7 @@ func (g *PeerGroup) predict(key book.CurveKey) Resolution {
 				whyNone = err.Error()
 				continue
 			}
-			spreads = spreads.With(book.Term{Tenor: section.Tenor}, spread)
+			spreads = spreads.With(m.fixed(section.Tenor), spread)
 			peers = max(peers, section.Peers)
 		}
 		if len(spreads) == 0 {
@@ -175,7 +175,7 @@ func (g *PeerGroup) predict(key book.CurveKey) Resolution {
 			Inputs:    curves.CurveInputs{Prices: spreads, Recovery: priced.Seniority.StandardRecovery()},
 			FromPeers: true,
 		}
-		return m.bootstrap(curve.pricedInTier(priced.Seniority))
+		return m.bootstrap(m.pricedInTier(curve, priced.Seniority))
 	}
 	return Resolution{WhyNone: whyNone}
 }

@@ -16,7 +16,6 @@ type Settings struct {
 	RecoveryPct *float64        `json:"recovery_pct"`
 	BorrowShape bool            `json:"borrow_shape"`
 	Equity      equity.Settings `json:"equity"`
-	Rules       book.Rules      `json:"rules"`
 }
 
 // DefaultSettings returns the settings of a run without flags.
@@ -25,8 +24,17 @@ func DefaultSettings() Settings {
 		Settings:  curves.DefaultSettings(),
 		StaleDays: 5,
 		Equity:    equity.DefaultSettings(),
-		Rules:     book.CurrentRules,
 	}
+}
+
+// FirstReleaseSettings returns what a stored run's settings are taken to be, where it stored none.
+func FirstReleaseSettings() Settings {
+	settings := DefaultSettings()
+	settings.Rules = book.FirstRules
+	settings.Holidays = curves.NoHolidays
+	settings.Equity.LowestCapToAssets = 0
+	settings.Equity.HighestCapToAssets = 0
+	return settings
 }
 
 // OldestUsable returns the earliest date whose quotes may stand in on today.

@@ -36,6 +36,17 @@ func (s Source) isObserved() bool {
 	return s == FromCDS || s == FromStale || s == FromMembers || s == FromBonds
 }
 
+// isOwnQuotes reports whether a curve source is prices of the curve's own key.
+func (s Source) isOwnQuotes() bool { return s == FromCDS || s == FromStale || s == FromBonds }
+
+// family counts stale quotes as the same source as today's.
+func (s Source) family() Source {
+	if s == FromStale {
+		return FromCDS
+	}
+	return s
+}
+
 type source struct {
 	name    Source
 	resolve func(book.CurveKey) Resolution
@@ -80,13 +91,16 @@ func firstOf(sources []source, key book.CurveKey) (result Resolution) {
 		result.Exceptions = append(result.Exceptions, found.Exceptions...)
 		if found.Curve != nil {
 			result.Curve = found.Curve
-			return result
+			break
 		}
 		if found.WhyNone != "" {
 			reasons = append(reasons, found.WhyNone)
 		}
 	}
-	result.WhyNone = strings.Join(reasons, "; ")
+	if result.Curve == nil {
+		result.WhyNone = strings.Join(reasons, "; ")
+	}
+	result.Exceptions = foldRefusals(result.Exceptions, key)
 	return result
 }
 
@@ -109,12 +123,13 @@ func refused(curve Curve, cause error, exceptions ...*book.Exception) Resolution
 	if errors.Is(cause, curves.ErrAllMatured) {
 		return Resolution{WhyNone: fmt.Sprintf("%s all mature by step-in", curve.Origin)}
 	}
-	code := book.BadQuotes
-	if coded, ok := errors.AsType[*book.Exception](cause); ok {
-		code = coded.Code
+	refusal, isCoded := errors.AsType[*book.Exception](cause)
+	if !isCoded {
+		refusal = book.Errorf(book.BadQuotes, "", "%v", cause)
 	}
+	refusal.Refused = curve.Key
 	if !errors.Is(cause, curves.ErrAllRefused) { // each of those bonds has its own error
-		exceptions = append(exceptions, book.Errorf(code, "", "%v", cause))
+		exceptions = append(exceptions, refusal)
 	}
 	nameCurveIn(exceptions, curve)
 	return Resolution{Exceptions: exceptions, WhyNone: fmt.Sprintf("%s were refused", curve.Origin)}

@@ -48,8 +48,7 @@ func (s *bondSource) fromSet(set quotes.BondSet) Resolution {
 		curve.Inputs = inputs
 		found := m.bootstrap(curve)
 		if found.Curve != nil && set.Date != m.Today {
-			found.Exceptions = append(found.Exceptions, book.Warnf(book.StaleQuotes, set.Key.Entity,
-				"%s has no usable bond quotes for %s; the stale quotes of %s stand in", set.Key, m.Today, set.Date))
+			found.Exceptions = append(found.Exceptions, m.staleQuotes("bond quotes", set.SetID))
 		}
 		return found
 	})

@@ -38,11 +38,24 @@ func (s *cdsSource) today(key book.CurveKey) Resolution {
 		strings.Join(clauses, ", "))}
 }
 
-// stale uses the latest earlier date whose quotes give a curve.
-func (s *cdsSource) stale(key book.CurveKey) (result Resolution) {
+func (s *cdsSource) stale(key book.CurveKey) Resolution { return s.before(key, s.market.Today) }
+
+// setBefore returns a key's quotes of the latest usable date before another, whether or not they give a curve.
+func (s *cdsSource) setBefore(key book.CurveKey, later dates.Date) (set quotes.CDSSet, found bool) {
+	oldest := s.market.oldestUsable(key)
+	for date := later - 1; date >= oldest; date-- {
+		if matches := s.market.Quotes.Matching(key, date); len(matches) == 1 {
+			return matches[0], true
+		}
+	}
+	return set, false
+}
+
+// before uses the latest usable date, earlier than another, whose quotes give a curve.
+func (s *cdsSource) before(key book.CurveKey, later dates.Date) (result Resolution) {
 	m := s.market
 	oldest := m.oldestUsable(key)
-	for date := m.Today - 1; date >= oldest && result.Curve == nil; date-- {
+	for date := later - 1; date >= oldest && result.Curve == nil; date-- {
 		if matches := m.Quotes.Matching(key, date); len(matches) == 1 {
 			found := s.fromSet(matches[0])
 			result.Curve = found.Curve
@@ -83,9 +96,9 @@ func (s *cdsSource) fromSetAsQuoted(set quotes.CDSSet) Resolution {
 		}
 		curve.Inputs = inputs
 		found := m.bootstrap(curve)
+		s.nameSuspects(found.Exceptions, set)
 		if found.Curve != nil && curve.Source == FromStale {
-			found.Exceptions = append(found.Exceptions, book.Warnf(book.StaleQuotes, set.Key.Entity,
-				"%s has no usable quotes for %s; the stale quotes of %s stand in", set.Key, m.Today, set.Date))
+			found.Exceptions = append(found.Exceptions, m.staleQuotes("quotes", set.SetID))
 		}
 		return found
 	})
@@ -103,7 +116,11 @@ func (s *cdsSource) inPeersShape(flat Resolution) Resolution {
 			continue
 		}
 		curve := *flat.Curve
-		curve.Inputs.Prices = curves.ShapedPrices{Quote: quote, Shape: shape}
+		curve.Inputs.Prices = curves.ShapedPrices{
+			Quote:      quote,
+			Shape:      shape,
+			TenorsFrom: s.tenorsFrom(quotes.SetID{Date: curve.QuoteDate, Key: key}),
+		}
 		curve.Origin += ", in the shape of " + cmp.Or(rating, "all") + " peers"
 		if found := m.bootstrap(curve); found.Curve != nil {
 			warning := book.Warnf(book.BorrowedShape, key.Entity,
@@ -114,9 +131,18 @@ func (s *cdsSource) inPeersShape(flat Resolution) Resolution {
 	return flat
 }
 
-// withMaturities returns a set's quotes with the tenors of an index series resolved, since those never roll.
+// tenorsFrom returns the date that a set's tenors count from: its own, so that a roll moves no value by itself,
+// or the start of an index series, whose maturities never roll. Under the first rules it is None: the valuation date.
+func (s *cdsSource) tenorsFrom(set quotes.SetID) dates.Date {
+	if s.market.Settings.Rules == book.FirstRules {
+		return dates.None
+	}
+	return cmp.Or(s.market.Events.SeriesStart(set.Key.Entity), set.Date)
+}
+
+// withMaturities returns a set's quotes with their tenors resolved.
 func (s *cdsSource) withMaturities(set quotes.CDSSet) []book.CDSQuote {
-	start := s.market.Events.SeriesStart(set.Key.Entity)
+	start := s.tenorsFrom(set.SetID)
 	if start == dates.None {
 		return set.Quotes
 	}

@@ -41,9 +41,9 @@ func (s *memberSource) resolve(key book.CurveKey) Resolution {
 	}
 	var spreads curves.EstimatedPrices
 	for _, node := range s.nodes(key, constituents) {
-		term := book.Term{Tenor: node.Tenor}
-		if node.Tenor.IsZero() {
-			term.Maturity = node.Date
+		term := book.Term{Maturity: node.Date}
+		if !node.Tenor.IsZero() {
+			term = m.fixed(node.Tenor)
 		}
 		protection, rpv01 := pooledLegs(constituents, node.Date)
 		spreads = spreads.With(term, protection/rpv01)
@@ -185,7 +185,9 @@ func (s *memberSource) nodes(key book.CurveKey, constituents []constituent) (nod
 	}
 	if sets := m.Quotes.CDS(key.Entity); len(sets) > 0 {
 		for _, quote := range m.cds.withMaturities(sets[0]) {
-			nodes = append(nodes, curves.Node{Date: quote.Maturity})
+			if quote.Tenor.IsZero() || m.Events.SeriesStart(key.Entity) != dates.None {
+				nodes = append(nodes, curves.Node{Date: quote.Maturity})
+			}
 		}
 	}
 	stepIn := m.Settings.Model.StepIn(m.Today)

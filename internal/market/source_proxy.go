@@ -73,7 +73,7 @@ func (s proxySource) borrowIntrinsic(key book.CurveKey, index string) Resolution
 		Inputs:    intrinsic.Inputs,
 		FromPeers: intrinsic.FromPeers,
 	}
-	return m.bootstrap(curve.pricedInTier(indexKey.Seniority))
+	return m.bootstrap(m.pricedInTier(curve, indexKey.Seniority))
 }
 
 // borrow reads an entity's prices on the key's own discount curve. Another tier's give their default probabilities.
@@ -86,7 +86,8 @@ func (s proxySource) borrow(key book.CurveKey, entity string) Resolution {
 			Origin:    lender.String(),
 			Inputs:    lender.inputs,
 		}
-		if found := s.market.bootstrap(curve.pricedInTier(lender.Key.Seniority)); found.Curve != nil {
+		curve = s.market.pricedInTier(curve, lender.Key.Seniority)
+		if found := s.market.bootstrap(curve); found.Curve != nil {
 			return found
 		}
 	}
@@ -150,11 +151,17 @@ func (s proxySource) lenders(key book.CurveKey, entity string) (lenders []lender
 	return lenders
 }
 
-// pricedInTier says which tier the curve's prices are for. Another than its own lends only default probabilities.
-func (c Curve) pricedInTier(tier book.Seniority) Curve {
+// pricedInTier says which tier the curve's prices are for. Another than its own lends only default probabilities,
+// and a junior tier never recovers more than the senior one that it borrows from.
+func (m *Market) pricedInTier(c Curve, tier book.Seniority) Curve {
 	if tier != c.Key.Seniority {
 		c.Inputs.TierRecovery = book.Some(c.Key.Seniority.StandardRecovery())
 		c.Origin += ", with this tier's recovery"
+		isCapped := c.Key.Seniority.IsJuniorTo(tier) && c.Inputs.Recovery < c.Inputs.TierRecovery.Value
+		if isCapped && m.Settings.Rules != book.FirstRules {
+			c.Inputs.TierRecovery.Value = c.Inputs.Recovery
+			c.Origin += " held down to the senior one's"
+		}
 	}
 	return c
 }

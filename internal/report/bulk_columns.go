@@ -192,5 +192,6 @@ var firstMarkResultColumns = bulkTable[tradeRow]{{columns: []column[tradeRow]{
 	{"trade_id", "text", func(w *wire, r *tradeRow) { w.Text(r.Trade.ID) }},
 	{"first_marked", "date", func(w *wire, r *tradeRow) { w.Date(r.NewFirstMark.Date) }},
 	{"step_in_days", "integer", func(w *wire, r *tradeRow) { w.Int32(int(r.NewFirstMark.StepInDays)) }},
+	{"uses_holidays", "boolean", func(w *wire, r *tradeRow) { w.Bool(r.NewFirstMark.UsesHolidays) }},
 	{"is_opening", "boolean", func(w *wire, r *tradeRow) { w.Bool(r.NewFirstMark.IsOpening) }},
 }}}

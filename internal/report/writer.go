@@ -67,12 +67,13 @@ type Writer struct {
 	cash, exceptions, firstMarks pgwire.Spool
 	scratch                      pgwire.Rows
 	baselines                    []book.RunID
+	notableBySeverity            map[book.Severity]int
 }
 
 // NewWriter returns a Writer into the tables that destination names, on a connection that is in a transaction.
 // It must be closed.
 func NewWriter(conn *pgx.Conn, run *load.Run, destination func(Table) string) *Writer {
-	return &Writer{conn: conn, run: run, destination: destination}
+	return &Writer{conn: conn, run: run, destination: destination, notableBySeverity: make(map[book.Severity]int)}
 }
 
 // Close frees the spools.
@@ -138,7 +139,12 @@ func (w *Writer) count(exception *book.Exception) {
 		count = &w.Counts.Errors
 	}
 	*count++
-	if *count <= notablePerSeverity {
+	// On a bank holiday, every name's warning has the same words.
+	isSame := func(kept *book.Exception) bool {
+		return kept.Message == exception.Message && kept.TradeID == exception.TradeID
+	}
+	if w.notableBySeverity[exception.Severity] < notablePerSeverity && !slices.ContainsFunc(w.Notable, isSame) {
+		w.notableBySeverity[exception.Severity]++
 		w.Notable = append(w.Notable, exception)
 	}
 }

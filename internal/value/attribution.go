@@ -7,7 +7,6 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
-	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/market"
 )
 
@@ -253,14 +252,21 @@ func (a *attribution) shareValue(t tradeWithStatus, day dates.Date, curve *curve
 		return left.payout + left.accrued
 	}
 	var legValues curves.LegValues
-	if column != curves.NoColumn && a.values.row != nil {
+	if column != curves.NoColumn && a.canReadRow(t) {
 		legValues = a.values.row[column]
 	} else {
-		l := a.calculator.Legs(curve, legs.ContractOf(t.trade).From(day))
+		l := a.calculator.Legs(curve, t.timing.ContractOf(t.trade).From(day))
 		legValues = curves.ApplyPayout(l, curve.Recovery, t.trade.FixedPayout())
 	}
 	claims := left.payout + t.lossBeyondMaturity(curve) + left.accrued
 	return claims + t.trade.SignedNotional()*left.running*legValues.Value(t.trade.CouponBP*book.BasisPoint)
+}
+
+// canReadRow reports whether the trade's row holds a share's contract as a step's timing has it.
+// Under other holidays than tonight's, only a standard contract's row does.
+func (a *attribution) canReadRow(t tradeWithStatus) bool {
+	isPlainStandard := a.values.standard != notStandard && t.trade.EffectiveDate == dates.None
+	return a.values.row != nil && (isPlainStandard || t.timing.Holidays == a.is.terms.timing.Holidays)
 }
 
 func creditCurveOf(curve *market.Curve) *curves.CreditCurve {

@@ -12,7 +12,7 @@ func (a *attribution) listCash() {
 	if !a.isRestated {
 		// On most nights a running standard contract has none.
 		isRunningStandard := a.values.row != nil && a.values.standard != notStandard && a.is.terms.status == nil
-		if !isRunningStandard || b.standardCouponLeft {
+		if !isRunningStandard || a.steps.standardCouponLeft {
 			pnl.Flows = a.appendCash(pnl.Flows, &a.is, b.date, a.night.today)
 		}
 		return

@@ -24,8 +24,6 @@ type baseline struct {
 	date             dates.Date
 	hasOtherSettings bool
 	isOtherProgram   bool
-	// standardCouponLeft says that a standard contract's coupon has left its mark since.
-	standardCouponLeft bool
 
 	oldRatesTonight memo.Map[book.Currency, *curves.Pricing]
 	// steps is for the keys that were not prepared with this baseline.
@@ -43,9 +41,6 @@ func newBaseline(given Baseline, tonight *market.Market) *baseline {
 	if b.hasOtherSettings {
 		b.tonight = given.TonightUnderItsSettings
 	}
-	timing := given.Market.Settings.Model.Timing
-	periodStart := dates.StandardAccrualStart(timing.StepIn(tonight.Today)-1, dates.Weekends)
-	b.standardCouponLeft = periodStart > timing.StepIn(b.date)
 	return b
 }
 

@@ -71,9 +71,10 @@ func (c *cashList) add(flow Cashflow, until dates.Date) {
 }
 
 // addAgreed takes in an amount that was agreed on a day, and is paid on that day's cash settlement date.
-func (c *cashList) addAgreed(kind CashKind, day dates.Date, amount book.Optional[book.Cents], until dates.Date) {
-	if amount.Value != 0 {
-		c.add(Cashflow{Kind: kind, leaves: day, PayDate: legs.ISDA.Settlement(day), Amount: amount.Value}, until)
+func (c *cashList) addAgreed(terms *creditTerms, kind CashKind, day dates.Date, amount book.Cents, until dates.Date) {
+	if amount != 0 {
+		paid := terms.owed.Holidays.AddBusinessDays(day, legs.ISDA.SettlementDays)
+		c.add(Cashflow{Kind: kind, leaves: day, PayDate: paid, Amount: amount}, until)
 	}
 }
 
@@ -82,7 +83,7 @@ func (c *cashList) addFees(h *holding, until dates.Date) {
 		return
 	}
 	for _, move := range h.Moves {
-		c.addAgreed(FeeCash, move.Date, move.Amount, until)
+		c.addAgreed(h.terms, FeeCash, move.Date, move.Amount.Value, until)
 	}
 }
 
@@ -92,7 +93,7 @@ func (c *cashList) addShare(t tradeWithStatus, until dates.Date) {
 	if trade.Cancelled {
 		return
 	}
-	c.addAgreed(UpfrontCash, trade.TradeDate, trade.UpfrontAmount, until)
+	c.addAgreed(t.creditTerms, UpfrontCash, trade.TradeDate, trade.UpfrontAmount.Value, until)
 	trigger := t.trigger()
 	terminated := trade.TerminationDate
 	// A coupon is owed if its eve is no later than lastEve, and has left the mark by leftBy whatever the model.
@@ -107,14 +108,14 @@ func (c *cashList) addShare(t tradeWithStatus, until dates.Date) {
 	if terminated != dates.None {
 		lastEve = min(lastEve, terminated)
 		leftBy = min(leftBy, terminated)
-		c.addAgreed(TerminationCash, terminated, trade.TerminationAmount, until)
+		c.addAgreed(t.creditTerms, TerminationCash, terminated, trade.TerminationAmount.Value, until)
 	}
 	if trigger == nil || !t.isKnockedOutBy(trigger) {
-		c.addCoupons(t, min(lastEve, until), leftBy, until)
+		c.addCoupons(t, lastEve, leftBy, until)
 	}
 	for d := range t.claims(until) {
 		if d.Settlement != dates.None && (terminated == dates.None || terminated >= d.Settlement) {
-			payout, accrued := t.claimValue(d, t.owedTiming(), d.Settlement-1)
+			payout, accrued := t.claimValue(d, t.owed, d.Settlement-1)
 			flow := Cashflow{Kind: SettlementCash, leaves: d.Settlement, PayDate: d.Settlement, settles: d}
 			flow.unrounded = payout + accrued
 			c.add(flow, until)
@@ -122,20 +123,43 @@ func (c *cashList) addShare(t tradeWithStatus, until dates.Date) {
 	}
 }
 
+// longestDelayDays is the most that two timings can differ by in the day on which a coupon leaves the mark.
+const longestDelayDays = 7
+
 func (c *cashList) addCoupons(t tradeWithStatus, lastEve, leftBy, until dates.Date) {
-	owed := t.owedTiming()
-	// Under the papers' models a coupon leaves the mark a day after its eve, so the search starts a day early.
-	from := max(t.trade.TradeDate, max(c.after, c.start.Date)-1)
-	var room [2]legs.Period
-	for _, period := range legs.ContractOf(t.trade).AppendPeriods(room[:0], owed, from, lastEve) {
-		leavesUnder := func(stepInDays dates.Date) dates.Date { return min(period.End-stepInDays, leftBy) }
-		if leavesUnder(c.start.StepInDays) <= c.start.Date {
-			continue
+	trade := t.trade
+	leavesUnder := func(timing legs.Timing, period legs.Period) dates.Date {
+		if period.Roll == trade.MaturityDate {
+			return leftBy
 		}
-		flow := Cashflow{Kind: CouponCash, leaves: leavesUnder(t.timing.StepInDays), PayDate: period.Pay}
-		flow.unrounded = t.coupon(period)
-		c.add(flow, until)
+		return min(timing.CalendarFor(trade.Conventions).Following(period.Roll)-timing.StepInDays, leftBy)
 	}
+	atStart := legs.Timing{StepInDays: c.start.StepInDays}
+	if c.start.UsesHolidays {
+		atStart.Holidays = trade.Currency.ISDAHolidays(c.start.Date)
+	}
+	from := max(trade.TradeDate, max(c.after, c.start.Date)-longestDelayDays)
+	var room [2]legs.Period
+	periods := t.owed.ContractOf(trade).AppendPeriods(room[:0], t.owed, from, min(lastEve, until+longestDelayDays))
+	for _, period := range periods {
+		flow := Cashflow{Kind: CouponCash, leaves: leavesUnder(t.timing, period), PayDate: period.Pay}
+		flow.unrounded = t.coupon(period)
+		switch {
+		case leavesUnder(atStart, period) > c.start.Date:
+			c.add(flow, until)
+		case flow.leaves > c.start.Date:
+			// The opening balance was without this coupon, and a change of timing has put it back in the mark.
+			c.add(flow, until)
+			c.add(t.couponAsPaidUnder(atStart, period, c.start.Date), until)
+		}
+	}
+}
+
+// couponAsPaidUnder returns the reversal, on the day after start, of a coupon as another timing had it.
+func (t tradeWithStatus) couponAsPaidUnder(timing legs.Timing, period legs.Period, start dates.Date) Cashflow {
+	period.Pay = timing.CalendarFor(t.trade.Conventions).Following(period.Roll)
+	period.Years = t.trade.DayCount.Fraction(period.Start, period.Pay)
+	return Cashflow{Kind: CouponCash, leaves: start + 1, PayDate: period.Pay, unrounded: -t.coupon(period)}
 }
 
 // finish rounds the flows and drops those of nothing. It fails if their sum could be too large to store.
@@ -154,17 +178,8 @@ func (c *cashList) finish(h *holding) (flows []Cashflow, fits bool) {
 	return flows, size < book.MaxAmount
 }
 
-// owedTiming returns the timing that says which coupons are owed, and for how many days. That is the contract's,
-// which is the ISDA model's; another model only counts a coupon a day later.
-func (c *creditTerms) owedTiming() legs.Timing {
-	if c.rules == book.FirstRules {
-		return c.timing
-	}
-	return legs.ISDA.Timing
-}
-
 func (t tradeWithStatus) coupon(period legs.Period) float64 {
-	notional := t.trade.SignedNotional() * t.carriedOn(period.End-t.owedTiming().StepInDays)
+	notional := t.trade.SignedNotional() * t.carriedOn(period.End-t.owed.StepInDays)
 	return -notional * t.trade.CouponBP * book.BasisPoint * period.Years
 }
 

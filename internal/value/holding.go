@@ -13,17 +13,25 @@ import (
 // creditTerms is what one night applies to every trade on a curve key: its credit status, and the model's timing.
 type creditTerms struct {
 	status *events.CreditStatus
-	timing legs.Timing
-	rules  book.Rules
+	// timing is the model's, and owed says which coupons are owed. Another model than ISDA's only counts them
+	// on another day.
+	timing, owed legs.Timing
+	rules        book.Rules
 }
 
 func creditTermsIn(m *market.Market, key book.CurveKey) creditTerms {
-	return creditTerms{status: m.Events.Status(key), timing: m.Settings.Model.Timing, rules: m.Settings.Rules}
+	return creditTerms{
+		status: m.Events.Status(key),
+		timing: m.TimingOf(key.Currency),
+		owed:   m.Settings.CashTimingOf(key.Currency, m.Today),
+		rules:  m.Settings.Rules,
+	}
 }
 
 // giveSameCashAs reports whether a trade would have the same cash, on the same days, under two nights' terms.
 func (c *creditTerms) giveSameCashAs(other *creditTerms) bool {
-	return c.timing == other.timing && c.rules == other.rules && c.status.SameAs(other.status)
+	return c.timing == other.timing && c.owed == other.owed && c.rules == other.rules &&
+		c.status.SameAs(other.status)
 }
 
 // holding is a trade with its events applied, as one night saw it.

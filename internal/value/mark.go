@@ -90,7 +90,7 @@ func (v *Valuer) mark(h *holding, values *tradeValues) (isHeld bool) {
 			continue
 		}
 		if len(h.Shares) > 1 {
-			*values = v.valuesOf(share, values.prepared)
+			*values = valuesOf(share, values.prepared)
 		}
 		if !isHeld {
 			failure = v.markShare(t, &left, values, &result.Mark)
@@ -116,6 +116,9 @@ func (v *Valuer) finishMark(h *holding, failure *book.Exception) {
 	result.ModelMTM = book.Optional[book.Cents]{Value: result.MTM, Set: failure == nil}
 	if failure == nil && result.Status == Live {
 		v.checkIndexMaturity(&h.record.Trade)
+	}
+	if warning := v.night.checker.CheckCoupon(h.record.Trade.CouponBP); warning != nil {
+		result.noteOwn(warning)
 	}
 	if entered := v.night.overrides[h.record.Trade.ID]; entered != nil {
 		v.applyOverride(entered, h, failure)
@@ -146,6 +149,7 @@ func (v *Valuer) noteDefaults(t tradeWithStatus, left *outstanding) {
 		for d := range t.claims(today) {
 			if !d.IsSettled(today) {
 				v.note(d.Exceptions...)
+				v.note(market.CheckDefaultPrice(d)...)
 			}
 		}
 	}
@@ -184,6 +188,9 @@ func markDefaulted(now tradeWithStatus, left *outstanding, today dates.Date, mar
 	}
 	if d.IsFinal {
 		provenance.Source = market.FromAuction
+	}
+	if d.IsEstimate {
+		provenance.FairValueLevel = 3
 	}
 	if d.Price.Set {
 		provenance.RecoveryPct = book.InPercent(d.Price.Value)
@@ -226,6 +233,12 @@ func (v *Valuer) markOnCurve(t tradeWithStatus, left *outstanding, values *trade
 	base := values.row[0]
 	mark.Status = Live
 	mark.Provenance = p.provenance
+	if trade.MaturityDate > p.reach.WarnBeyond {
+		v.note(p.reach.Warning)
+	}
+	if trade.MaturityDate > p.reach.ObservedUpTo {
+		mark.FairValueLevel = 3
+	}
 	mark.Factor = left.running
 	mark.setValue(claims+notional*unit.dirty, left.accrued+notional*unit.accrued)
 	mark.PV = claims + notional*unit.dirty*p.settlementDiscount
@@ -262,9 +275,9 @@ func (u *unitValue) clean() float64 { return u.dirty - u.accrued }
 // valueUnit reads a trade's row of scenario values, which it first works out if the contract is not standard.
 func (v *Valuer) valueUnit(trade *book.Trade, values *tradeValues) (unit unitValue) {
 	p := values.prepared
-	accruedYears := v.night.standard.accruedYears
+	accruedYears := p.standard.accruedYears
 	if values.standard == notStandard {
-		unit.contract = legs.ContractOf(trade).From(v.night.today)
+		unit.contract = p.terms.timing.ContractOf(trade).From(v.night.today)
 		v.scratchRow = slices.Grow(v.scratchRow[:0], p.rowWidth)[:p.rowWidth]
 		values.row = v.scratchRow
 		accruedYears = v.calculator.ValueScenarios(&p.scenarios, unit.contract, trade.FixedPayout(), values.row)
@@ -317,7 +330,7 @@ func (v *Valuer) jumpToDefault(t tradeWithStatus, values *tradeValues, unit *uni
 	whole := factor*unit.dirty + perUnit.lossBeyondMaturity(p.creditCurve())
 	return v.largestMemberJump(trade, indexContract{
 		index:            p,
-		contract:         legs.ContractOf(trade).From(today),
+		contract:         t.timing.ContractOf(trade).From(today),
 		coupon:           unit.coupon,
 		fixedPayout:      trade.FixedPayout(),
 		running:          whole - loss - defaultedWeight*unit.accrued,

@@ -13,6 +13,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/events"
+	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/memo"
 )
@@ -43,7 +44,8 @@ type Night struct {
 	NightInputs
 
 	today     dates.Date
-	standard  standardContracts
+	checker   market.Checker
+	standard  memo.Map[legs.Timing, *standardContracts]
 	prepared  []preparedKey // in order of key
 	byEntity  map[string]*preparedKey
 	previous  *baseline
@@ -62,7 +64,7 @@ func Prepare(ctx context.Context, inputs NightInputs) (*Night, error) {
 	night := &Night{
 		NightInputs: inputs,
 		today:       today,
-		standard:    newStandardContracts(today, inputs.Market.Settings.Model.Timing),
+		checker:     market.Checker{Market: inputs.Market, Limits: inputs.Limits},
 		prepared:    make([]preparedKey, len(inputs.Keys)),
 		byEntity:    make(map[string]*preparedKey, len(inputs.Keys)),
 		baselines:   make(map[book.RunID]*baseline),

@@ -6,7 +6,6 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/events"
-	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/market"
 )
 
@@ -52,7 +51,7 @@ func CouponsAround(m *market.Market, record *book.Record) (last, next book.Cents
 	h := holdingIn(m, record)
 	trade := h.termsOn(m.Today, record.Trade.Entity)
 	t := h.share(&trade)
-	contract := legs.ContractOf(&trade)
+	contract := t.timing.ContractOf(&trade)
 	if trade.EffectiveDate == dates.None {
 		contract.Start = contract.Start.AddMonths(-2 * int(trade.Frequency))
 	}

@@ -57,13 +57,18 @@ func (night *Night) cashStart(position *book.Position, is *holding) book.FirstMa
 		return night.FirstNight
 	}
 	// This is an opening event that was added once the trade was in the books, if there is one.
-	return book.FirstMark{Date: is.Opening, StepInDays: is.terms.timing.StepInDays}
+	return night.asFirstMark(is.Opening)
+}
+
+func (night *Night) asFirstMark(date dates.Date) book.FirstMark {
+	settings := &night.Market.Settings
+	return book.FirstMark{Date: date, StepInDays: settings.Model.StepInDays, UsesHolidays: settings.UsesHolidays()}
 }
 
 // firstMarkToRecord returns tonight if later nights cannot work out that the trade came into the books now.
 func (v *Valuer) firstMarkToRecord(position *book.Position, how entry) book.FirstMark {
 	night := v.night
-	tonight := book.FirstMark{Date: night.today, StepInDays: v.is.terms.timing.StepInDays}
+	tonight := night.asFirstMark(night.today)
 	isFirstNightsClaim := position.OnFirstNight == book.OverThen && !position.FirstMark.IsOpening
 	switch {
 	case night.FirstNight.Date == dates.None:

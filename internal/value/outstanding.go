@@ -84,9 +84,9 @@ func (t tradeWithStatus) unpricedMemberClaim(day dates.Date) *events.Default {
 // up to the default that has not been paid. Premium that was paid for later days comes back.
 func (t tradeWithStatus) claimValue(d *events.Default, timing legs.Timing, day dates.Date) (payout, accrued float64) {
 	if day >= t.trade.MaturityDate {
-		timing = t.owedTiming() // the last coupon has paid for the maturity day
+		timing = t.owed // the last coupon has paid for the maturity day
 	}
-	contract := legs.ContractOf(t.trade)
+	contract := timing.ContractOf(t.trade)
 	owedUntil := d.Determined + 1
 	if !t.trade.PayAccruedOnDefault {
 		owedUntil = contract.From(d.Determined).Start

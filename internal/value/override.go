@@ -47,7 +47,7 @@ func markWithoutModel(h *holding, today dates.Date, mark *Mark) {
 		accrued += left.accrued
 		if left.running > 0 {
 			var schedule legs.Schedule
-			schedule.Fill(legs.ContractOf(share), h.terms.timing, today)
+			schedule.Fill(h.terms.timing.ContractOf(share), h.terms.timing, today)
 			notional := share.SignedNotional() * left.running
 			accrued -= notional * share.CouponBP * book.BasisPoint * schedule.AccruedYears()
 		}

@@ -24,7 +24,7 @@ func (v *Valuer) lookUp(positions []book.Position) []tradeValues {
 	var sum float64
 	for i := range found {
 		values := &found[i]
-		*values = v.valuesOf(&positions[i].Trade, values.prepared)
+		*values = valuesOf(&positions[i].Trade, values.prepared)
 		if values.row != nil {
 			sum += touch(values.prepared, values.standard, values.row)
 		}

@@ -23,6 +23,7 @@ type preparedKey struct {
 	isSucceeded bool
 	terms       creditTerms
 
+	standard *standardContracts
 	// standardRows has a row of scenario values for each standard contract, one row after another.
 	standardRows       []curves.LegValues
 	quotedSpreads      []quotedSpreads // by standard contract
@@ -31,6 +32,7 @@ type preparedKey struct {
 	payout             float64
 	settlementDiscount float64
 	provenance         Provenance
+	reach              market.Reach
 	pricing            *curves.Pricing // nil without a curve
 	steps              *stepCurves     // from the previous night
 
@@ -64,7 +66,7 @@ func (p *preparedKey) prepare(night *Night, calculator *curves.Calculator) {
 		if fault := panics.Capture(recover()); fault != nil {
 			p.curve = nil
 			p.pricing = nil
-			p.standardRows = nil
+			p.standard = nil
 			p.failure = book.FromPanic(p.key.Entity, fmt.Sprintf("building the curve of %s", p.key), fault)
 		}
 	}()
@@ -87,17 +89,20 @@ func (p *preparedKey) prepare(night *Night, calculator *curves.Calculator) {
 	if p.terms.status.OfIndex() {
 		p.prepareIndex(night.Market)
 	}
-	p.check(night, latestMaturity)
+	p.check(night)
 	p.prepareScenarios()
 
-	contracts := night.standard.upTo(latestMaturity)
-	p.standardRows = calculator.ValueStandardContracts(&p.scenarios, contracts)
-	p.quotedSpreads = make([]quotedSpreads, len(contracts))
+	timing := p.terms.timing
+	p.standard = night.standard.Get(timing, func() *standardContracts { return newStandardContracts(night.today, timing) })
+	count := p.standard.countUpTo(latestMaturity)
+	p.standardRows = calculator.ValueStandardContracts(&p.scenarios, count)
+	p.quotedSpreads = make([]quotedSpreads, count)
 }
 
 func (p *preparedKey) describeCurve() {
 	p.pricing = p.curve.Pricing
 	p.payout = p.curve.Payout()
+	p.reach = p.curve.Reach()
 	p.settlementDiscount = p.pricing.SettlementDiscount()
 	p.provenance = Provenance{
 		Source:         p.curve.Source,
@@ -126,16 +131,14 @@ func (p *preparedKey) prepareIndex(m *market.Market) {
 	}
 }
 
-func (p *preparedKey) check(night *Night, latestMaturity dates.Date) {
-	checker := market.Checker{Market: night.Market, Limits: night.Limits}
-	key := night.Market.Events.Current(p.key)
-	checks, warnings := checker.Check(key, p.curve)
-	p.checks = checks
-	p.note(warnings...)
-	p.note(checker.CheckExtrapolation(key, p.curve, latestMaturity)...)
-	if p.steps != nil {
-		p.note(checker.CheckEquityMove(p.curve, p.steps.then)...)
+func (p *preparedKey) check(night *Night) {
+	var lastOfficial *market.Curve
+	if p.steps != nil && p.steps.sameStatus { // across a default, two nights' curves are not of the same thing
+		lastOfficial = p.steps.then
 	}
+	checks, exceptions := night.checker.Check(night.Market.Events.Current(p.key), p.curve, lastOfficial)
+	p.checks = checks
+	p.note(exceptions...)
 }
 
 // prepareScenarios gathers the curves that each trade is valued on: for its mark, its risk and its P&L.
@@ -161,7 +164,7 @@ func (p *preparedKey) prepareScenarios() {
 
 // standardRow returns the scenario values of a standard contract, or nil if they have not been prepared.
 func (p *preparedKey) standardRow(contract int) []curves.LegValues {
-	if p == nil || p.rowWidth == 0 || contract == notStandard || (contract+1)*p.rowWidth > len(p.standardRows) {
+	if contract == notStandard || (contract+1)*p.rowWidth > len(p.standardRows) {
 		return nil
 	}
 	return p.standardRows[contract*p.rowWidth:][:p.rowWidth]

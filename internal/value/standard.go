@@ -15,6 +15,7 @@ import (
 // for each curve, so that such a trade costs a few multiplications.
 type standardContracts struct {
 	today     dates.Date
+	timing    legs.Timing
 	contracts []legs.Contract
 	// byDay gives, for a number of days from today, the position of the contract that matures then.
 	byDay        []int8
@@ -23,8 +24,8 @@ type standardContracts struct {
 
 const notStandard = -1
 
-func newStandardContracts(today dates.Date, timing legs.Timing) standardContracts {
-	s := standardContracts{today: today, contracts: curves.StandardContracts(today)}
+func newStandardContracts(today dates.Date, timing legs.Timing) *standardContracts {
+	s := &standardContracts{today: today, timing: timing, contracts: curves.StandardContracts(today, timing)}
 	longest := s.contracts[len(s.contracts)-1]
 	s.byDay = slices.Repeat([]int8{notStandard}, int(longest.Maturity-today)+1)
 	for position, contract := range s.contracts {
@@ -36,13 +37,13 @@ func newStandardContracts(today dates.Date, timing legs.Timing) standardContract
 	return s
 }
 
-// upTo returns the contracts that mature by a date.
-func (s *standardContracts) upTo(maturity dates.Date) []legs.Contract {
+// countUpTo returns how many of the contracts mature by a date.
+func (s *standardContracts) countUpTo(maturity dates.Date) int {
 	count := slices.IndexFunc(s.contracts, func(contract legs.Contract) bool { return contract.Maturity > maturity })
 	if count < 0 {
-		return s.contracts
+		return len(s.contracts)
 	}
-	return s.contracts[:count]
+	return count
 }
 
 // positionOf returns the position of the contract that a trade is, or notStandard.
@@ -54,7 +55,7 @@ func (s *standardContracts) positionOf(trade *book.Trade) int {
 	}
 	position := int(s.byDay[days])
 	isSeasoned := trade.EffectiveDate == dates.None && trade.TradeDate < s.today
-	if isSeasoned || legs.ContractOf(trade).From(s.today) == s.contracts[position] {
+	if isSeasoned || s.timing.ContractOf(trade).From(s.today) == s.contracts[position] {
 		return position
 	}
 	return notStandard

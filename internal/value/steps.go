@@ -3,6 +3,7 @@ package value
 import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/market"
 )
 
@@ -29,6 +30,8 @@ type stepCurves struct {
 	terms, termsTonight creditTerms
 	// sameStatus says that no credit event has come between, and sameCash that no change of timing has either.
 	sameStatus, sameCash bool
+	// standardCouponLeft says that a standard contract's coupon has left its mark since.
+	standardCouponLeft bool
 	// columns says where each curve stands among the key's scenarios, if it does.
 	columns [marketSteps]int
 	curves  [marketSteps]*curves.CreditCurve
@@ -41,6 +44,9 @@ func (b *baseline) buildSteps(key book.CurveKey, asMarked *creditTerms) *stepCur
 	s := &stepCurves{terms: creditTermsIn(b.market, key), termsTonight: creditTermsIn(b.tonight, key)}
 	s.sameStatus = s.terms.status.SameAs(s.termsTonight.status)
 	s.sameCash = s.sameStatus && s.terms.giveSameCashAs(asMarked)
+	timing := s.terms.timing
+	periodStart := dates.StandardAccrualStart(timing.StepIn(b.tonight.Today)-1, timing.Holidays)
+	s.standardCouponLeft = periodStart > timing.StepIn(b.date)
 	for step := range marketSteps {
 		s.columns[step] = curves.NoColumn
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/market"
 )
 
@@ -60,8 +61,10 @@ func (night *Night) Usage() (usage Usage) {
 		all.noteAll(discounting.Exceptions, byCurrency[currency]...)
 		if discounting.Pricing != nil {
 			usage.Discounts = append(usage.Discounts, discounting.Pricing)
+			all.noteAll(night.checkRates(discounting.Pricing.Rates), byCurrency[currency]...)
 		}
 	}
+	night.checkFX(all)
 	usage.Indices = all.indexRisks(night.prepared)
 
 	byEntity := night.keysByPresentEntity()
@@ -73,6 +76,32 @@ func (night *Night) Usage() (usage Usage) {
 	night.checkEntityNames(all, byEntity)
 	usage.Exceptions = slices.Concat(night.withAmounts(all), night.checkHolderNames(all), night.unusedOverrides())
 	return usage
+}
+
+func (night *Night) checkRates(rates curves.Rates) []*book.Exception {
+	lastChecked := dates.None
+	if night.previous != nil {
+		if old := night.previous.market.Discounting(rates.Curve.Currency).Pricing; old != nil {
+			lastChecked = old.Rates.QuoteDate()
+		}
+	}
+	return night.checker.CheckRates(rates, lastChecked)
+}
+
+// checkFX checks each rate that converts a trade tonight.
+func (night *Night) checkFX(t *tally) {
+	if night.ReportCurrency == "" {
+		return
+	}
+	byCurrency := make(map[book.Currency][]*preparedKey)
+	for place := range night.prepared {
+		if p := &night.prepared[place]; t.of(p).isHeld || t.of(p).pnl.hasPnL {
+			byCurrency[p.key.Currency] = append(byCurrency[p.key.Currency], p)
+		}
+	}
+	for currency, keys := range byCurrency {
+		t.noteAll(night.checker.CheckFX(currency, night.ReportCurrency), keys...)
+	}
 }
 
 func (night *Night) keysByPresentEntity() map[string][]*preparedKey {

@@ -93,8 +93,12 @@ type tradeValues struct {
 	row []curves.LegValues
 }
 
-func (v *Valuer) valuesOf(trade *book.Trade, prepared *preparedKey) tradeValues {
-	values := tradeValues{prepared: prepared, standard: v.night.standard.positionOf(trade)}
+func valuesOf(trade *book.Trade, prepared *preparedKey) tradeValues {
+	values := tradeValues{prepared: prepared, standard: notStandard}
+	if prepared == nil || prepared.standard == nil {
+		return values
+	}
+	values.standard = prepared.standard.positionOf(trade)
 	values.row = prepared.standardRow(values.standard)
 	if values.row == nil {
 		values.standard = notStandard

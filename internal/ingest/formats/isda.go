@@ -155,7 +155,8 @@ func (b isdaBlock) sendCurve(receiver Receiver) error {
 func (b isdaBlock) sendRates(receiver Receiver) error {
 	for _, calendar := range b.element.All("calendar") {
 		if !strings.EqualFold(calendar.Text(), "none") {
-			warnOf(receiver, calendar, "the spot date is kept, but later dates of rate instruments skip weekends only")
+			warnOf(receiver, calendar,
+				"the spot date is kept, but later dates of rate instruments skip only weekends and ISDA's list")
 		}
 	}
 	for _, point := range b.element.All("curvepoint") {
