@@ -66,11 +66,11 @@ DECLARE
     names text;
 BEGIN
     WITH RECURSIVE chain (path, next) AS (
-        SELECT ARRAY[entity], successor FROM entities WHERE successor IS NOT NULL
+        SELECT ARRAY[entity], successor FROM entities WHERE entity = NEW.entity
         UNION ALL
         SELECT path || entity, successor FROM chain JOIN entities ON entity = next WHERE entity <> ALL (path)
     )
-    SELECT array_to_string(path || next, ' to ') INTO names FROM chain WHERE next = path[1] ORDER BY path LIMIT 1;
+    SELECT array_to_string(path || next, ' to ') INTO names FROM chain WHERE next = path[1];
     IF names IS NOT NULL THEN
         RAISE EXCEPTION 'the successors in entities run in a loop, from %; clear one of them', names
             USING ERRCODE = 'integrity_constraint_violation';
@@ -79,5 +79,6 @@ BEGIN
 END $$;
 -- +goose StatementEnd
 REVOKE EXECUTE ON FUNCTION refuse_succession_loops FROM PUBLIC;
-CREATE TRIGGER refuse_succession_loops AFTER INSERT OR UPDATE ON entities
-    FOR EACH STATEMENT EXECUTE FUNCTION refuse_succession_loops();
+-- Deferred, so that one transaction can turn a chain round in several steps.
+CREATE CONSTRAINT TRIGGER refuse_succession_loops AFTER INSERT OR UPDATE ON entities DEFERRABLE INITIALLY DEFERRED
+    FOR EACH ROW WHEN (NEW.successor IS NOT NULL) EXECUTE FUNCTION refuse_succession_loops();

@@ -2,9 +2,9 @@
 -- superuser; the first time needs CREATEROLE too. The roles cannot log in: GRANT eodmtm_job TO a login of your own.
 --
 --   eodmtm_reader      reads everything: the views, export, query, report, explain, diff, replay, status
---   eodmtm_loader      reads and writes inputs, except overrides: import, equity fit; sees no results
+--   eodmtm_loader      reads and writes inputs, except overrides: import, unwind, novate, transfer, equity fit; sees no results
 --   eodmtm_job         a reader that can run and prune
---   eodmtm_operations  a reader that can reconcile, note, override and sign off
+--   eodmtm_operations  a reader that can reconcile, note, override, enter trade events and sign off
 --
 -- Only the owner can migrate. Nobody can change a published result or an old version of an input.
 BEGIN;
@@ -27,6 +27,8 @@ GRANT SELECT ON ALL TABLES IN SCHEMA eodmtm TO eodmtm_reader, eodmtm_job, eodmtm
 GRANT SELECT ON schema_versions, revisions, imports, equity_fits TO eodmtm_loader;
 GRANT SELECT, INSERT, UPDATE, DELETE ON trades, cds_quotes, rate_curves, rates, bond_quotes, entities, index_members, credit_events,
     fx_rates, equity_prices, balance_sheets, macro, trade_events TO eodmtm_loader;
+-- import --opening asks whether a trade was ever on file, and --snapshot reads defaults as a night does.
+GRANT SELECT ON trades_history, entities_history, index_members_history, credit_events_history TO eodmtm_loader;
 
 -- The columns that say who and when are left out, so that they always hold the database's own word.
 GRANT INSERT (file, sha256, format, kind, added, changed, unchanged, rejected) ON imports TO eodmtm_loader, eodmtm_operations;
@@ -35,7 +37,7 @@ GRANT INSERT (date, counterparty, run_id, file, sha256, settings) ON statements 
 GRANT INSERT (date, counterparty, break_key, note, noted_by, accepts, cause, amount) ON break_notes TO eodmtm_operations;
 
 GRANT INSERT ON statement_lines TO eodmtm_operations;
-GRANT INSERT, UPDATE, DELETE ON overrides TO eodmtm_operations;
+GRANT INSERT, UPDATE, DELETE ON overrides, trade_events TO eodmtm_operations;
 GRANT EXECUTE ON FUNCTION age_breaks, sign_off TO eodmtm_operations;
 
 -- Only a table's owner may attach or drop partitions, so these functions do it for the job, with a fixed search path.

@@ -54,6 +54,7 @@ type importCommand struct {
 	RejectsDir  string   `placeholder:"FOLDER" help:"Write those files here instead of beside the input."`
 	Party       string   `group:"Reading" placeholder:"ID" help:"Which party of an FpML confirmation we are."`
 	readingFlags
+	adoptionFlags
 }
 
 var unsafeInFileName = strings.NewReplacer("/", "_", "[", ".", "]", "", " ", "_")
@@ -78,6 +79,9 @@ func (c *importCommand) Run(ctx context.Context, env *environment) error {
 	}
 	options, err := c.options(ingest.KindNamed(c.Kind))
 	if err != nil {
+		return err
+	}
+	if err := c.adoptionFlags.addTo(&options, env); err != nil {
 		return err
 	}
 	options.Party = c.Party
@@ -124,6 +128,9 @@ func (c *importCommand) Run(ctx context.Context, env *environment) error {
 			if result.Problems.Count > 0 {
 				return attentionf("the bad rows are left out: see %s", cmp.Or(strings.Join(rejectFiles, ", "), "above"))
 			}
+			if result.Snapshot != nil && result.Snapshot.Doubts > 0 {
+				return attentionf("the books may not agree with the snapshot: see the warnings above")
+			}
 			return nil
 		})
 	})
@@ -159,5 +166,11 @@ func (env *environment) reportImport(result ingest.Result) {
 		for _, example := range stored.Examples {
 			env.printf("  %s\n", inert.Terminal(example))
 		}
+	}
+	if result.Openings != nil {
+		env.reportOpenings(result.Openings)
+	}
+	if result.Snapshot != nil {
+		env.reportSnapshot(result.Snapshot)
 	}
 }

@@ -34,6 +34,9 @@ type commandLine struct {
 	Note      noteCommand      `cmd:"" group:"Operations" help:"Put a note on a break, or accept it."`
 	Explain   explainCommand   `cmd:"" group:"Operations" help:"Work one mark out, from the inputs that its run read."`
 	Override  overrideCommand  `cmd:"" group:"Operations" help:"Replace one trade's mark for one date."`
+	Unwind    unwindCommand    `cmd:"" group:"Operations" help:"Take all or part of a trade's notional off, from a date."`
+	Novate    novateCommand    `cmd:"" group:"Operations" help:"Give a trade another counterparty, from a date."`
+	Transfer  transferCommand  `cmd:"" group:"Operations" help:"Move a trade to another book, from a date."`
 	Signoff   signoffCommand   `cmd:"" group:"Operations" help:"Lock a date's results."`
 	Diff      diffCommand      `cmd:"" group:"Operations" help:"Show what moved between two runs, and which inputs changed."`
 	Replay    replayCommand    `cmd:"" group:"Operations" help:"Compute a run again, and report any bit that differs."`

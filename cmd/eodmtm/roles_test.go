@@ -43,6 +43,10 @@ func TestEachRoleCanDoItsWorkAndNoOther(t *testing.T) {
 	}{
 		{"import " + tradesFile(t, 1000), "loader", exitDone},
 		{"override T1 --mtm 5 --reason agreed --by ops --date " + tue, "operations", exitDone},
+		{"import --opening " + tue + " --snapshot " + tue + " " + tradesFile(t, 1000), "loader", exitDone},
+		{"unwind T3 --notional 1000 --amount 5 --date " + tue, "loader operations", exitDone},
+		{"novate T4 --counterparty OTHER --date " + tue, "loader operations", exitDone},
+		{"transfer T5 --book OTHER --date " + tue, "loader operations", exitDone},
 		{"run --force --date " + tue, "job", exitDone},
 		{"run --force --trial --date " + tue, "job", exitDone},
 		{"prune --yes", "job", exitDone},
@@ -73,6 +77,7 @@ func TestEachRoleCanDoItsWorkAndNoOther(t *testing.T) {
 	for _, role := range roles {
 		for _, sql := range []string{
 			"DELETE FROM trades_history",
+			"DELETE FROM trade_events_history",
 			"INSERT INTO revisions DEFAULT VALUES",
 			"UPDATE run_log SET trial = true",
 			"DELETE FROM curve_results",

@@ -157,6 +157,7 @@ func newXMLTable(name string, described formats.Table, options Options) table {
 		name:          name,
 		kind:          kind,
 		format:        described.Format,
+		lacks:         kind.optionalNames(),
 		onConflict:    described.OnConflict,
 		needsREDCodes: described.NeedsREDCodes,
 		scan: func(receiver rowReceiver) error {

@@ -115,6 +115,9 @@ func layoutsOf(header []string, options Options) []*layout {
 	}
 	slices.SortStableFunc(candidates, compareLayouts)
 	best := candidates[0]
+	if events := eventsWithTerms(candidates); events != nil {
+		return []*layout{events}
+	}
 
 	needed := 2
 	if options.Kind != nil && len(header) <= 1 {

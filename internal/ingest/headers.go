@@ -34,6 +34,9 @@ func headersOf(kind *Kind) map[string]headerMeaning {
 			strings.Fields(synonyms[column.Name]),
 			strings.Fields(synonyms[kind.Name+"."+column.Name]),
 		)
+		if own, found := allNames[kind.Name+"."+column.Name]; found {
+			names = strings.Fields(own)
+		}
 		for rank, name := range names {
 			if other, taken := meanings[name]; !taken || rank < other.rank {
 				meanings[name] = headerMeaning{column: i, rank: rank}

@@ -8,8 +8,10 @@ import (
 	"slices"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest/formats"
 )
 
@@ -25,6 +27,9 @@ type Result struct {
 	Stored   []Stored
 	Problems Problems
 	Warnings []Problem
+	// Openings and Snapshot are nil unless Options asked for them.
+	Openings *Openings
+	Snapshot *SnapshotResult
 }
 
 // ErrBadInput is the cause when an import stored nothing because of the problems in its Result.
@@ -76,6 +81,8 @@ func Import(ctx context.Context, conn *pgx.Conn, files []*File, options Options)
 	}
 	if err != nil {
 		result.Stored = nil
+		result.Openings = nil
+		result.Snapshot = nil
 	}
 	return result, err
 }
@@ -93,6 +100,11 @@ type importer struct {
 
 // storeAll returns an error if the transaction is not to be committed.
 func (im *importer) storeAll(ctx context.Context, tables []table) error {
+	if im.options.Snapshot != nil {
+		if err := beginSnapshot(ctx, im.tx); err != nil {
+			return err
+		}
+	}
 	for _, t := range tables {
 		if err := im.storeTable(ctx, t); err != nil {
 			return err
@@ -100,6 +112,12 @@ func (im *importer) storeAll(ctx context.Context, tables []table) error {
 	}
 	if im.result.Problems.Count > im.skippedProblems {
 		return im.result.Problems.asError()
+	}
+	if err := im.checkSuccessions(ctx, tables); err != nil {
+		return err
+	}
+	if err := im.deriveEvents(ctx, tables); err != nil {
+		return err
 	}
 	if im.options.DryRun {
 		return errDryRun
@@ -111,6 +129,41 @@ func (im *importer) storeAll(ctx context.Context, tables []table) error {
 		}
 	}
 	return nil
+}
+
+func holds(tables []table, kind *Kind) bool {
+	return slices.ContainsFunc(tables, func(t table) bool { return t.kind == kind })
+}
+
+// checkSuccessions looks for a loop now, and not at the commit, which a dry run never reaches.
+func (im *importer) checkSuccessions(ctx context.Context, tables []table) error {
+	if !holds(tables, Entities) {
+		return nil
+	}
+	_, err := im.tx.Exec(ctx, "SET CONSTRAINTS refuse_succession_loops IMMEDIATE")
+	if loop, ok := errors.AsType[*pgconn.PgError](err); ok && database.HasCode(err, integrityViolation) {
+		return fmt.Errorf("%s; %w", loop.Message, ErrBadInput)
+	}
+	return err
+}
+
+// deriveEvents writes the events of --opening and --snapshot. They come last, since the files may hold events too.
+func (im *importer) deriveEvents(ctx context.Context, tables []table) error {
+	if im.options.Opening == dates.None && im.options.Snapshot == nil {
+		return nil
+	}
+	if !holds(tables, Trades) {
+		return fmt.Errorf("--opening and --snapshot need a file of trades, and these files hold none; %w", ErrBadInput)
+	}
+	if im.options.Opening != dates.None {
+		if err := im.openNewTrades(ctx); err != nil {
+			return err
+		}
+	}
+	if im.options.Snapshot == nil {
+		return nil
+	}
+	return im.applySnapshot(ctx)
 }
 
 const logImportSQL = `

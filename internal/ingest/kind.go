@@ -55,6 +55,15 @@ func (k *Kind) columnNames() []string {
 	return names
 }
 
+func (k *Kind) optionalNames() (names []string) {
+	for _, column := range k.Columns {
+		if !column.Required {
+			names = append(names, column.Name)
+		}
+	}
+	return names
+}
+
 // columnList joins the columns' names with commas, each after prefix.
 func (k *Kind) columnList(prefix string) string {
 	return prefix + strings.Join(k.columnNames(), ", "+prefix)
@@ -74,6 +83,14 @@ func optional(name string, t Type) Column { return Column{Name: name, Type: t} }
 
 func withDefault(name string, t Type, value string) Column {
 	return Column{Name: name, Type: t, Default: value}
+}
+
+// defaultSQL returns what a blank cell is stored as. Defaults are the program's own words, so they need no escaping.
+func (c Column) defaultSQL() string {
+	if c.Default == "" {
+		return "NULL"
+	}
+	return "'" + c.Default + "'"
 }
 
 // unitOf returns the unit that a column is stored in.

@@ -143,16 +143,29 @@ func (l *layout) addField(f field) {
 	}
 }
 
+// lacks lists the columns that the file says nothing about.
+func (l *layout) lacks() (names []string) {
+	for i, column := range l.kind.Columns {
+		if !l.fills(i) && !slices.Contains(l.derived, column.Name) {
+			names = append(names, column.Name)
+		}
+	}
+	return names
+}
+
+// missing lists the required columns that the file lacks.
+func (l *layout) missing() []string {
+	return slices.DeleteFunc(l.lacks(), func(name string) bool { return !l.kind.column(name).Required })
+}
+
 // applySettings fills in what --set gives, and notes any required column that is still missing.
 func (l *layout) applySettings(options Options) {
 	for i, value := range options.setCells(l.kind) {
 		l.fixed[i] = cmp.Or(value, l.fixed[i])
 	}
-	var missing []string
-	for i, column := range l.kind.Columns {
-		if column.Required && !l.fills(i) && !slices.Contains(l.derived, column.Name) {
-			missing = append(missing, column.Name)
-		}
+	missing := l.missing()
+	if options.isSnapshotOf(l.kind) && !slices.Contains(missing, "trade_id") {
+		return // the other columns keep their stored values
 	}
 	if len(missing) == 0 || l.whyUnusable != "" {
 		return

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest/spelling"
 	"github.com/eodmtm/eodmtm/internal/progress"
 )
@@ -25,6 +26,11 @@ type Options struct {
 	// Party says who we are in a confirmation.
 	Party string
 
+	// Opening, unless it is None, is the date on which the trades that are new are taken into the books.
+	Opening dates.Date
+	// Snapshot, if not nil, says that the files' trades are the whole live book.
+	Snapshot *Snapshot
+
 	DryRun bool
 	// Rejects, if not nil, lets good rows be stored despite bad ones, and is called to write each file's bad rows.
 	Rejects  func(file string, write func(io.Writer) error) error
@@ -35,6 +41,8 @@ type Options struct {
 	noMapFlag   bool
 	entityByRED map[string]string
 }
+
+func (o Options) isSnapshotOf(kind *Kind) bool { return o.Snapshot != nil && kind == Trades }
 
 // cutMapping splits a pair of --map at its last =, since a header may hold one.
 func cutMapping(pair string) (header, target string, ok bool) {

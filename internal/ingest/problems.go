@@ -56,6 +56,14 @@ func shorten(text string) string {
 	return text
 }
 
+// counted writes a number of things, such as "1 row" or "2 rows".
+func counted(count int64, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}
+
 // ProblemsShown is how many problems of an import are reported one by one.
 const ProblemsShown = 50
 

@@ -3,7 +3,6 @@ package ingest
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/ingest/formats"
@@ -193,7 +192,7 @@ func (r *recogniser) xmlTables(name string, content tabular.Content) ([]table, e
 			tables = append(tables, newXMLTable(name, t, r.options))
 		}
 		wanted := r.options.Kind
-		if wanted != nil && !slices.ContainsFunc(tables, func(t table) bool { return t.kind == wanted }) {
+		if wanted != nil && !holds(tables, wanted) {
 			held := tables[len(tables)-1].kind
 			return nil, Problem{File: name, Cause: fmt.Sprintf("it holds %s, not %s", held.Name, wanted.Name)}
 		}

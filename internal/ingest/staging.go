@@ -16,6 +16,8 @@ type staging struct {
 	tx     pgx.Tx
 	kind   *Kind
 	report *lineReport
+	// isSnapshot says that the rows are trades of a snapshot.
+	isSnapshot bool
 }
 
 // sql fills in a statement's placeholders with the kind's names, and any more pairs of a placeholder and its SQL.
@@ -54,8 +56,12 @@ func (s staging) sameKey() string {
 }
 
 // store checks a table's rows and merges them into the input table, unless a bad row is to stop the import.
-func (s staging) store(ctx context.Context, t table, withExamples bool) (counts RowCounts, err error) {
-	if err := s.load(ctx, t); err != nil {
+func (s staging) store(ctx context.Context, t table, options Options) (counts RowCounts, err error) {
+	load := s.load
+	if s.isSnapshot {
+		load = s.loadSnapshot
+	}
+	if err := load(ctx, t); err != nil {
 		return counts, err
 	}
 	if err := s.check(ctx); err != nil {
@@ -63,7 +69,12 @@ func (s staging) store(ctx context.Context, t table, withExamples bool) (counts 
 	}
 	skipsBadLines := s.report.badLines != nil
 	if s.report.problems.Count == 0 || skipsBadLines {
-		counts, err = s.merge(ctx, withExamples)
+		if s.isSnapshot {
+			if err := s.setPositionsAside(ctx, t, options.Snapshot.Date); err != nil {
+				return counts, err
+			}
+		}
+		counts, err = s.merge(ctx, t, options.DryRun || s.isSnapshot)
 		if err != nil {
 			return counts, err
 		}
@@ -118,7 +129,7 @@ func (s staging) load(ctx context.Context, t table) error {
 // mergeSQL leaves unchanged rows out before the upsert, which would otherwise lock and log every one of them.
 const mergeSQL = `
 	WITH differing AS (
-		SELECT {staged.columns}, known.revision
+		SELECT {staged.columns}, known.revision, {blanked} AS blanked
 		FROM staged
 		LEFT JOIN {table} known ON {same key}
 		WHERE ROW({known.columns}) IS DISTINCT FROM ROW({staged.columns})
@@ -132,7 +143,11 @@ const mergeSQL = `
 	SELECT (SELECT count(*) FROM staged) AS staged,
 		count(*) - count(revision) AS added,
 		count(revision) AS changed,
-		count(*) FILTER (WHERE revision = current_revision()) AS stored_by_this_import
+		count(*) FILTER (WHERE revision = current_revision()) AS stored_by_this_import,
+		(
+			SELECT jsonb_object_agg(name, rows)
+			FROM (SELECT name, count(*) AS rows FROM differing, unnest(blanked) name GROUP BY name) by_column
+		) AS blanked_by_column
 	FROM differing`
 
 // examplesSQL describes the first ten rows that mergeSQL would write, changes before additions.
@@ -152,21 +167,52 @@ const examplesSQL = `
 		ORDER BY known.revision IS NULL, staged.line
 		LIMIT 10)`
 
-func (s staging) merge(ctx context.Context, withExamples bool) (counts RowCounts, err error) {
+func (s staging) merge(ctx context.Context, t table, withExamples bool) (counts RowCounts, err error) {
 	if withExamples {
 		if err := s.tx.QueryRow(ctx, s.sql(examplesSQL)).Scan(&counts.Examples); err != nil {
 			return counts, err
 		}
 	}
 	var staged, storedByThisImport int64
-	err = s.tx.QueryRow(ctx, s.sql(mergeSQL)).Scan(&staged, &counts.Added, &counts.Changed, &storedByThisImport)
+	var blanked map[string]int64
+	err = s.tx.QueryRow(ctx, s.sql(mergeSQL, "{blanked}", s.blankedColumns(t))).
+		Scan(&staged, &counts.Added, &counts.Changed, &storedByThisImport, &blanked)
 	if err != nil {
 		return counts, err
 	}
 	counts.Unchanged = staged - counts.Added - counts.Changed
+	s.warnOfBlanked(t, blanked)
 	if storedByThisImport > 0 && s.kind != Entities { // several files may well describe one entity
 		const cause = "%d of its rows replace rows with the same key from an earlier file of this import"
 		s.report.Warn(0, s.keyList(), "", fmt.Sprintf(cause, storedByThisImport))
 	}
 	return counts, nil
+}
+
+// blankedColumns is SQL for the names of the columns in which a stored row loses its value because the file lacks them.
+func (s staging) blankedColumns(t table) string {
+	const nameIfBlanked = `
+		CASE WHEN known.%[1]s IS DISTINCT FROM staged.%[1]s AND staged.%[1]s IS NOT DISTINCT FROM %[2]s
+			THEN '%[1]s'
+		END`
+	var names []string
+	for _, name := range t.lacks {
+		names = append(names, fmt.Sprintf(nameIfBlanked, name, s.kind.column(name).defaultSQL()))
+	}
+	const unlessNew = "CASE WHEN known.revision IS NOT NULL THEN array_remove(ARRAY[%s]::text[], NULL) END"
+	return fmt.Sprintf(unlessNew, strings.Join(names, ", "))
+}
+
+func (s staging) warnOfBlanked(t table, rowsByColumn map[string]int64) {
+	var columns []string
+	for _, name := range t.lacks {
+		if rows := rowsByColumn[name]; rows > 0 {
+			columns = append(columns, fmt.Sprintf("%s in %s", name, counted(rows, "row")))
+		}
+	}
+	if len(columns) > 0 {
+		const cause = "a row is replaced whole, so columns that the file lacks lose their stored values: %s; " +
+			"to keep them, import it with those columns (%s_history has the old values)"
+		s.report.Warn(0, "", "", fmt.Sprintf(cause, strings.Join(columns, ", "), s.kind.Name))
+	}
 }

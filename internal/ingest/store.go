@@ -12,7 +12,7 @@ import (
 // RowCounts says what became of a table's rows.
 type RowCounts struct {
 	Added, Changed, Unchanged, Rejected int64
-	// Examples describes the first few changes of a dry run.
+	// Examples describes the first few changes of a dry run or a snapshot.
 	Examples []string
 }
 
@@ -24,7 +24,7 @@ var errNeedsStaging = errors.New("some rows need a closer look")
 // store puts a table's rows into its input table. Most files are good and hold only new keys, so it first tries
 // a plain COPY. If the database objects, the rows go through a staging table, which can say what is wrong or changed.
 func store(ctx context.Context, tx pgx.Tx, t table, options Options) (RowCounts, *lineReport, error) {
-	if !options.DryRun {
+	if !options.DryRun && !options.isSnapshotOf(t.kind) {
 		counts, report, err := storeDirectly(ctx, tx, t)
 		if !errors.Is(err, errNeedsStaging) && !database.HasCode(err, integrityViolation) {
 			return counts, report, err
@@ -52,8 +52,8 @@ func storeThroughStaging(ctx context.Context, tx pgx.Tx, t table, options Option
 	}
 	var counts RowCounts
 	err := pgx.BeginFunc(ctx, tx, func(savepoint pgx.Tx) (err error) {
-		staged := staging{tx: savepoint, kind: t.kind, report: report}
-		counts, err = staged.store(ctx, t, options.DryRun)
+		staged := staging{tx: savepoint, kind: t.kind, report: report, isSnapshot: options.isSnapshotOf(t.kind)}
+		counts, err = staged.store(ctx, t, options)
 		return err
 	})
 	return counts, report, err

@@ -44,6 +44,9 @@ var synonyms = map[string]string{
 	"asset_swap_bp":          "assetswapspread asw",
 	"red_code":               "red",
 	"sector":                 "industry",
+	"launch_date":            "launch launched launchedon indexlaunchdate serieslaunchdate seriesstartdate",
+	"successor":              "successorentity successorticker succeededby",
+	"succession_date":        "successioneffectivedate successioneventdate succeededon",
 	"base":                   "basecurrency baseccy",
 	"market_cap":             "marketcapitalisation marketcapitalization mcap",
 	"mtm":                    "marktomarket marketvalue mtmvalue mtmamount dirtymtm valuation mv npv pv value",
@@ -64,4 +67,20 @@ var synonyms = map[string]string{
 	"statement.trade_id":       "yourref yourreference yourtradeid clientref clienttradeid",
 	"statement.their_trade_id": "ourref ourreference ourtradeid",
 	"statement.date":           "statementdate",
+}
+
+// allNames gives, best first, every name of a KIND.COLUMN that the usual synonyms would mislead.
+// A list of events often shows the trade's own notional, book and counterparty beside the event's.
+var allNames = map[string]string{
+	"trade_events.date": "eventdate date unwinddate novationdate transferdate effectivedate asofdate asof " +
+		"businessdate",
+	"trade_events.kind":      "eventkind eventtype kind event lifecycleevent action type",
+	"trade_events.reference": "eventreference eventref eventid reference ref",
+	"trade_events.notional": "eventnotional notionalchange changeinnotional unwindnotional unwoundnotional " +
+		"notionalunwound notional notionalamount notionalamt nominal",
+	"trade_events.amount": "cashamount cash settlementamount feeamount amount fee payment unwindamount unwindfee " +
+		"terminationamount terminationfee novationfee",
+	"trade_events.counterparty": "newcounterparty newcpty tocounterparty transferee counterparty " +
+		synonyms["counterparty"],
+	"trade_events.book": "newbook tobook newportfolio book " + synonyms["book"],
 }

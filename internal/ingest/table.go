@@ -15,6 +15,9 @@ type table struct {
 	// scan hands on every row. It may be called more than once.
 	scan func(rowReceiver) error
 
+	// lacks lists the columns that the file has no place for. In XML that may be any optional one.
+	lacks []string
+
 	onConflict    formats.OnConflict
 	needsREDCodes bool
 	source        *sourceSheet // nil for XML

@@ -79,6 +79,7 @@ func newSheetTable(name string, sheet tabular.Sheet, headerLine int, l *layout, 
 		kind:       l.kind,
 		format:     l.format,
 		scan:       r.scan,
+		lacks:      l.lacks(),
 		onConflict: l.rules.OnConflict,
 		source:     &sourceSheet{sheet: sheet, header: l.header},
 	}

@@ -29,6 +29,9 @@ func (r *tableReader) readRow(from row) error {
 			r.cells[i] = value
 		}
 	}
+	if r.kind == TradeEvents && !r.rejected {
+		r.completeEvent(from)
+	}
 	switch {
 	case len(r.wide) > 0:
 		return r.readWide(from)

@@ -89,6 +89,14 @@ var (
 		"floater frn floating",
 		"asset_swap asw",
 	)
+	TradeEventKinds = vocabulary(
+		"unwind unwound fullunwind partialunwind termination fulltermination partialtermination terminate "+
+			"terminated earlytermination tearup closeout decrease reduction",
+		"increase increased upsize",
+		"novation novate novated assignment",
+		"transfer transferred booktransfer",
+		"opening openingbalance",
+	)
 	frequencies = vocabulary(
 		"1M monthly",
 		"3M quarterly q",
