@@ -79,7 +79,8 @@ func (f eventFlags) enter(ctx context.Context, env *environment, event ingest.Ty
 			env.log.Info().Msgf("the %s takes effect with: eodmtm run --date %s", event.Kind, f.Date)
 		default:
 			env.log.Info().Msgf("the next night catches the %s up; to show it from its own date, run again: "+
-				"eodmtm run --date %s --to %s (a night that is signed off needs --restate)", event.Kind, f.Date, lastNight)
+				"eodmtm run --date %s --to %s (a night that is signed off needs --restate)",
+				event.Kind, f.Date, lastNight)
 		}
 		return nil
 	})

@@ -24,7 +24,8 @@ func TestTradeEventsAsPeopleWriteThem(t *testing.T) {
 			Warnings: []string{"not read: counterparty"},
 		},
 		"with terms of the trade": {
-			File:     "trade_id,date,event,notional,entity,ccy,side,maturity\nA,2026-05-13,unwind,5000,X,USD,buy,2030-06-20\n",
+			File: "trade_id,date,event,notional,entity,ccy,side,maturity\n" +
+				"A,2026-05-13,unwind,5000,X,USD,buy,2030-06-20\n",
 			Rows:     []string{"A 2026-05-13 unwind 5000.00"},
 			Warnings: []string{"not read: entity, ccy, side, maturity"},
 		},
@@ -33,7 +34,8 @@ func TestTradeEventsAsPeopleWriteThem(t *testing.T) {
 			Problems: []string{"it has no notional", "a gap"},
 		},
 		"a blotter with a date and a type": {
-			File:     "trade_id,date,type,book,counterparty,entity,ccy,side,notional\nA,2026-05-13,CDS,B,C,X,USD,buy,5000\n",
+			File: "trade_id,date,type,book,counterparty,entity,ccy,side,notional\n" +
+				"A,2026-05-13,CDS,B,C,X,USD,buy,5000\n",
 			Problems: []string{"it looks like trades"},
 		},
 	})
@@ -47,7 +49,8 @@ func TestASuccessionLoopFailsTheImport(t *testing.T) {
 	ingesttest.MustImport(t, db, ingest.Options{}, header+"A,B,2026-05-13\n")
 	for _, options := range []ingest.Options{{}, {DryRun: true}, {Rejects: dropRejects}} {
 		_, err := ingesttest.Import(t, db, options, back)
-		if err == nil || !strings.Contains(err.Error(), "loop, from B to A to B; clear one of them; nothing was stored") {
+		const want = "loop, from B to A to B; clear one of them; nothing was stored"
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v", err)
 		}
 	}

@@ -37,12 +37,15 @@ func TestWhatASnapshotMakesOfATrade(t *testing.T) {
 	t.Parallel()
 	db := pgtest.New(t)
 	event := func(values string) string {
-		return "INSERT INTO trade_events (trade_id, date, kind, reference, notional, amount) VALUES ('A', " + values + ")"
+		return "INSERT INTO trade_events (trade_id, date, kind, reference, notional, amount) " +
+			"VALUES ('A', " + values + ")"
 	}
 	const settled = `
 		INSERT INTO credit_events (entity, determination_date, auction_date, final_price, settlement_date)
 		VALUES ('ALDER', '2026-04-01', '2026-05-05', 30, '2026-05-12')`
-	const succession = "INSERT INTO entities (entity, successor, succession_date) VALUES ('ALDER', 'BIRCH', '2026-05-01')"
+	const succession = `
+		INSERT INTO entities (entity, successor, succession_date)
+		VALUES ('ALDER', 'BIRCH', '2026-05-01')`
 	const none = tradesHeader
 	lower := tradesHeader + held("A", "10mm", "7mm")
 	ending := edited(tradesHeader, "\n", ",termination_date,termination_amount\n") + held("A", "\n", ",2026-05-12,9\n")
@@ -128,10 +131,11 @@ func TestWhatASnapshotMakesOfATrade(t *testing.T) {
 		if got := db.Text(eventsOfMay12SQL); got != tc.events {
 			t.Errorf("%s: got the events %q, want %q", name, got, tc.events)
 		}
-		if got := db.Text("SELECT concat_ws(' ', notional::bigint, book, entity) FROM trades"); got != cmp.Or(tc.trade, traded) {
+		const tradeSQL = "SELECT concat_ws(' ', notional::bigint, book, entity) FROM trades"
+		if got := db.Text(tradeSQL); got != cmp.Or(tc.trade, traded) {
 			t.Errorf("%s: the trade is now %s", name, got)
 		}
-		const latestSQL = "SELECT max(revision) FROM (SELECT revision FROM trades UNION SELECT revision FROM trade_events) r"
+		const latestSQL = "SELECT revision FROM trades UNION SELECT revision FROM trade_events ORDER BY 1"
 		latest := db.Text(latestSQL)
 		again := ingesttest.MustImport(t, db, snapshotOf(), tc.file)
 		if len(again.Snapshot.Changes) > 0 || db.Text(latestSQL) != latest {

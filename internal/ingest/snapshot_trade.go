@@ -27,7 +27,10 @@ type listing struct {
 func (l listing) or(known position) position {
 	return position{
 		notional: cmp.Or(l.notional, known.notional),
-		Holder:   book.Holder{Book: cmp.Or(l.Book, known.Book), Counterparty: cmp.Or(l.Counterparty, known.Counterparty)},
+		Holder: book.Holder{
+			Book:         cmp.Or(l.Book, known.Book),
+			Counterparty: cmp.Or(l.Counterparty, known.Counterparty),
+		},
 	}
 }
 

@@ -145,8 +145,12 @@ const mergeSQL = `
 		count(revision) AS changed,
 		count(*) FILTER (WHERE revision = current_revision()) AS stored_by_this_import,
 		(
-			SELECT jsonb_object_agg(name, rows)
-			FROM (SELECT name, count(*) AS rows FROM differing, unnest(blanked) name GROUP BY name) by_column
+			SELECT jsonb_object_agg(column_name, row_count)
+			FROM (
+				SELECT column_name, count(*) AS row_count
+				FROM differing, unnest(blanked) column_name
+				GROUP BY column_name
+			) by_column
 		) AS blanked_by_column
 	FROM differing`
 
