@@ -13,4 +13,7 @@ SELECT entity, trade_id, 'no mark: ' || code, NULL, NULL, NULL, NULL, NULL, NULL
 FROM eodmtm.exceptions e
 WHERE date = :'date' AND severity = 'error' AND trade_id IS NOT NULL
   AND NOT EXISTS (SELECT FROM eodmtm.marks m WHERE m.date = :'date' AND m.trade_id = e.trade_id)
+  -- These are about trades that are over, or that do not exist.
+  AND code NOT IN ('bad_trade_event', 'unused_override')
+  AND NOT EXISTS (SELECT FROM eodmtm.pnl p WHERE p.date = :'date' AND p.trade_id = e.trade_id)
 ORDER BY entity, trade_id;

@@ -107,7 +107,7 @@ func (c *replayCommand) Run(ctx context.Context, env *environment) error {
 		if err := c.print(env, comparison.Document); err != nil {
 			return err
 		}
-		if comparison.Differing > 0 {
+		if !comparison.IsReproduced() {
 			return attentionf("the replay of run %d differs in %d rows", c.Number, comparison.Differing)
 		}
 		return nil

@@ -39,7 +39,7 @@ type commandLine struct {
 	Transfer  transferCommand  `cmd:"" group:"Operations" help:"Move a trade to another book, from a date."`
 	Signoff   signoffCommand   `cmd:"" group:"Operations" help:"Lock a date's results."`
 	Diff      diffCommand      `cmd:"" group:"Operations" help:"Show what moved between two runs, and which inputs changed."`
-	Replay    replayCommand    `cmd:"" group:"Operations" help:"Compute a run again, and report any bit that differs."`
+	Replay    replayCommand    `cmd:"" group:"Operations" help:"Compute a run again, and report what differs."`
 	Prune     pruneCommand     `cmd:"" group:"Upkeep" help:"Drop the results of superseded, trial and old runs."`
 	Equity    equityCommand    `cmd:"" group:"Upkeep" help:"Fit or list the equity model's coefficients."`
 	Version   versionCommand   `cmd:"" group:"Upkeep" help:"Print the program's version."`

@@ -113,6 +113,9 @@ func TestEveryReleasedDatabaseOpensWhole(t *testing.T) {
 			t.Errorf("a migration that made %s has been edited (%v); undo that, and add a new one", dump, err)
 		}
 		s.expectMigrationToKeepEveryRow()
+		for run := range strings.SplitSeq(s.Text("SELECT run_id FROM runs WHERE status = 'published'"), "\n") {
+			s.expectEnd(s.start("replay", run), exitDone, "another build")
+		}
 		s.must("explain", "CDS0002", "--run", "6")
 		s.must("run", "--date", "2026-06-22", "--trial")
 	}

@@ -19,12 +19,18 @@ const withMovesSQL = `
 		SELECT trade_id, currency, coalesce(b.entity, a.entity) AS entity,
 			a.mtm AS mtm_before,
 			b.mtm AS mtm_after,
-			coalesce(b.mtm, 0) - coalesce(a.mtm, 0) AS change
+			coalesce(b.mtm, 0) - coalesce(a.mtm, 0) AS change,
+			a.notional AS notional_before,
+			b.notional AS notional_after
 		FROM (
-			SELECT trade_id, currency, entity, mtm FROM all_marks WHERE date = @from_date AND run_id = @from_run
+			SELECT trade_id, currency, entity, mtm, notional
+			FROM all_marks
+			WHERE date = @from_date AND run_id = @from_run
 		) a
 		FULL JOIN (
-			SELECT trade_id, currency, entity, mtm FROM all_marks WHERE date = @to_date AND run_id = @to_run
+			SELECT trade_id, currency, entity, mtm, notional
+			FROM all_marks
+			WHERE date = @to_date AND run_id = @to_run
 		) b USING (trade_id, currency))`
 
 const movesByCurrencySQL = withMovesSQL + `
@@ -172,6 +178,8 @@ func isReadSQL(kind *ingest.Kind) string {
 	switch {
 	case kind == ingest.EquityPrices || kind == ingest.Macro: // the equity model reads further back than the quotes
 		return "(date <= @from_last_day OR date <= @to_last_day)"
+	case kind == ingest.TradeEvents: // an event holds from its date on, and an opening also tells on the nights before
+		return "(date <= @from_last_day OR date <= @to_last_day OR kind = 'opening')"
 	case slices.Contains(kind.Key, "date"):
 		return "(date BETWEEN @from_first_day AND @from_last_day OR date BETWEEN @to_first_day AND @to_last_day)"
 	}

@@ -11,14 +11,25 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/market"
 	"github.com/eodmtm/eodmtm/internal/report/terminal"
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
 // Explain works one trade's mark out from the inputs that its run read. The results shown are the stored ones.
 func Explain(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID string) (terminal.Document, error) {
-	trades, err := load.TradesOf(ctx, conn, run, "trade_id = $1", tradeID)
+	records, err := load.RecordsOf(ctx, conn, run, []string{tradeID})
+	if err != nil {
+		return nil, err
+	}
+	if len(records) == 0 {
+		return nil, fmt.Errorf("run %d of %s saw no trade %q; "+
+			"check its id, or run the date again if it was booked since", run.ID, run.Date, tradeID)
+	}
+	record := &records[0]
+	runMarket, err := load.MarketOf(ctx, conn, run)
 	if err != nil {
 		return nil, err
 	}
@@ -29,14 +40,14 @@ func Explain(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID string)
 	b := terminal.NewBuilder(ctx, conn, run.Date.Time(), run.ID, tradeID)
 	pnl := queryRow(b, pnlSQL)
 	if stored == nil && len(pnl) == 0 {
-		return nil, whyNoMark(ctx, conn, run, tradeID, trades)
+		return nil, whyNoMark(ctx, conn, run, runMarket, record)
 	}
 	b.Say("title", fmt.Sprintf("%s on %s: run %d, model %s", tradeID, run.Date, run.ID, run.Model))
-	for _, terms := range b.Rows(termsSQL) {
-		b.List("terms", "Terms", terms)
+	if err := explainTrade(ctx, conn, b, runMarket, record); err != nil {
+		return nil, err
 	}
 	if stored != nil {
-		if err := explainMark(ctx, conn, b, run, &trades[0], stored); err != nil {
+		if err := explainMark(ctx, b, run, runMarket, inTheBooks(*record), stored); err != nil {
 			return nil, err
 		}
 	}
@@ -66,16 +77,30 @@ func storedMark(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID stri
 	return &m, err
 }
 
-func whyNoMark(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID string, trades []book.Trade) error {
-	if len(trades) == 0 {
-		return fmt.Errorf("run %d of %s saw no trade %q; check its id, or run the date again if it was booked since",
-			run.ID, run.Date, tradeID)
-	}
+func whyNoMark(ctx context.Context, conn *pgx.Conn, run *load.Run, m *market.Market, record *book.Record) error {
+	tradeID := record.Trade.ID
 	var cause string
 	if err := conn.QueryRow(ctx, whyNoMarkSQL, run.Date.Time(), run.ID, tradeID).Scan(&cause); err != nil {
 		return err
 	}
+	state := value.HistoryOf(m, record).WhyNotLive(run.Date)
+	switch {
+	case cause != "":
+	case state != "":
+		cause = "it was not live then: it " + state
+	case record.DeletedOn != dates.None:
+		cause = "it had been deleted"
+	default:
+		cause = "it was not live then"
+	}
 	return fmt.Errorf("%s has no mark on %s: %s", tradeID, run.Date, cause)
+}
+
+// inTheBooks drops a marked trade's opening. The run may have refused it, for coming after earlier marks.
+func inTheBooks(record book.Record) *book.Record {
+	isOpening := func(event book.TradeEvent) bool { return event.Kind == book.Opening }
+	record.Events = slices.DeleteFunc(slices.Clone(record.Events), isOpening)
+	return &record
 }
 
 const otherValueWarning = "This program values the trade at %s, not the stored %s of version %s, " +
@@ -83,14 +108,12 @@ const otherValueWarning = "This program values the trade at %s, not the stored %
 
 // explainMark values the trade again, since a run stores its results but not its workings.
 func explainMark(
-	ctx context.Context, conn *pgx.Conn, b *terminal.Builder, run *load.Run, trade *book.Trade, stored *value.Mark,
+	ctx context.Context, b *terminal.Builder, run *load.Run, runMarket *market.Market, record *book.Record,
+	stored *value.Mark,
 ) error {
-	runMarket, err := load.MarketOf(ctx, conn, run)
-	if err != nil {
-		return err
-	}
+	trade := value.TermsOf(runMarket, record)
 	var revalued book.Optional[book.Cents]
-	usage, err := value.MarkOnce(ctx, runMarket, []book.Record{{Trade: *trade}}, func(result *value.Result) {
+	usage, err := value.MarkOnce(ctx, runMarket, []book.Record{*record}, func(result *value.Result) {
 		revalued = result.ModelMTM
 	})
 	if err != nil {
@@ -108,9 +131,9 @@ func explainMark(
 	if len(usage.Curves) == 0 {
 		b.List("basis", "Basis", basis)
 	} else {
-		explainCurve(b, basis, usage.Curves[0].Curve, trade, stored.Factor)
+		explainCurve(b, basis, usage.Curves[0].Curve, &trade, stored.Factor)
 	}
-	b.Grid("defaults", "Defaults awaiting settlement", claimRows(value.ListClaims(runMarket, &book.Record{Trade: *trade})))
+	b.Grid("defaults", "Defaults awaiting settlement", claimRows(value.ListClaims(runMarket, record)))
 	b.List("value", "Value", slices.Concat(terminal.MarkFigures(stored), queryRow(b, reportedValueSQL)))
 	for _, override := range runMarket.Inputs.Overrides {
 		if override.TradeID == trade.ID {

@@ -4,18 +4,6 @@ package audit
 
 const thisTrade = "date = $1 AND run_id = $2 AND trade_id = $3"
 
-// termColumns are the columns of ingest.Trades, in the order that a reader of a confirmation expects.
-const termColumns = `trade_id, book, counterparty, their_trade_id, entity, seniority, currency, doc_clause,
-	side, notional, coupon_bp, trade_date, effective_date, maturity_date,
-	frequency, day_count, calendar, pay_accrued_on_default,
-	binary_payout_pct, fixed_recovery_pct, reference_coupon_pct,
-	upfront_amount, termination_date, termination_amount, cancelled`
-
-const termsSQL = `
-	SELECT ` + termColumns + `
-	FROM run_records, trades_as_of(revisions)
-	WHERE ` + thisTrade
-
 // storedMarkSQL gives amounts in cents, and NaN for a figure that the mark lacks.
 const storedMarkSQL = `
 	SELECT status,
@@ -39,10 +27,11 @@ const storedMarkSQL = `
 	FROM all_marks
 	WHERE ` + thisTrade
 
+// whyNoMarkSQL passes over a bad event, which costs no mark.
 const whyNoMarkSQL = `
-	SELECT coalesce(min(message), 'it was not live then')
+	SELECT coalesce(min(message), '')
 	FROM all_exceptions
-	WHERE severity = 'error' AND ` + thisTrade
+	WHERE severity = 'error' AND code <> 'bad_trade_event' AND ` + thisTrade
 
 const basisSQL = `
 	SELECT status, curve_source, quote_date, fair_value_level, factor, recovery_pct
@@ -75,19 +64,20 @@ const equitySignalSQL = `
 const pnlSQL = `
 	SELECT previous_date, previous_mtm, mtm, cash, pnl,
 		new_trade, amendment, time, rates, spread, recovery, credit_event, override, model_change,
-		report_currency, fx, pnl_report
+		report_currency, fx, pnl_report, previous_book, previous_counterparty
 	FROM all_pnl
 	WHERE ` + thisTrade
 
 const cashflowsSQL = `
-	SELECT kind, pay_date, currency, amount
+	SELECT kind, pay_date, currency, amount, book, counterparty
 	FROM all_cashflows
 	WHERE ` + thisTrade + `
-	ORDER BY pay_date`
+	ORDER BY pay_date, kind, amount`
 
-// exceptionsSQL gives the trade's own exceptions and those of its reference entity.
+// exceptionsSQL gives the trade's own exceptions and those of its reference entity,
+// whose amounts take in the other trades that they concern.
 const exceptionsSQL = `
-	SELECT severity, code, message
+	SELECT severity, code, amount, currency, message
 	FROM all_exceptions
 	WHERE date = $1 AND run_id = $2
 		AND (trade_id = $3 OR trade_id IS NULL AND entity = (SELECT entity FROM all_marks WHERE ` + thisTrade + `))

@@ -17,6 +17,8 @@ type TradeHistory struct {
 	Opening dates.Date
 	// Moves are the novations and transfers, in order.
 	Moves []book.TradeEvent
+	// Applied are the events that count, in order.
+	Applied []book.TradeEvent
 	// Refused has an error for each event that was left out.
 	Refused []*book.Exception
 
@@ -29,6 +31,7 @@ func (h *TradeHistory) Reset(trade *book.Trade) {
 	h.Shares = append(h.Shares[:0], trade)
 	h.Opening = dates.None
 	h.Moves = nil
+	h.Applied = h.Applied[:0]
 	h.Refused = nil
 }
 
@@ -51,6 +54,7 @@ func (h *TradeHistory) Apply(tradeEvents []book.TradeEvent, asOf, end dates.Date
 			continue
 		}
 		h.apply(event)
+		h.Applied = append(h.Applied, event)
 	}
 	if h.trade.TerminationDate != dates.None {
 		h.takeOff(h.notionalLeft(), h.trade.TerminationDate, h.trade.TerminationAmount)

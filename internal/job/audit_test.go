@@ -36,6 +36,9 @@ func TestReplayFindsOneChangedBit(t *testing.T) {
 		WHERE run_id = 2 AND node_date > '2035-01-01'`)
 	comparison := must(d.job.Replay(t.Context(), 2))
 	text := comparison.String()
+	if comparison.IsReproduced() || !strings.Contains(text, "the same build") {
+		t.Error(text)
+	}
 	if comparison.Differing != 2 || !strings.Contains(text, "rpv01") || !strings.Contains(text, "absent") {
 		t.Error(text)
 	}

@@ -105,7 +105,8 @@ func TestReadyQueries(t *testing.T) {
 		"CREDIT|USD|251900.00|0.00|0.00|-100.00|0.00|252000.00"+nothingElse,
 		"HEDGE|USD|-35900.00|0.00|0.00|100.00|0.00|-36000.00"+nothingElse)
 	d.expectQuery("trade_history", "trade=4",
-		mon+"|live|cds|EUR|99900.00|108000.00|-8100.00|*|*", tue+"|live|stale|EUR|99800.00|108000.00|-8200.00|*|*")
+		mon+"|live|cds|EUR|99900.00|108000.00|-8100.00|*|*|*|CREDIT|*|ACME",
+		tue+"|live|stale|EUR|99800.00|108000.00|-8200.00|*|*|*|CREDIT|*|ACME")
 	breakeven := func(date string) string {
 		return d.Text(`
 			SELECT round(breakeven_spread_bp::numeric, 2)

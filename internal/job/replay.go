@@ -3,6 +3,8 @@ package job
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -11,6 +13,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/report"
+	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
 
 // Replay computes a run again from the input versions that it read, and compares every stored value.
@@ -36,9 +39,29 @@ func (j Job) Replay(ctx context.Context, id book.RunID) (comparison report.Compa
 			defer j.logPanics(writer)
 			return j.compute(ctx, inputs, writer)
 		})
+		if err != nil || comparison.Differing == 0 {
+			return err
+		}
+		note, err := noteOnPrunedBaselines(ctx, conn, inputs.scope)
+		comparison.Document = append(comparison.Document, note...)
 		return err
 	})
 	return comparison, err
+}
+
+// noteOnPrunedBaselines says which of the older nights that a replay's P&L starts from are gone. Their marks were
+// handed on, but not their equity signals or the record of which curves rested on other names.
+func noteOnPrunedBaselines(ctx context.Context, conn *pgx.Conn, scope *load.Scope) (terminal.Document, error) {
+	var notes []string
+	for _, id := range slices.Sorted(maps.Keys(scope.Baselines)) {
+		if scope.Baselines[id].Status == load.Pruned {
+			notes = append(notes, fmt.Sprintf("Run %d had the last mark of some trades and has been pruned, "+
+				"so the parts of their P&L can differ; to compare those, restore a backup that has it.", id))
+		}
+	}
+	builder := terminal.NewBuilder(ctx, conn)
+	builder.Say("notes", notes...)
+	return builder.Done()
 }
 
 // SignOff locks a date's official run, and reports whether it was not signed off already.

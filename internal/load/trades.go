@@ -117,10 +117,11 @@ func RecordsOf(ctx context.Context, conn *pgx.Conn, run *Run, ids []string) ([]b
 			onFile.events = append(onFile.events, event)
 		}
 	}
+	seen := run.Snapshot.ranges()
 	var records []book.Record
 	for _, id := range slices.Sorted(maps.Keys(byID)) {
 		var record book.Record
-		if byID[id].recordIn(run.seen, history, &record) {
+		if byID[id].recordIn(seen, history, &record) {
 			records = append(records, record)
 		}
 	}
@@ -128,22 +129,30 @@ func RecordsOf(ctx context.Context, conn *pgx.Conn, run *Run, ids []string) ([]b
 }
 
 // otherCounterpartiesSQL gives null if $1 is a counterparty, and otherwise some that are.
+// The marks count too, since a rerun marks trades that have been purged since.
 const otherCounterpartiesSQL = `
-	SELECT CASE WHEN NOT EXISTS (SELECT FROM trades_as_of(@snapshot) WHERE counterparty = $1) THEN
+	WITH known AS NOT MATERIALIZED (
+		SELECT counterparty FROM trades_as_of(@snapshot)
+		UNION ALL
+		SELECT counterparty FROM trade_events_as_of(@snapshot) WHERE kind = 'novation'
+		UNION ALL
+		SELECT counterparty FROM all_marks WHERE date = $2 AND run_id = $3)
+	SELECT CASE WHEN NOT EXISTS (SELECT FROM known WHERE counterparty = $1) THEN
 		array_to_string(ARRAY(
 			SELECT counterparty
-			FROM trades_as_of(@snapshot)
+			FROM known
 			GROUP BY counterparty
 			ORDER BY lower(counterparty) <> lower($1), counterparty
 			LIMIT 10
 		), ', ')
 	END`
 
-// CheckCounterparty fails if a run saw no trade with a counterparty, since the name is then probably misspelt.
+// CheckCounterparty fails if a run saw no trade with a counterparty, nor a novation to it,
+// since the name is then probably misspelt.
 func CheckCounterparty(ctx context.Context, conn *pgx.Conn, run *Run, name string) error {
 	sql := pgwire.Expand(otherCounterpartiesSQL, pgwire.Fragments{"snapshot": run.Snapshot.SQL()})
 	var others *string
-	if err := conn.QueryRow(ctx, sql, name).Scan(&others); err != nil {
+	if err := conn.QueryRow(ctx, sql, name, run.Date.Time(), run.ID).Scan(&others); err != nil {
 		return err
 	}
 	if others != nil {

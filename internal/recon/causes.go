@@ -56,7 +56,7 @@ func (*judge) withSignReversed(m *ourMark) []book.Cents { return []book.Cents{-m
 func (*judge) withoutAccrued(m *ourMark) []book.Cents { return []book.Cents{m.mtm - m.accrued} }
 
 func (j *judge) withOneCouponMoreOrLess(m *ourMark) []book.Cents {
-	last, next := value.CouponsAround(j.runMarket, &book.Record{Trade: m.Trade})
+	last, next := value.CouponsAround(j.runMarket, m.record)
 	return []book.Cents{m.mtm + last, m.mtm - next}
 }
 
@@ -65,8 +65,8 @@ func (j *judge) underOtherFactors(m *ourMark) (values []book.Cents) {
 	if m.factor <= 0 || m.factor >= 1 {
 		return nil
 	}
-	claims := value.Claims(j.runMarket, &book.Record{Trade: m.Trade})
-	factorBefore := j.runMarket.Events.Status(m.CurveKey).FactorBefore()
+	claims := value.Claims(j.runMarket, m.record)
+	factorBefore := j.runMarket.Events.Status(m.record.Trade.CurveKey).FactorBefore()
 	for _, factor := range []float64{1, factorBefore} {
 		runningScaled := book.Round((m.mtm - claims).Amount() * factor / m.factor)
 		allScaled := book.Round(m.mtm.Amount() * factor / m.factor)
@@ -86,23 +86,49 @@ func (j *judge) underOtherModels(m *ourMark) []book.Cents { return j.otherModelM
 
 // differingTerm returns the first term on which a line and its trade disagree, or no cause.
 func differingTerm(it *item) (cause Cause, detail string) {
-	theirs := termsOfLine(it.theirs)
+	theirs := it.termsOfLine()
 	ours := termsOfTrade(&it.ours.Trade, theirs.given(), 1)
 	factored := termsOfTrade(&it.ours.Trade, theirs.given(), it.ours.factor)
 	both := func(theirs, ours any) string { return fmt.Sprintf("they have %v and we have %v", theirs, ours) }
 	switch {
 	case theirs.notional != ours.notional && theirs.notional != factored.notional:
-		return Notional, both(it.theirs.Notional.Value, it.ours.Notional)
+		detail = both(it.theirs.Notional.Value, it.ours.Notional)
+		if event, found := it.ours.eventAfterNotional(theirs.notional); found {
+			detail += fmt.Sprintf("; theirs is from before %s", event)
+		}
+		return Notional, detail
 	case theirs.couponBP != ours.couponBP:
 		return Coupon, both(theirs.couponBP.Value, ours.couponBP.Value) + " bp"
 	case theirs.maturity != ours.maturity:
 		return Maturity, both(theirs.maturity, ours.maturity)
 	case theirs.side != ours.side:
 		return Side, fmt.Sprintf("they have us %sing protection and we have us %sing it", theirs.side, ours.side)
-	case theirs.entity != ours.entity:
+	case theirs.entity != ours.entity && !slices.Contains(it.entities, ours.entity):
 		return Entity, both(it.theirs.Entity, it.ours.Entity)
 	case theirs.currency != ours.currency:
 		return Currency, both(theirs.currency, ours.currency)
 	}
 	return "", ""
+}
+
+// eventAfterNotional returns the latest unwind or increase before which the trade had a line's notional.
+func (m *ourMark) eventAfterNotional(notional book.Optional[book.Cents]) (event book.TradeEvent, found bool) {
+	for _, resize := range slices.Backward(m.resizes) {
+		if slices.Contains(m.termsOn(resize.Before, givenTerms{notional: true}), terms{notional: notional}) {
+			return resize.Event, true
+		}
+	}
+	return event, false
+}
+
+// eventMissingFromValue returns the latest unwind or increase without which our mark would be a line's value.
+func (j *judge) eventMissingFromValue(it *item) (event book.TradeEvent, found bool) {
+	ours := it.ours
+	for _, resize := range slices.Backward(ours.resizes) {
+		scaled := book.RoundIfFinite(ours.mtm.Amount() * resize.Before.Amount() / ours.Notional.Amount())
+		if scaled.Set && j.fits(it, scaled.Value) {
+			return resize.Event, true
+		}
+	}
+	return event, false
 }

@@ -47,7 +47,7 @@ func (j *judge) valueUnderOtherModels(ctx context.Context, items []*item) error 
 	}
 	trades := make([]book.Record, len(items))
 	for i, it := range items {
-		trades[i].Trade = it.ours.Trade
+		trades[i] = *it.ours.record
 	}
 	j.otherModelMTMs = make(map[string][]book.Cents)
 	keep := func(result *value.Result) {
@@ -107,6 +107,9 @@ func (j *judge) causeOfBreak(it *item) (Cause, string) {
 	}
 	if j.fits(it, it.ours.mtm) {
 		return "", ""
+	}
+	if event, found := j.eventMissingFromValue(it); found {
+		return Notional, fmt.Sprintf("likely: their value is on the notional from before %s", event)
 	}
 	for _, e := range explanations {
 		if j.explains(e, it) {

@@ -5,10 +5,11 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/names"
 )
 
 // Status is the outcome for a line or a trade.
@@ -22,18 +23,12 @@ const (
 	TheirsOnly Status = "theirs_only"
 )
 
-// ourMark is one of our trades with the counterparty, as it was marked.
-type ourMark struct {
-	book.Trade
-	mtm, accrued book.Cents
-	cs01, factor float64
-	previousMTM  book.Optional[book.Cents]
-}
-
 // item is a statement's line with its trade, or either alone.
 type item struct {
 	theirs *book.StatementLine
 	ours   *ourMark
+	// entities are those of ours that the line's entity may stand for, folded.
+	entities []string
 	// duplicateOf is the earlier line that has this one's trade.
 	duplicateOf *item
 
@@ -45,14 +40,17 @@ type item struct {
 }
 
 // match pairs lines with trades: first by id, and then by terms where exactly one line and one trade have them.
-func match(lines []book.StatementLine, marks []ourMark) []item {
+// Last come the lines that still have a notional from before an unwind or an increase.
+func match(lines []book.StatementLine, marks []ourMark, entities *entityNames) []item {
 	items := make([]item, len(lines), len(lines)+len(marks))
 	for i := range lines {
 		items[i].theirs = &lines[i]
+		items[i].entities = entities.meaningsOf(lines[i].Entity)
 	}
 	taken := make(map[*ourMark]*item, len(marks))
 	matchOnIDs(items, marks, taken)
-	matchOnTerms(items, marks, taken)
+	matchOnTerms(items, marks, taken, (*ourMark).presentTerms)
+	matchOnTerms(items, marks, taken, (*ourMark).earlierTerms)
 	for i := range marks {
 		if taken[&marks[i]] == nil {
 			items = append(items, item{ours: &marks[i]})
@@ -107,12 +105,16 @@ func roundedCoupon(couponBP float64) book.Optional[float64] {
 	return book.Some(math.Round(couponBP*1e4) / 1e4)
 }
 
-func termsOfLine(line *book.StatementLine) terms {
+func (it *item) termsOfLine() terms {
+	line := it.theirs
 	t := terms{
-		entity:   strings.ToUpper(line.Entity),
+		entity:   names.Fold(line.Entity),
 		side:     line.Side,
 		maturity: line.Maturity,
 		currency: line.Currency,
+	}
+	if len(it.entities) == 1 {
+		t.entity = it.entities[0]
 	}
 	if line.Notional.Set {
 		t.notional = wholeUnits(line.Notional.Value.Amount())
@@ -140,7 +142,7 @@ func (t terms) given() givenTerms {
 // termsOfTrade returns those of the trade's terms that are given, with its notional times an index factor.
 func termsOfTrade(trade *book.Trade, given givenTerms, factor float64) (t terms) {
 	if given.entity {
-		t.entity = strings.ToUpper(trade.Entity)
+		t.entity = names.Fold(trade.Entity)
 	}
 	if given.side {
 		t.side = trade.Side
@@ -160,23 +162,43 @@ func termsOfTrade(trade *book.Trade, given givenTerms, factor float64) (t terms)
 	return t
 }
 
-// possibleTerms returns what a line may say of the trade: an index's notional may be the original or the factored one.
-func (m *ourMark) possibleTerms(given givenTerms) []terms {
-	original := termsOfTrade(&m.Trade, given, 1)
-	factored := termsOfTrade(&m.Trade, given, m.factor)
+// termsOn returns what a line may say of the trade if it has some notional:
+// an index's may be the original or the factored one.
+func (m *ourMark) termsOn(notional book.Cents, given givenTerms) []terms {
+	trade := m.Trade
+	trade.Notional = notional
+	original := termsOfTrade(&trade, given, 1)
+	factored := termsOfTrade(&trade, given, m.factor)
 	if factored == original {
 		return []terms{original}
 	}
 	return []terms{original, factored}
 }
 
-func matchOnTerms(items []item, marks []ourMark, taken map[*ourMark]*item) {
+func (m *ourMark) presentTerms(given givenTerms) []terms { return m.termsOn(m.Notional, given) }
+
+// earlierTerms returns what a line may say of the trade if its sender has missed an unwind or an increase.
+func (m *ourMark) earlierTerms(given givenTerms) (earlier []terms) {
+	for _, resize := range m.resizes {
+		for _, t := range m.termsOn(resize.Before, given) {
+			if !slices.Contains(earlier, t) {
+				earlier = append(earlier, t)
+			}
+		}
+	}
+	return earlier
+}
+
+// matchOnTerms leaves alone a line that an earlier pass found ambiguous.
+func matchOnTerms(
+	items []item, marks []ourMark, taken map[*ourMark]*item, possibleTerms func(*ourMark, givenTerms) []terms,
+) {
 	linesWith := make(map[terms][]*item)
 	givenSets := make(map[givenTerms]bool)
 	for i := range items {
 		it := &items[i]
-		if it.ours == nil && it.theirs.HasTerms() {
-			t := termsOfLine(it.theirs)
+		if it.ours == nil && it.detail == "" && it.theirs.HasTerms() {
+			t := it.termsOfLine()
 			linesWith[t] = append(linesWith[t], it)
 			givenSets[t.given()] = true
 		}
@@ -189,7 +211,7 @@ func matchOnTerms(items []item, marks []ourMark, taken map[*ourMark]*item) {
 			if taken[mark] != nil {
 				continue
 			}
-			for _, t := range mark.possibleTerms(given) {
+			for _, t := range possibleTerms(mark, given) {
 				if len(linesWith[t]) > 0 {
 					tradesWith[t] = append(tradesWith[t], mark)
 					linesFitting[mark] += len(linesWith[t])

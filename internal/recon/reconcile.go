@@ -1,7 +1,6 @@
 package recon
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -11,7 +10,6 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/load"
-	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
 
 // Statement is what a counterparty sent for a date.
@@ -61,21 +59,21 @@ func Reconcile(ctx context.Context, conn *pgx.Conn, statement Statement, setting
 	if err := load.CheckCounterparty(ctx, conn, run, statement.Counterparty); err != nil {
 		return outcome, err
 	}
-	marks, err := loadMarks(ctx, conn, run, statement.Counterparty)
-	if err != nil {
-		return outcome, err
-	}
 	runMarket, err := load.MarketOf(ctx, conn, run)
 	if err != nil {
 		return outcome, err
 	}
+	marks, err := loadMarks(ctx, conn, run, runMarket, statement.Counterparty)
+	if err != nil {
+		return outcome, err
+	}
 
-	items := match(withOurSides(statement.Lines, settings.View), marks)
+	items := match(withOurSides(statement.Lines, settings.View), marks, newEntityNames(runMarket, marks))
 	j := judge{Settings: settings, runMarket: runMarket}
 	if err := j.decideAll(ctx, items); err != nil {
 		return outcome, err
 	}
-	if err := describeUnmatchedLines(ctx, conn, run, statement.Counterparty, items); err != nil {
+	if err := describeUnmatchedLines(ctx, conn, run, runMarket, statement.Counterparty, items); err != nil {
 		return outcome, err
 	}
 	for _, notice := range []string{j.wholeStatementNotice(items), otherDateNotice(statement.Lines, run.Date)} {
@@ -106,96 +104,4 @@ func otherDateNotice(lines []book.StatementLine, date dates.Date) string {
 		}
 	}
 	return ""
-}
-
-const nightBeforeSQL = `
-	SELECT coalesce(max(date), '-infinity')::text
-	FROM official_runs
-	WHERE date < $1`
-
-const counterpartyMarksSQL = `
-	SELECT trade_id, now.mtm, now.accrued, now.cs01, now.factor, before.mtm
-	FROM all_marks now
-	LEFT JOIN (SELECT trade_id, mtm FROM marks WHERE date = $4) before USING (trade_id)
-	WHERE date = $1 AND run_id = $2 AND counterparty = $3
-	ORDER BY trade_id`
-
-// loadMarks returns the run's marks with a counterparty, on the versions of the trades that it read.
-func loadMarks(ctx context.Context, conn *pgx.Conn, run *load.Run, counterparty string) (marks []ourMark, err error) {
-	trades, err := load.TradesOf(ctx, conn, run, "counterparty = $1", counterparty)
-	if err != nil {
-		return nil, err
-	}
-	var nightBefore string
-	if err := conn.QueryRow(ctx, nightBeforeSQL, run.Date.Time()).Scan(&nightBefore); err != nil {
-		return nil, err
-	}
-	r := pgwire.Query(ctx, conn, counterpartyMarksSQL, run.Date.Time(), run.ID, counterparty, nightBefore)
-	for r.Next() {
-		tradeID := r.Text()
-		for trades[0].ID != tradeID { // both are in order of id, and each mark has its trade
-			trades = trades[1:]
-		}
-		marks = append(marks, ourMark{
-			Trade:       trades[0],
-			mtm:         r.Numeric().Value,
-			accrued:     r.Numeric().Value,
-			cs01:        r.Float(),
-			factor:      r.Float(),
-			previousMTM: r.Numeric(),
-		})
-	}
-	return marks, r.Close()
-}
-
-// describeUnmatchedLines says what we know of the trades that lines name but that have no mark with the counterparty.
-func describeUnmatchedLines(
-	ctx context.Context, conn *pgx.Conn, run *load.Run, counterparty string, items []item,
-) error {
-	var unmatched []*item
-	var ids []string
-	for i := range items {
-		if it := &items[i]; it.ours == nil {
-			unmatched = append(unmatched, it)
-			ids = append(ids, it.theirs.TradeID, it.theirs.TheirTradeID)
-		}
-	}
-	if len(unmatched) == 0 {
-		return nil
-	}
-	const hasOneOfTheIDs = "trade_id = ANY ($1) OR counterparty = $2 AND their_trade_id = ANY ($1)"
-	trades, err := load.TradesOf(ctx, conn, run, hasOneOfTheIDs, ids, counterparty)
-	if err != nil {
-		return err
-	}
-	detailByID := make(map[string]string)
-	detailByTheirID := make(map[string]string)
-	for i := range trades {
-		trade := &trades[i]
-		detail := fmt.Sprintf("our trade %s %s", trade.ID, whyNoMark(trade, counterparty, run.Date))
-		detailByID[trade.ID] = detail
-		if trade.TheirTradeID != "" {
-			detailByTheirID[trade.TheirTradeID] = detail
-		}
-	}
-	for _, it := range unmatched {
-		it.detail = cmp.Or(detailByID[it.theirs.TradeID], detailByTheirID[it.theirs.TheirTradeID], it.detail)
-	}
-	return nil
-}
-
-func whyNoMark(trade *book.Trade, counterparty string, date dates.Date) string {
-	switch {
-	case trade.Counterparty != counterparty:
-		return "is booked with " + trade.Counterparty
-	case trade.Cancelled:
-		return "is cancelled"
-	case trade.TradeDate > date:
-		return "is dated " + trade.TradeDate.String()
-	case !trade.IsOpen(date):
-		return "was terminated on " + trade.TerminationDate.String()
-	case !trade.IsLive(date):
-		return "matured on " + trade.MaturityDate.String()
-	}
-	return "has no mark tonight; see the exceptions"
 }

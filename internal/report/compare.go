@@ -6,6 +6,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 	"github.com/eodmtm/eodmtm/internal/report/terminal"
@@ -17,6 +18,19 @@ type Comparison struct {
 	terminal.Document
 	// Differing counts the rows that are not the same to the bit, or are on one side only.
 	Differing int64
+	// IsSameProgram says that this build made the run, on this kind of processor.
+	IsSameProgram bool
+	// Disagreeing counts the trades whose mtm, cash or pnl is out of tolerance. Only another program looks for them.
+	Disagreeing int64
+}
+
+// IsReproduced reports whether the replay bears the run out. The same program must give the same bits;
+// another need only give the same amounts.
+func (c Comparison) IsReproduced() bool {
+	if c.IsSameProgram {
+		return c.Differing == 0
+	}
+	return c.Disagreeing == 0
 }
 
 const differencesShown = 20
@@ -29,6 +43,23 @@ const findDifferingSQL = `
 	FROM (SELECT @key AS key, t AS content FROM @table t WHERE @is_of_run) stored
 	FULL JOIN (SELECT @key AS key, t AS content FROM @replayed_table t) replayed USING (key)
 	WHERE stored.key IS NULL OR replayed.key IS NULL OR record_image_ne(stored.content, replayed.content)`
+
+// forgetLaterResultsSQL takes out of a replay what runs under the first rules did not store.
+const forgetLaterResultsSQL = `
+	UPDATE replayed_trade_results
+	SET traded_notional_cents = NULL, previous_book = NULL, previous_counterparty = NULL
+	WHERE num_nonnulls(traded_notional_cents, previous_book, previous_counterparty) > 0;
+	UPDATE replayed_exception_results SET amount_cents = NULL, currency = NULL;
+	UPDATE replayed_index_share_results SET cs01 = NULL, jtd = NULL;
+	DELETE FROM replayed_first_mark_results`
+
+const countDifferingSQL = `
+	SELECT '@table' AS results,
+		count(*) FILTER (WHERE stored IS NOT NULL AND replayed IS NOT NULL) AS changed,
+		count(*) FILTER (WHERE replayed IS NULL) AS stored_only,
+		count(*) FILTER (WHERE stored IS NULL) AS replayed_only
+	FROM differing
+	HAVING count(*) > 0`
 
 // firstDifferencesSQL gives a line for each figure that differs, and one for each row that is on one side only.
 const firstDifferencesSQL = `
@@ -88,31 +119,73 @@ func Compare(ctx context.Context, conn *pgx.Conn, run *load.Run, write func(*Wri
 }
 
 func compareTables(ctx context.Context, conn *pgx.Conn, run *load.Run) (Comparison, error) {
+	settings, err := load.SettingsOf(run)
+	if err != nil {
+		return Comparison{}, err
+	}
+	if settings.Rules == book.FirstRules {
+		if _, err := conn.Exec(ctx, forgetLaterResultsSQL); err != nil {
+			return Comparison{}, err
+		}
+	}
+	c := Comparison{IsSameProgram: run.Version == version.String() && settings.Processor == version.Processor()}
 	builder := terminal.NewBuilder(ctx, conn)
-	var differing int64
-	var details []terminal.Figures
+	var counts, details, disagreements []terminal.Figures
 	for _, table := range Tables {
 		found, err := conn.Exec(ctx, bindTable(findDifferingSQL, table, run))
 		if err != nil {
 			return Comparison{}, err
 		}
-		differing += found.RowsAffected()
+		c.Differing += found.RowsAffected()
+		counts = append(counts, builder.Rows(bindTable(countDifferingSQL, table, run))...)
 		details = append(details, builder.Rows(bindTable(firstDifferencesSQL, table, run))...)
 		if _, err := conn.Exec(ctx, "DROP TABLE differing"); err != nil {
 			return Comparison{}, err
 		}
 	}
-	builder.Say("verdict", verdict(run, differing))
+	if !c.IsSameProgram && c.Differing > 0 {
+		if err := conn.QueryRow(ctx, bindAmounts(countDisagreeingSQL, run)).Scan(&c.Disagreeing); err != nil {
+			return Comparison{}, err
+		}
+	}
+	if c.Disagreeing > 0 {
+		disagreements = builder.Rows(bindAmounts(largestDisagreementsSQL, run))
+	}
+	builder.Say("verdict", c.verdict(run), c.standard(run, settings))
+	builder.Grid("disagreements", "The largest amounts that disagree", disagreements)
+	builder.Grid("differing_rows", "Rows that differ in any bit", counts)
 	builder.Grid("differences", "The first differences", details)
-	document, err := builder.Done()
-	return Comparison{Document: document, Differing: differing}, err
+	c.Document, err = builder.Done()
+	return c, err
 }
 
-func verdict(run *load.Run, differing int64) string {
-	if differing > 0 {
-		return fmt.Sprintf("Run %d of %s differs in %d rows. It was made by version %s, and this is %s.",
-			run.ID, run.Date, differing, run.Version, version.String())
+func (c Comparison) verdict(run *load.Run) string {
+	subject := fmt.Sprintf("Run %d of %s", run.ID, run.Date)
+	switch {
+	case c.Differing == 0:
+		return fmt.Sprintf("%s is reproduced bit for bit: "+
+			"%d marks, with their curves, cash and exceptions, are identical.", subject, run.Counts.Marks)
+	case c.IsSameProgram:
+		return fmt.Sprintf("%s differs in %d rows.", subject, c.Differing)
+	case c.Disagreeing > 0:
+		return fmt.Sprintf("%s differs in the mtm, cash or pnl of %d trades, and in %d rows in all.",
+			subject, c.Disagreeing, c.Differing)
 	}
-	return fmt.Sprintf("Run %d of %s is reproduced bit for bit: "+
-		"%d marks, with their curves, cash and exceptions, are identical.", run.ID, run.Date, run.Counts.Marks)
+	return fmt.Sprintf("%s is reproduced in every mtm, cash and pnl. %d rows differ in other ways.",
+		subject, c.Differing)
+}
+
+// standard says what the replay is held to, and why.
+func (c Comparison) standard(run *load.Run, settings load.Settings) string {
+	const tolerance = "so each mtm, cash and pnl must agree within a cent or a ten-millionth of the notional."
+	switch {
+	case c.IsSameProgram:
+		return fmt.Sprintf("It was made by the same build (%s) on the same kind of processor (%s), "+
+			"so every bit must agree.", run.Version, settings.Processor)
+	case run.Version != version.String():
+		return fmt.Sprintf("It was made by another build (%s, and this is %s), %s",
+			run.Version, version.String(), tolerance)
+	}
+	return fmt.Sprintf("It was made on another kind of processor (%s, and this is %s), %s",
+		settings.Processor, version.Processor(), tolerance)
 }

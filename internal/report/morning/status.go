@@ -26,7 +26,14 @@ type exceptionGroup struct {
 	Severity book.Severity
 	Code     string
 	Count    int64
-	Examples []string
+	Examples []exceptionExample
+}
+
+// exceptionExample is one exception. Amount is the P&L of the trades that it concerns, if Currency is not blank.
+type exceptionExample struct {
+	Text     string  `json:"text"`
+	Amount   float64 `json:"amount"`
+	Currency string  `json:"currency"`
 }
 
 // More counts the exceptions that Examples leaves out.
@@ -35,10 +42,11 @@ func (g exceptionGroup) More() int64 { return g.Count - int64(len(g.Examples)) }
 const exceptionGroupsSQL = `
 	SELECT severity, code, count,
 		ARRAY(
-			SELECT left(concat_ws(': ', trade_id, message), 400)
+			SELECT jsonb_build_object(
+				'text', left(concat_ws(': ', trade_id, message), 400), 'amount', amount, 'currency', currency)
 			FROM all_exceptions e
 			WHERE ` + thisRun + ` AND (e.severity, e.code) = (kinds.severity, kinds.code)
-			ORDER BY entity, trade_id, message
+			ORDER BY abs(amount) DESC NULLS LAST, entity, trade_id, message
 			LIMIT 3)
 	FROM (
 		SELECT severity, code, count(*)
