@@ -130,7 +130,8 @@ func (h *TradeHistory) takeOff(notional book.Cents, date dates.Date, cash book.O
 		share.TerminationDate = date
 		share.TerminationAmount = cash
 		if share.Notional < notional {
-			share.TerminationAmount.Value = book.Round(cash.Value.Amount() * float64(share.Notional) / float64(notional))
+			itsPart := cash.Value.Amount() * float64(share.Notional) / float64(notional)
+			share.TerminationAmount.Value = book.Round(itsPart)
 		}
 		cash.Value -= share.TerminationAmount.Value
 		notional -= share.Notional

@@ -98,7 +98,9 @@ func TestDiffShowsEventsOfAnyEarlierDate(t *testing.T) {
 	d.Exec(`
 		UPDATE entities SET successor = 'BOREAL', succession_date = '2026-07-01';
 		INSERT INTO trade_events (trade_id, date, kind, notional) VALUES
-			('A', '2026-04-15', 'unwind', 4e6), ('A', '2026-07-15', 'unwind', 1e6), ('B', '2026-07-16', 'opening', NULL)`)
+			('A', '2026-04-15', 'unwind', 4e6),
+			('A', '2026-07-15', 'unwind', 1e6),
+			('B', '2026-07-16', 'opening', NULL)`)
 	text := must(audit.Diff(t.Context(), d.Conn, before, d.run(mon).Run, 10)).String()
 	expectToContain(t, text, "A 2026-04-15 unwind", "B 2026-07-16 opening", "successor blank -> BOREAL", "6,000,000.00")
 	if strings.Contains(text, "2026-07-15") {
