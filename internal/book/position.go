@@ -14,6 +14,8 @@ type Record struct {
 	// DeletedOn is set if the trade has been deleted: it is the night on which the deletion is judged.
 	// The rest is then the version that was deleted, and the events that it had.
 	DeletedOn dates.Date
+	// KnownDefaults is set once an earlier night has judged the deletion: it has the names that had defaulted then.
+	KnownDefaults map[string]bool
 }
 
 // SameAs reports whether two records say the same, whichever revisions wrote them.

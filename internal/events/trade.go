@@ -21,6 +21,8 @@ type TradeHistory struct {
 	Applied []book.TradeEvent
 	// Refused has an error for each event that was left out.
 	Refused []*book.Exception
+	// Auction is that of the default which ends the trade, if it has been held. Set it before Apply.
+	Auction dates.Date
 
 	trade *book.Trade
 }
@@ -33,6 +35,7 @@ func (h *TradeHistory) Reset(trade *book.Trade) {
 	h.Moves = nil
 	h.Applied = h.Applied[:0]
 	h.Refused = nil
+	h.Auction = dates.None
 }
 
 // Apply adds the events, in their order, that are dated up to asOf. An opening counts whatever its date.
@@ -76,6 +79,10 @@ func (h *TradeHistory) faultOf(event book.TradeEvent, end dates.Date) string {
 		return fmt.Sprintf("is not before the trade's end, on %s", end)
 	case trade.TerminationDate != dates.None && event.Date > trade.TerminationDate:
 		return fmt.Sprintf("is after the trade's termination, on %s", trade.TerminationDate)
+	case event.Kind == book.Increase && event.Date >= trade.MaturityDate:
+		return fmt.Sprintf("is not before the trade's maturity, on %s", trade.MaturityDate)
+	case event.Kind == book.Increase && h.Auction != dates.None && event.Date > h.Auction:
+		return fmt.Sprintf("is after the auction of %s, so it would be another trade", h.Auction)
 	case event.Kind == book.Increase && !book.RoundIfFinite((left + event.Notional.Value).Amount()).Set:
 		return "makes the notional too large to store"
 	case event.Kind != book.Increase && left == 0:
@@ -130,8 +137,8 @@ func (h *TradeHistory) takeOff(notional book.Cents, date dates.Date, cash book.O
 		share.TerminationDate = date
 		share.TerminationAmount = cash
 		if share.Notional < notional {
-			itsPart := cash.Value.Amount() * float64(share.Notional) / float64(notional)
-			share.TerminationAmount.Value = book.Round(itsPart)
+			proRata := cash.Value.Amount() * float64(share.Notional) / float64(notional)
+			share.TerminationAmount.Value = book.Round(proRata)
 		}
 		cash.Value -= share.TerminationAmount.Value
 		notional -= share.Notional

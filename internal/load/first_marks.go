@@ -20,15 +20,28 @@ type firstMark struct {
 	wasLive      bool
 }
 
+// firstMarksSQL takes in the trades that had been purged when the first night was run again: it still had them.
 const firstMarksSQL = `
+	WITH replaced_since AS (
+		SELECT trade_id, trade_date, maturity_date, termination_date, cancelled
+		FROM trades_history
+		WHERE revision = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ @run_snapshot))
+			AND NOT superseded_in <@ @run_snapshot
+	), purged_before AS (
+		SELECT DISTINCT ON (trade_id) trade_id, trade_date, maturity_date, termination_date, cancelled
+		FROM trades_history old
+		WHERE superseded_in = ANY (ARRAY(
+				SELECT revision FROM revisions WHERE revision <@ @run_snapshot AND NOT revision <@ @earliest_snapshot))
+			AND NOT EXISTS (SELECT FROM trades_as_of(@run_snapshot) WHERE trade_id = old.trade_id)
+		ORDER BY trade_id, superseded_in DESC
+	)
 	SELECT @columns
 	FROM (
 		SELECT trade_id, 0 AS run_id, NULL::date AS first_marked, 0::bigint AS step_in_days, true AS is_opening,
 			false AS uses_holidays,
 			NOT cancelled AND maturity_date > @run_date AND (termination_date > @run_date) IS NOT FALSE AS was_live
-		FROM trades_history
-		WHERE revision = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ @run_snapshot))
-			AND NOT superseded_in <@ @run_snapshot AND trade_date <= @run_date
+		FROM (TABLE replaced_since UNION ALL TABLE purged_before) versions
+		WHERE trade_date <= @run_date
 		UNION ALL
 		SELECT trade_id, run_id, first_marked, step_in_days, is_opening, uses_holidays, false
 		FROM first_mark_results
@@ -41,7 +54,10 @@ func (s *Scope) firstMarksSQL() string {
 	for i, run := range s.chain {
 		ids[i] = fmt.Sprint(run.ID)
 	}
-	sql := pgwire.Expand(firstMarksSQL, pgwire.Fragments{"chain": "'{" + strings.Join(ids, ",") + "}'::bigint[]"})
+	sql := pgwire.Expand(firstMarksSQL, pgwire.Fragments{
+		"chain":             "'{" + strings.Join(ids, ",") + "}'::bigint[]",
+		"earliest_snapshot": s.history.runs[0].Snapshot.SQL(),
+	})
 	return bindRun(sql, s.firstNight)
 }
 

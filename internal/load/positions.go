@@ -197,7 +197,11 @@ func (p *Positions) merge(id string, position *book.Position) bool {
 		var earlier book.Record
 		position.IsBooked = !p.onFile.recordIn(baseline.seen, scope.history, &earlier)
 		if !position.IsBooked && !earlier.SameAs(&position.Record) {
+			earlier.KnownDefaults = scope.defaultsKnownOn(earlier.DeletedOn)
 			position.Earlier = new(earlier)
+		}
+		if earlier.DeletedOn != dates.None && earlier.DeletedOn <= baseline.Date && position.Earlier == nil {
+			return position.LastMTM.Set // its deletion has been judged, once and for all
 		}
 	}
 	return true

@@ -25,6 +25,9 @@ type Scope struct {
 	// chain is the runs from Previous back to firstNight.
 	chain      []*Run
 	firstNight *Run
+	// announcements are read only if a trade may have been deleted.
+	announcements []announcement
+	knownDefaults map[dates.Date]map[string]bool
 
 	hasEvents, hasOldVersions, hasFirstMarks bool
 }
@@ -59,6 +62,11 @@ func ScopeOf(ctx context.Context, q database.Querier, run *Run, settings Setting
 		}
 		s.FirstNight, err = firstMarkOn(s.firstNight)
 		if err != nil {
+			return nil, err
+		}
+	}
+	if s.hasOldVersions && settings.Rules != book.FirstRules {
+		if err := s.addAnnouncements(ctx, q); err != nil {
 			return nil, err
 		}
 	}

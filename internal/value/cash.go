@@ -47,6 +47,8 @@ type cashList struct {
 	// Cash that had left the mark by start is left out, and so is any that left by after.
 	start book.FirstMark
 	after dates.Date
+	// size is the sum of the flows' sizes, kept as a float because cents could overflow.
+	size float64
 }
 
 func newCashList(flows []Cashflow, start book.FirstMark, after dates.Date) cashList {
@@ -58,6 +60,7 @@ func (c *cashList) add(flow Cashflow, until dates.Date) {
 	if flow.leaves <= c.after || flow.leaves > until || flow.Kind != CouponCash && flow.leaves <= c.start.Date {
 		return
 	}
+	c.size += math.Abs(flow.unrounded) + flow.Amount.Abs().Amount()
 	for i := c.first; i < len(c.flows); i++ {
 		listed := &c.flows[i]
 		if listed.Kind == flow.Kind && listed.leaves == flow.leaves && listed.PayDate == flow.PayDate &&
@@ -165,9 +168,7 @@ func (t tradeWithStatus) couponAsPaidUnder(timing legs.Timing, period legs.Perio
 // finish rounds the flows and drops those of nothing. It fails if their sum could be too large to store.
 func (c *cashList) finish(h *holding) (flows []Cashflow, fits bool) {
 	flows = c.flows[:c.first]
-	var size float64
 	for _, flow := range c.flows[c.first:] {
-		size += math.Abs(flow.unrounded) + flow.Amount.Abs().Amount()
 		flow.Amount += book.Round(flow.unrounded)
 		flow.Currency = h.record.Trade.Currency
 		flow.Holder = h.HolderOn(flow.leaves)
@@ -175,7 +176,7 @@ func (c *cashList) finish(h *holding) (flows []Cashflow, fits bool) {
 			flows = append(flows, flow)
 		}
 	}
-	return flows, size < book.MaxAmount
+	return flows, c.size < book.MaxAmount
 }
 
 func (t tradeWithStatus) coupon(period legs.Period) float64 {

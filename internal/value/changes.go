@@ -15,7 +15,7 @@ import (
 func (a *attribution) checkChanges(how entry) {
 	position := a.position
 	if how == asNewTrade {
-		a.checkLateBooking()
+		a.checkLateBooking(position, a.baseline)
 	} else if position.Earlier != nil {
 		a.checkCurrency()
 		a.checkRewrite()
@@ -37,18 +37,19 @@ func (a *attribution) checkCurrency() {
 const weekdaysToSettleIn = 5
 
 // isHistory reports whether a date is so long ago that what happened on it should be on file, and right.
-func (a *attribution) isHistory(date dates.Date) bool {
-	isLongAgo := date < a.night.today.WeekdaysBack(weekdaysToSettleIn)
-	return date != dates.None && isLongAgo && date <= a.night.previous.date
+func (v *Valuer) isHistory(date dates.Date) bool {
+	isLongAgo := date < v.night.today.WeekdaysBack(weekdaysToSettleIn)
+	return date != dates.None && isLongAgo && date <= v.night.previous.date
 }
 
-func (a *attribution) checkLateBooking() {
-	trade := &a.position.Trade
+// checkLateBooking warns on the night of the booking, even if the trade has no mark until a later one.
+func (v *Valuer) checkLateBooking(position *book.Position, b *baseline) {
+	trade := &position.Trade
 	// A trade that was on file but had no mark has not been booked late.
-	isRestored := a.position.Earlier != nil && a.position.Earlier.DeletedOn != dates.None
-	if (a.position.IsBooked && a.baseline != nil || isRestored) && a.isHistory(trade.TradeDate) {
-		a.result.noteOwn(book.Warnf(book.HistoryRewritten, "",
-			"the trade was done on %s and is booked only now, so its whole value and past cash are tonight's P&L; "+
+	isRestored := position.Earlier != nil && position.Earlier.DeletedOn != dates.None
+	if (position.IsBooked && b != nil || isRestored) && v.isHistory(trade.TradeDate) {
+		v.result.noteOwn(book.Warnf(book.HistoryRewritten, "",
+			"the trade was done on %s and is booked only now, so its whole value and past cash are its first P&L; "+
 				"if it is being taken over, give it an opening event (import --opening) and run this date again",
 			trade.TradeDate))
 	}

@@ -50,6 +50,9 @@ func (h *holding) fill(record *book.Record, terms *creditTerms, asOf dates.Date)
 	h.isCancelled = record.Trade.Cancelled
 	h.Reset(&record.Trade)
 	if len(record.Events) > 0 {
+		if trigger := h.share(&record.Trade).trigger(); trigger != nil {
+			h.Auction = trigger.Auction
+		}
 		h.Apply(record.Events, asOf, h.share(&record.Trade).endOfLife())
 	}
 }
@@ -97,7 +100,15 @@ func (night *Night) judgeDeletion(h *holding) {
 	h.Refused = nil // nobody can correct the events of a deleted trade
 	terms := creditTermsIn(night.Market, record.Trade.CurveKey)
 	if record.DeletedOn > night.today && night.Hindsight != nil {
-		terms.status = night.Hindsight.Status(record.Trade.CurveKey)
+		announced := night.Hindsight.DefaultedBy(record.DeletedOn)
+		terms.status = night.Hindsight.Status(record.Trade.CurveKey).WithDefaultsOf(announced)
+	}
+	if record.KnownDefaults != nil {
+		// A default that came to light after the deletion neither undoes a purge nor has been paid.
+		terms.status = terms.status.WithDefaultsOf(record.KnownDefaults)
+		known := *h.terms
+		known.status = known.status.WithDefaultsOf(record.KnownDefaults)
+		h.terms = &known
 	}
 	var whenDeleted holding
 	whenDeleted.fill(record, &terms, record.DeletedOn)

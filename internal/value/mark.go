@@ -76,6 +76,14 @@ func (m *Mark) addShare(other *Mark) {
 	}
 }
 
+// checkSize refuses a sum of shares that is too large for cents.
+func (m *Mark) checkSize() *book.Exception {
+	if math.Abs(m.unroundedMTM) < book.MaxAmount && math.Abs(m.unroundedAccrued) < book.MaxAmount {
+		return nil
+	}
+	return book.Errorf(book.NotValued, "", "the trade's value is too large to store; check its increases and coupon")
+}
+
 // mark values a trade's shares, and reports whether any of them is not over.
 func (v *Valuer) mark(h *holding, values *tradeValues) (isHeld bool) {
 	result := &v.result
@@ -98,6 +106,7 @@ func (v *Valuer) mark(h *holding, values *tradeValues) (isHeld bool) {
 			failure = v.markShare(t, &left, values, &v.scratchMark)
 			if failure == nil {
 				result.addShare(&v.scratchMark)
+				failure = result.checkSize()
 			}
 		}
 		isHeld = true

@@ -145,6 +145,9 @@ func (v *Valuer) value(position *book.Position, values *tradeValues) {
 		v.checkFactorFalls(position, how)
 	}
 	if result.Unmarked {
+		if how == asNewTrade {
+			v.checkLateBooking(position, b)
+		}
 		if !needsBaseline(position, how) {
 			position.Baseline = 0
 		}
