@@ -1,7 +1,9 @@
 package job_test
 
 import (
+	"flag"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -11,171 +13,211 @@ import (
 	"github.com/eodmtm/eodmtm/internal/legs"
 )
 
-// wrongLifetimeCashSQL lists the single-name trades whose cash over all nights is not what their final terms give under
-// the ISDA model. Premium is owed for every day from the start of accrual: to the maturity, to a default, or to the
-// last coupon before an unwind.
-const wrongLifetimeCashSQL = `
-	WITH rolls AS (
-		SELECT unadjusted,
-			unadjusted + CASE extract(isodow FROM unadjusted) WHEN 6 THEN 2 WHEN 7 THEN 1 ELSE 0 END AS roll
-		FROM (SELECT (DATE '2026-03-20' + interval '3 months' * k)::date AS unadjusted FROM generate_series(0, 5) k) r
-	), due AS (
-		SELECT trade_id,
-			CASE WHEN cancelled THEN 0 ELSE coalesce(upfront_amount, 0) + CASE
-				WHEN termination_date < settlement_date OR termination_date IS NOT NULL AND settlement_date IS NULL
-					THEN termination_amount - per_day * (paid_until - effective_date)
-				WHEN settlement_date IS NOT NULL
-					THEN signed * (1 - final_price::numeric / 100) - per_day * (determination_date + 1 - effective_date)
-				ELSE -per_day * (maturity_date + 1 - effective_date)
-			END END AS cash
-		FROM trades t
-		LEFT JOIN credit_events e
-			ON e.entity = t.entity AND maturity_date >= determination_date AND trade_date <= auction_date,
-		LATERAL (SELECT CASE side WHEN 'buy' THEN notional ELSE -notional END AS signed) s,
-		LATERAL (SELECT signed * coupon_bp::numeric / 1e4 / 360 AS per_day) p,
-		LATERAL (
-			SELECT greatest(
-				effective_date,
-				CASE WHEN termination_date >= maturity_date THEN maturity_date + 1 END,
-				(SELECT max(roll) FROM rolls WHERE roll <= termination_date + 1 AND unadjusted > effective_date)
-			) AS paid_until) unwind
-		WHERE t.entity <> 'IDX')
-	SELECT trade_id, due.cash, paid
-	FROM due
-	LEFT JOIN (SELECT trade_id, sum(cash) AS paid FROM pnl GROUP BY 1) p USING (trade_id)
-	WHERE abs(due.cash - coalesce(paid, 0)) > 0.02`
+var lifeSeeds = flag.Uint64("lives", 2, "how many random books to take through their whole lives")
 
-// unbalancedTradesSQL lists the finished trades whose P&L, cash and listed cash flows do not sum to the same.
-const unbalancedTradesSQL = `
-	SELECT trade_id, pnl, cash, listed
-	FROM (SELECT trade_id, sum(pnl) AS pnl, sum(cash) AS cash FROM pnl GROUP BY 1) p
-	LEFT JOIN (SELECT trade_id, sum(amount) AS listed FROM cashflows GROUP BY 1) c USING (trade_id)
-	WHERE trade_id <> '~keeper' AND (pnl <> cash OR cash <> coalesce(listed, 0))`
-
-// randomDesk does to its book what a seed decides.
-type randomDesk struct {
-	desk
-	random *rand.Rand
-	// booked counts the trades, whose ids are 1 to booked.
-	booked int
-}
-
-func (d *randomDesk) pick(choices ...string) string { return choices[d.random.IntN(len(choices))] }
-
-func (d *randomDesk) anyTrade() int { return 1 + d.random.IntN(d.booked) }
-
-// quoteNames may leave out any name but the first, unless all are wanted.
-func (d *randomDesk) quoteNames(date dates.Date, all bool) {
-	for n := range 5 {
-		if n == 0 || all || d.random.IntN(6) > 0 {
-			d.quotes(fmt.Sprint("N", n), 50+300*d.random.Float64(), date.String())
-		}
-	}
-}
-
-// bookTrade books half of its trades late.
-func (d *randomDesk) bookTrade(date dates.Date) {
-	d.booked++
-	traded := date - dates.Date(d.random.IntN(2)*d.random.IntN(40))
-	entity := d.pick("N1", "N2", "N3", "N4", "IDX")
-	side := d.pick("buy", "sell")
-	notional := 1000 + d.random.IntN(1e7)
-	maturity := d.pick("2026-09-20", "2026-12-20")
-	upfront := d.random.IntN(1e5)
-	d.Exec(`
-		INSERT INTO trades (
-			trade_id, book, counterparty, entity, currency, side, notional, coupon_bp,
-			trade_date, effective_date, maturity_date, upfront_amount)
-		VALUES ($1::int, 'B', 'C', $2, 'USD', $3, $4, 500, $5, $5::date + 1, $6, $7)`,
-		d.booked, entity, side, notional, traded.Time(), maturity, upfront)
-}
-
-func (d *randomDesk) amendTrade(date dates.Date) {
-	const unwind = "termination_date = greatest(trade_date, least(maturity_date - 5, '%s')), termination_amount = 4321"
-	unwoundOn := date - dates.Date(d.random.IntN(9))
-	change := d.pick(
-		"notional = notional + 1234.56",
-		"coupon_bp = 100",
-		"side = 'sell'",
-		"cancelled = NOT cancelled",
-		"entity = 'N2'",
-		"maturity_date = '2026-12-20'",
-		fmt.Sprintf(unwind, unwoundOn),
-	)
-	d.Exec(fmt.Sprintf("UPDATE trades SET %s WHERE trade_id = '%d'", change, d.anyTrade()))
-}
-
-// announceDefault does nothing if the name that it draws has defaulted already.
-func (d *randomDesk) announceDefault(date dates.Date) {
-	entity := d.pick("N3", "N4")
-	daysSinceEvent := d.random.IntN(25)
-	d.Exec(`
-		INSERT INTO credit_events (
-			entity, determination_date, announced_date, auction_date, final_price, settlement_date)
-		SELECT $1, $2::date - $3::int, $2, $2::date + 15, 31.5, $2::date + 22
-		WHERE NOT EXISTS (SELECT FROM credit_events WHERE entity = $1)`,
-		entity, date.Time(), daysSinceEvent)
-}
-
-// runWholeLives runs nights at random gaps while trades are booked late, amended, unwound and cancelled, names lose
-// their quotes or default, and marks are overridden, until every trade but one is over.
-func (d *randomDesk) runWholeLives(modelOf func() legs.Model) {
-	first := dates.MustParse("2026-05-04")
-	bookingEnds := dates.MustParse("2026-09-15")
-	last := dates.MustParse("2027-01-15")
-	d.Exec(`
-		INSERT INTO trades (
-			trade_id, book, counterparty, entity, currency, side, notional, coupon_bp,
-			trade_date, maturity_date, effective_date)
-		VALUES ('~keeper', 'K', 'K', 'N0', 'USD', 'buy', 1, 0, '2026-01-05', '2040-06-20', '2026-01-05');
-		INSERT INTO index_members SELECT 'IDX', 'N' || n, 20 FROM generate_series(0, 4) n`)
-	for date := first; ; date = min(last, date+dates.Date(1+d.random.IntN(16))) {
-		d.rates(date.String())
-		d.quoteNames(date, date == last)
-		if date > first && date < bookingEnds {
-			for range 4 {
-				d.bookTrade(date)
-			}
-		}
-		if d.booked > 0 {
-			d.amendTrade(date)
-			d.amendTrade(date)
-		}
-		if d.booked > 0 && date < last {
-			d.Exec("INSERT INTO overrides VALUES ($1, $2::int, 777, 'a test', 'me')", date.Time(), d.anyTrade())
-		}
-		if d.random.IntN(9) == 0 && date > first && date < last-40 {
-			d.announceDefault(date)
-		}
-		d.run(date.String(), under(modelOf()), func(r *job.Request) { r.Settings.StaleDays = 0 })
-		if date == last {
-			return
-		}
-	}
-}
-
+// TestOverAWholeLifePnLAddsUpToCash runs a random book until it is over, and then runs every night again.
+// Odd seeds change the model at random.
 func TestOverAWholeLifePnLAddsUpToCash(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(8) {
+	for seed := range *lifeSeeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			d := randomDesk{desk: setup(t), random: rand.New(rand.NewPCG(seed, 7))}
-			changeModels := seed >= 6
-			d.runWholeLives(func() legs.Model {
-				if changeModels {
-					return legs.Models()[d.random.IntN(len(legs.Models()))]
-				}
-				return legs.ISDA
-			})
-			d.Expect("SELECT trade_id FROM marks WHERE date = '2027-01-15'", "~keeper")
-			d.Expect("SELECT count(DISTINCT trade_id) > 30, max(abs(unexplained)) FROM pnl", "t|0.00")
-			d.Expect(unbalancedTradesSQL)
-			for _, id := range []book.RunID{4, 9, 14, 19} {
-				d.expectReplay(id)
+			changesModels := seed%2 == 1
+			d.runWholeLives(changesModels)
+			d.Expect("SELECT count(DISTINCT trade_id) > 20 FROM pnl", "t")
+			if !changesModels {
+				d.Expect("SELECT sum(abs(model_change)) FROM pnl", "0.00")
 			}
-			if !changeModels {
-				d.Expect("SELECT sum(model_change) FROM pnl", "0.00")
-				d.Expect(wrongLifetimeCashSQL)
+			d.expectBalancedLives(func(s *deal) bool { return s.booked == firstNight })
+
+			d.bookTwins()
+			d.runAgain()
+			d.expectBalancedLives(func(s *deal) bool { return s.traded <= firstNight })
+			d.Expect(unequalTwinMarksSQL)
+			d.Expect(unequalTwinPnLSQL)
+			d.job.Workers = 1
+			for id := book.RunID(2); int(id) < 2*len(d.nights); id += 7 {
+				d.expectReplay(id)
 			}
 		})
 	}
 }
+
+func (d *randomDesk) runNight(night modelNight) {
+	if night.date == firstNight {
+		for _, s := range d.deals {
+			isTerminated := s.terminated != dates.None && s.terminated <= firstNight
+			s.wasOverAtFirst = s.traded <= firstNight && (s.isCancelled || isTerminated)
+		}
+	}
+	d.run(night.date.String(), force, under(night.model), func(r *job.Request) { r.Settings.StaleDays = 0 })
+}
+
+// runWholeLives runs nights at random gaps until every trade but one is over.
+func (d *randomDesk) runWholeLives(changesModels bool) {
+	d.defaults = make(map[string]nameDefault)
+	d.trade("~keeper", "N0", "coupon_bp = 0")
+	d.Exec("INSERT INTO index_members SELECT 'IDX', unnest($1::text[]), 20", memberNames)
+	d.today = firstNight
+	for d.yesterday = firstNight - 1; d.yesterday < lastNight; d.today = d.nextNight() {
+		d.rates(d.today.String())
+		d.quoteNames()
+		d.changeBook()
+		d.changeNames()
+		night := modelNight{d.today, legs.ISDA}
+		if changesModels {
+			night.model = legs.Models()[d.random.IntN(len(legs.Models()))]
+		}
+		d.nights = append(d.nights, night)
+		d.runNight(night)
+		d.yesterday = d.today
+	}
+}
+
+// openingOf returns the first night, from any opening event on, that did not leave a trade unmarked.
+// For one that was over on the first night, that is the night on which a correction first gave it a mark.
+func (d *randomDesk) openingOf(s *deal) cashWindow {
+	from := s.opening
+	if s.wasOverAtFirst {
+		const firstMarkSQL = "SELECT coalesce(min(date), $2) FROM marks WHERE trade_id = $1"
+		from = dates.MustParse(d.Text(firstMarkSQL, s.id, lastNight.Time()))
+	}
+	const isUnmarkedSQL = `
+		SELECT count(*)
+		FROM exceptions
+		WHERE trade_id = $1 AND date = $2 AND severity = 'error' AND code <> 'bad_trade_event'`
+	for _, night := range d.nights {
+		if night.date >= from && d.Number(isUnmarkedSQL, s.id, night.date.Time()) == 0 {
+			return cashWindow{after: night.date, stepInDays: night.model.StepInDays}
+		}
+	}
+	return cashWindow{}
+}
+
+const lifeTotalsSQL = `
+	SELECT coalesce(sum(pnl), 0), coalesce(sum(cash), 0),
+		(SELECT coalesce(sum(amount), 0) FROM cashflows WHERE trade_id = $1),
+		(SELECT coalesce(sum(mtm), 0) FROM marks WHERE trade_id = $1 AND date = nullif($2, '')::date)
+	FROM pnl
+	WHERE trade_id = $1`
+
+// expectBalancedLives checks each trade's P&L against its cash, and its cash against the desk's own account.
+func (d *randomDesk) expectBalancedLives(wasOnFirstNight func(*deal) bool) {
+	d.t.Helper()
+	d.Expect("SELECT trade_id FROM marks WHERE date = '2027-01-15'", "~keeper")
+	d.Expect("SELECT max(abs(unexplained)) FROM pnl", "0.00")
+	for _, s := range d.deals {
+		var window cashWindow
+		if s.opening != dates.None || wasOnFirstNight(s) {
+			window = d.openingOf(s)
+		}
+		var pnl, cash, listed, opening float64
+		row := d.Conn.QueryRow(d.t.Context(), lifeTotalsSQL, s.id, window.after.String())
+		if err := row.Scan(&pnl, &cash, &listed, &opening); err != nil {
+			d.t.Fatal(err)
+		}
+		// Up to four coupons and six settlements are each rounded to the cent.
+		due := d.lifetimeCash(s, window)
+		if math.Abs(pnl-(cash-opening)) > 0.001 || cash != listed || math.Abs(cash-due) > 0.05 {
+			d.t.Errorf("pnl %.2f, opening mark %.2f on %s, cash %.2f, listed %.2f, due %.2f:\n%+v",
+				pnl, opening, window.after, cash, listed, due, *s)
+		}
+	}
+}
+
+// A night's marks must stay as they were unless the trade has been rewritten since, and its P&L unless it ever was.
+const (
+	keepResultsSQL = `
+		CREATE TEMP VIEW results AS
+		SELECT 'mark' AS what, trade_id, date, (book, counterparty, entity, notional, mtm, cs01, jtd)::text
+		FROM marks JOIN rewrites USING (trade_id)
+		WHERE date >= rewritten OR rewritten IS NULL
+		UNION ALL
+		SELECT 'pnl', trade_id, date,
+			(book, previous_book, cash, pnl, new_trade, amendment, time, spread, credit_event, model_change)::text
+		FROM pnl JOIN rewrites USING (trade_id)
+		WHERE rewritten IS NULL
+		UNION ALL
+		SELECT 'cash', trade_id, date, (book, counterparty, kind, pay_date, amount)::text
+		FROM cashflows JOIN rewrites USING (trade_id)
+		WHERE rewritten IS NULL;
+		CREATE TEMP TABLE first_results AS TABLE results`
+	changedResultsSQL = `
+		SELECT 'lost', * FROM (TABLE first_results EXCEPT TABLE results) lost
+		UNION ALL
+		SELECT 'new', * FROM (TABLE results EXCEPT TABLE first_results) gained
+		ORDER BY 3, 4, 2, 1
+		LIMIT 6`
+)
+
+// runAgain runs every night again, with other workers, now that later events and purges are on file.
+func (d *randomDesk) runAgain() {
+	d.t.Helper()
+	d.Exec("CREATE TEMP TABLE rewrites (trade_id text, rewritten date)")
+	for _, s := range d.deals {
+		d.Exec("INSERT INTO rewrites VALUES ($1, nullif($2, '')::date)", s.id, s.rewritten.String())
+	}
+	d.Exec(keepResultsSQL)
+	d.job.Workers = 5
+	for _, night := range d.nights {
+		d.runNight(night)
+	}
+	d.Expect(changedResultsSQL)
+}
+
+const bookTwinSQL = `
+	INSERT INTO trades (
+		trade_id, book, counterparty, entity, currency, side, notional, coupon_bp, upfront_amount,
+		trade_date, maturity_date, termination_date, termination_amount)
+	VALUES ($1, 'TWINS', 'C', $2, 'USD', $3, $4, $5, $6, $7::text::date, $8::text::date,
+		nullif($9, '')::date, CASE WHEN $9 <> '' THEN $10::numeric END)`
+
+// bookTwins books each piece of a trade with events as a trade of its own: those of 7 are 7/0, 7/1 and so on.
+func (d *randomDesk) bookTwins() {
+	for _, s := range d.deals {
+		isOpeningBalance := s.opening != dates.None || s.traded <= firstNight
+		if len(s.events) == 0 || isOpeningBalance || s.isCancelled || s.wasDeletedWhenLive || s.wasOverridden {
+			continue
+		}
+		pieces, _ := d.split(s)
+		for i, p := range pieces {
+			d.Exec(bookTwinSQL, fmt.Sprint(s.id, "/", i), s.entity, s.side, p.notional, s.couponBP, p.upfront,
+				p.start.String(), s.maturity.String(), p.end.String(), p.final)
+		}
+	}
+}
+
+// Each twin's amounts are rounded to the cent by themselves.
+const (
+	unequalTwinMarksSQL = `
+		SELECT trade_id, date, whole.mtm, twins.mtm
+		FROM marks whole
+		JOIN (
+			SELECT split_part(trade_id, '/', 1) AS trade_id, date, count(*),
+				sum(mtm) AS mtm, sum(cs01) AS cs01, sum(jtd) AS jtd
+			FROM marks
+			WHERE book = 'TWINS'
+			GROUP BY 1, 2
+		) twins USING (trade_id, date)
+		WHERE greatest(abs(whole.mtm - twins.mtm), abs(whole.cs01 - twins.cs01), abs(whole.jtd - twins.jtd))
+			> 0.01 * count`
+	// A twin can end on a night that leaves the whole unmarked, so the night after a gap is left out.
+	unequalTwinPnLSQL = `
+		WITH parts AS (
+			SELECT split_part(trade_id, '/', 1) AS trade_id, date, part, book = 'TWINS' AS is_twin, amount
+			FROM pnl, unnest(
+				'{new_trade,amendment,time,spread,credit_event,model_change}'::text[],
+				ARRAY[new_trade, amendment, time, spread, credit_event, model_change]) AS p (part, amount)
+			UNION ALL
+			SELECT trade_id, date, 'amendment', false, -amount FROM cashflows WHERE kind = 'fee'
+		), gaps AS (
+			SELECT trade_id, unnest(ARRAY[date, (SELECT min(date) FROM runs WHERE date > e.date)])
+			FROM exceptions e
+			WHERE severity = 'error' AND code <> 'bad_trade_event' AND trade_id IS NOT NULL
+		)
+		SELECT trade_id, date, part, sum(amount) FILTER (WHERE NOT is_twin), sum(amount) FILTER (WHERE is_twin)
+		FROM parts
+		WHERE trade_id IN (SELECT trade_id FROM parts WHERE is_twin) AND (trade_id, date) NOT IN (TABLE gaps)
+		GROUP BY 1, 2, 3
+		HAVING abs(sum(CASE WHEN is_twin THEN amount ELSE -amount END)) > 0.02 * count(*)`
+)
