@@ -194,7 +194,11 @@ func (d *randomDesk) deleteDeal(s *deal) {
 	_, hasDefaulted := d.defaultOf(s.entity)
 	isLongOver := d.today > s.maturity+lookBackDays+daysToSettle
 	isRunning := !isUnwound && !hasDefaulted && d.today < s.maturity
-	if s.written == d.today || s.opening >= d.today || !isUnwound && !isLongOver && !(isRunning && d.oneIn(2)) {
+	if s.written == d.today || s.opening >= d.today {
+		return
+	}
+	isChosen := isUnwound || isLongOver || isRunning && d.oneIn(2)
+	if !isChosen {
 		return
 	}
 	s.isDeleted = true

@@ -72,7 +72,8 @@ func (v *versions) recordIn(snapshot revisionRanges, history *runHistory, record
 		version := &v.trades[i]
 		if snapshot.sees(version.Revision, version.supersededIn) {
 			record.Trade = version.Trade
-			record.Events = v.eventsWhere(func(e *eventVersion) bool { return snapshot.sees(e.revision, e.supersededIn) })
+			isSeen := func(e *eventVersion) bool { return snapshot.sees(e.revision, e.supersededIn) }
+			record.Events = v.eventsWhere(isSeen)
 			return true
 		}
 		if snapshot.contains(version.supersededIn) && (deleted == nil || version.supersededIn > deleted.supersededIn) {
@@ -98,7 +99,8 @@ func (v *versions) wasEverBooked(deleted *tradeVersion, history *runHistory) boo
 		if version.supersededIn == 0 || version.supersededIn > deleted.supersededIn {
 			continue
 		}
-		if last := history.deletionBy(version.supersededIn).lastRun; last != nil && last.seen.contains(version.Revision) {
+		last := history.deletionBy(version.supersededIn).lastRun
+		if last != nil && last.seen.contains(version.Revision) {
 			return true
 		}
 	}
