@@ -41,6 +41,9 @@ func (h *TradeHistory) Reset(trade *book.Trade) {
 // Apply adds the events, in their order, that are dated up to asOf. An opening counts whatever its date.
 // end is the first day after the trade's life: its maturity or, if it has defaulted, the settlement.
 func (h *TradeHistory) Apply(tradeEvents []book.TradeEvent, asOf, end dates.Date) {
+	if h.trade.Cancelled {
+		h.applyOpening(tradeEvents)
+	}
 	if len(tradeEvents) == 0 || h.trade.Cancelled {
 		return
 	}
@@ -61,6 +64,15 @@ func (h *TradeHistory) Apply(tradeEvents []book.TradeEvent, asOf, end dates.Date
 	}
 	if h.trade.TerminationDate != dates.None {
 		h.takeOff(h.notionalLeft(), h.trade.TerminationDate, h.trade.TerminationAmount)
+	}
+}
+
+// applyOpening keeps a cancelled trade out of the books until its opening, in case it is reinstated by then.
+func (h *TradeHistory) applyOpening(tradeEvents []book.TradeEvent) {
+	for _, event := range tradeEvents {
+		if event.Kind == book.Opening && h.faultOf(event, dates.None) == "" {
+			h.apply(event)
+		}
 	}
 }
 

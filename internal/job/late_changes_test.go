@@ -27,6 +27,19 @@ func TestAPurgedTradeStaysAnOpeningBalanceWhenTheFirstNightIsRunAgain(t *testing
 	d.Expect("SELECT date, cash FROM pnl WHERE trade_id = 'GONE'", wed+"|700.00")
 }
 
+func TestATradeThatIsReinstatedByItsOpeningIsAnOpeningBalance(t *testing.T) {
+	d := setup(t)
+	d.smallBook(mon, tue, wed)
+	d.run(mon)
+	d.trade("TAKEN", "ACME", "cancelled = true")
+	d.Exec("INSERT INTO trade_events (trade_id, date, kind) VALUES ('TAKEN', $1::text::date, 'opening')", wed)
+	d.run(tue)
+	d.Exec("UPDATE trades SET cancelled = false WHERE trade_id = 'TAKEN'")
+	d.run(wed)
+	d.Expect("SELECT date FROM marks WHERE trade_id = 'TAKEN'", wed)
+	d.Expect("SELECT date, pnl FROM pnl WHERE trade_id = 'TAKEN'")
+}
+
 // purgeBeforeADefault books two trades that mature on Wednesday, and purges one of them. Then it comes out that
 // their name had defaulted on Tuesday.
 func purgeBeforeADefault(d desk, announced string) (nights []string) {
