@@ -4,6 +4,8 @@ package sql
 import (
 	"bytes"
 	"embed"
+	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -36,3 +38,24 @@ func All() (queries []Query) {
 
 // Takes reports whether the query has a psql variable of that name.
 func (q Query) Takes(variable string) bool { return bytes.Contains(q.SQL, []byte(":{?"+variable+"}")) }
+
+// CountsUnmarked reports whether each of the query's rows says how many unmarked trades it lacks.
+func (q Query) CountsUnmarked() bool {
+	return strings.HasPrefix(q.Name, "totals_") || q.Name == "counterparty_exposure" || q.Name == "notional"
+}
+
+var (
+	viewNames = regexp.MustCompile(`eodmtm\.(\w+)`)
+	// lastingViews are those that keep a pruned night's rows, and the one that gives the latest date.
+	lastingViews = []string{"book_totals", "name_totals", "name_risk", "cs01_ladder", "nights", "official_runs"}
+)
+
+// OutlivesPrune reports whether the query reads summaries alone, and so can still answer for a pruned night.
+func (q Query) OutlivesPrune() bool {
+	for _, match := range viewNames.FindAllSubmatch(q.SQL, -1) {
+		if !slices.Contains(lastingViews, string(match[1])) {
+			return false
+		}
+	}
+	return true
+}

@@ -44,4 +44,6 @@ GRANT EXECUTE ON FUNCTION age_breaks, sign_off TO eodmtm_operations;
 GRANT EXECUTE ON FUNCTION start_run, fail_run, open_results, publish_run, prune_run TO eodmtm_job;
 GRANT INSERT ON curve_results, discount_results, exception_results, price_check_results, proxy_factor_results, index_share_results,
     equity_signal_results, first_mark_results TO eodmtm_job;
+GRANT INSERT ON book_total_results, name_total_results, name_risk_results, ladder_results, activity_results,
+    cash_due_results TO eodmtm_job;
 COMMIT;

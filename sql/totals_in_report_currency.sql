@@ -4,17 +4,14 @@
 SELECT max(date) AS date FROM eodmtm.official_runs \gset
 \endif
 
-SELECT book, (SELECT settings ->> 'report_currency' FROM eodmtm.runs WHERE date = :'date' AND official) AS report_currency,
-    coalesce(trades, 0) AS trades, coalesce(without_rate, 0) AS trades_without_rate, mtm, cs01, pnl, fx
-FROM (
-    SELECT book, count(*) AS trades, count(*) - count(mtm_report) AS without_rate,
-        CASE WHEN count(*) = count(mtm_report) THEN sum(mtm_report) END AS mtm,
-        CASE WHEN count(*) = count(mtm_report) THEN round(sum(cs01_report)::numeric, 2) END AS cs01
-    FROM eodmtm.marks WHERE date = :'date' GROUP BY book
-) marked
-FULL JOIN (
-    SELECT book, CASE WHEN count(*) = count(pnl_report) THEN sum(pnl_report) END AS pnl,
-        CASE WHEN count(*) = count(pnl_report) THEN sum(fx) END AS fx
-    FROM eodmtm.pnl WHERE date = :'date' GROUP BY book
-) moved USING (book)
+SELECT book, report_currency, sum(trades)::bigint AS trades, sum(trades_without_rate)::bigint AS trades_without_rate,
+    CASE WHEN sum(trades_without_rate) = 0 THEN sum(mtm_report) FILTER (WHERE trades > 0) END AS mtm,
+    CASE WHEN sum(trades_without_rate) = 0
+        THEN round((sum(cs01_report) FILTER (WHERE trades > trades_without_risk))::numeric, 2) END AS cs01,
+    CASE WHEN count(*) = count(pnl_report) THEN sum(pnl_report) FILTER (WHERE pnl_trades > 0) END AS pnl,
+    CASE WHEN count(*) = count(pnl_report) THEN sum(fx) FILTER (WHERE pnl_trades > 0) END AS fx,
+    sum(unmarked_trades)::bigint AS unmarked_trades
+FROM eodmtm.book_totals
+WHERE date = :'date' AND trades + unmarked_trades + pnl_trades > 0
+GROUP BY book, report_currency
 ORDER BY book;

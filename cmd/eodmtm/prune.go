@@ -15,12 +15,16 @@ import (
 
 type pruneCommand struct {
 	OlderThanDays *int `placeholder:"N" help:"Also drop official nights whose valuation date is more than this many days ago."`
+	SignedOff     bool `help:"With --older-than-days, drop old runs that are signed off too. Their totals and sign-offs stay."`
 	Yes           bool `help:"Go ahead. Without it, nothing is dropped."`
 	textOrJSON
 }
 
 // before returns the date before which official nights go too, or none.
 func (c *pruneCommand) before(env *environment) (dates.Date, error) {
+	if c.OlderThanDays == nil && c.SignedOff {
+		return dates.None, usagef("--signed-off drops only old runs; say how old with --older-than-days")
+	}
 	if c.OlderThanDays == nil {
 		return dates.None, nil
 	}
@@ -40,8 +44,9 @@ func (c *pruneCommand) Run(ctx context.Context, env *environment) error {
 	if err != nil {
 		return err
 	}
+	policy := job.Retention{Before: before, SignedOff: c.SignedOff}
 	return env.withConn(ctx, c.Yes, func(_ *database.DB, conn *pgx.Conn) error {
-		plan, err := job.PlanPrune(ctx, conn, before)
+		plan, err := job.PlanPrune(ctx, conn, policy)
 		if err != nil {
 			return err
 		}
@@ -52,7 +57,7 @@ func (c *pruneCommand) Run(ctx context.Context, env *environment) error {
 		for _, run := range plan {
 			drop := run.KeptBecause == "" && pruneErr == nil
 			if drop && c.Yes {
-				drop, pruneErr = job.Prune(ctx, conn, run.RunID, before)
+				drop, pruneErr = job.Prune(ctx, conn, run.RunID, policy)
 			}
 			if drop {
 				dropped++

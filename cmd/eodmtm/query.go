@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -23,6 +24,8 @@ type queryCommand struct {
 	Date      dates.Date `placeholder:"YYYY-MM-DD" help:"The date to look at (default: the latest)."`
 	CSV       bool       `name:"csv" help:"Write CSV instead of a table."`
 	Show      bool       `help:"Print the query's SQL instead of running it."`
+
+	from dates.Date // the variable of that name, if it is given
 }
 
 func (c *queryCommand) Run(ctx context.Context, env *environment) error {
@@ -45,13 +48,27 @@ func (c *queryCommand) Run(ctx context.Context, env *environment) error {
 		return err
 	}
 	return env.withConn(ctx, reading, func(db *database.DB, conn *pgx.Conn) error {
-		run, err := load.PublishedRun(ctx, conn, c.Date, 0)
+		run, err := c.findRun(ctx, conn, query)
 		if err != nil {
 			return err
+		}
+		if c.from > run.Date {
+			return usagef("from=%s is after %s; give an earlier one, or a later --date", c.from, run.Date)
+		}
+		if run.Counts.Unmarked > 0 && query.Takes("date") && !query.CountsUnmarked() {
+			env.log.Warn().Msgf("%s has unmarked trades (%d), which no figure includes; "+
+				"list them with: eodmtm export unmarked --date %s", run.Date, run.Counts.Unmarked, run.Date)
 		}
 		args = append(args, "--set=date="+run.Date.String())
 		return env.psql(ctx, db, bytes.NewReader(query.SQL), args...)
 	})
+}
+
+func (c *queryCommand) findRun(ctx context.Context, conn *pgx.Conn, query queries.Query) (*load.Run, error) {
+	if query.OutlivesPrune() {
+		return load.SummarisedRun(ctx, conn, c.Date)
+	}
+	return load.PublishedRun(ctx, conn, c.Date, 0)
 }
 
 func listQueries(out io.Writer, all []queries.Query) error {
@@ -65,10 +82,13 @@ func listQueries(out io.Writer, all []queries.Query) error {
 func (c *queryCommand) psqlArguments(query queries.Query) ([]string, error) {
 	args := []string{"--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", "--pset=pager=off"}
 	for _, variable := range c.Variables {
-		name, _, hasValue := strings.Cut(variable, "=")
+		name, value, hasValue := strings.Cut(variable, "=")
 		if !hasValue || !query.Takes(name) {
 			return nil, usagef("%q is not NAME=VALUE for a variable of %s; see: eodmtm query %s --show",
 				variable, c.Name, c.Name)
+		}
+		if err := c.takeDate(name, value); err != nil {
+			return nil, err
 		}
 		args = append(args, "--set="+variable)
 	}
@@ -76,4 +96,21 @@ func (c *queryCommand) psqlArguments(query queries.Query) ([]string, error) {
 		args = append(args, "--csv")
 	}
 	return args, nil
+}
+
+// takeDate checks a variable if it is a date. date=D stands for --date D, unless that is given too.
+func (c *queryCommand) takeDate(name, value string) error {
+	if name != "date" && name != "from" {
+		return nil
+	}
+	var date dates.Date
+	if err := date.UnmarshalText([]byte(value)); err != nil || date == dates.None {
+		return usagef("%s=%q is not a date; write it as YYYY-MM-DD", name, value)
+	}
+	if name == "from" {
+		c.from = date
+	} else {
+		c.Date = cmp.Or(c.Date, date)
+	}
+	return nil
 }

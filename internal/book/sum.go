@@ -1,5 +1,7 @@
 package book
 
+import "math/big"
+
 // Sum adds up amounts exactly, so that their order does not matter. It has room for two billion of any size.
 // The zero Sum is zero.
 type Sum struct{ high, low int64 }
@@ -27,4 +29,10 @@ func (s Sum) Cents() Optional[Cents] {
 		return Optional[Cents]{}
 	}
 	return Some(Cents(s.high<<lowBits + s.low))
+}
+
+// BigCents returns the sum, however large.
+func (s Sum) BigCents() *big.Int {
+	cents := big.NewInt(s.high)
+	return cents.Lsh(cents, lowBits).Add(cents, big.NewInt(s.low))
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"strconv"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
@@ -27,7 +29,9 @@ SELECT current_setting('server_version_num')::int,
 // LatestSchema returns the schema version that this program works with.
 func LatestSchema() int64 {
 	files, _ := fs.Glob(migrations.Files, "*.sql") // the pattern is valid
-	return int64(len(files))
+	number, _, _ := strings.Cut(files[len(files)-1], "_")
+	version, _ := strconv.ParseInt(number, 10, 64) // goose refuses a file without one
+	return version
 }
 
 // SchemaVersion returns the database's schema version, zero if it has none.

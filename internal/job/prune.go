@@ -23,22 +23,32 @@ type Prunable struct {
 	KeptBecause string     `json:"kept_because"`
 }
 
-// PlanPrune lists the superseded and trial runs, and the nights before a date, which may be none.
-func PlanPrune(ctx context.Context, conn *pgx.Conn, before dates.Date) ([]Prunable, error) {
-	const planSQL = "SELECT to_jsonb(p) FROM prune_plan(nullif($1, '')::date) p"
-	rows, _ := conn.Query(ctx, planSQL, before.String()) // rows carries the error
+// Retention says which runs may go besides the superseded and trial ones.
+type Retention struct {
+	// Before is the date before which official nights go. It may be none.
+	Before dates.Date
+	// SignedOff lets runs before that date go although they are signed off.
+	SignedOff bool
+}
+
+// PlanPrune lists the runs that may go.
+func PlanPrune(ctx context.Context, conn *pgx.Conn, policy Retention) ([]Prunable, error) {
+	const planSQL = "SELECT to_jsonb(p) FROM prune_plan(nullif($1, '')::date, $2) p"
+	rows, _ := conn.Query(ctx, planSQL, policy.Before.String(), policy.SignedOff) // rows carries the error
 	return pgx.CollectRows(rows, pgx.RowTo[Prunable])
 }
 
 // Prune drops one run's results in one transaction, unless there has come to be a reason to keep them.
-func Prune(ctx context.Context, conn *pgx.Conn, run book.RunID, before dates.Date) (dropped bool, err error) {
+// An official or signed run keeps its summaries.
+func Prune(ctx context.Context, conn *pgx.Conn, run book.RunID, policy Retention) (dropped bool, err error) {
 	const (
+		pruneSQL         = "SELECT prune_run($1, nullif($2, '')::date, $3)"
 		tries            = 5
 		lockNotAvailable = "55P03"
 		deadlock         = "40P01"
 	)
 	for try := 1; ; try++ {
-		err = conn.QueryRow(ctx, "SELECT prune_run($1, nullif($2, '')::date)", run, before.String()).Scan(&dropped)
+		err = conn.QueryRow(ctx, pruneSQL, run, policy.Before.String(), policy.SignedOff).Scan(&dropped)
 		if !database.HasCode(err, lockNotAvailable, deadlock) {
 			return dropped, err
 		}

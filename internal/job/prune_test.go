@@ -13,11 +13,16 @@ import (
 // prune drops all that it may, and checks the plan: each run as id, why, and any reason to keep it.
 func (d desk) prune(before dates.Date, want ...string) {
 	d.t.Helper()
-	plan, err := job.PlanPrune(d.t.Context(), d.Conn, before)
+	d.pruneUnder(job.Retention{Before: before}, want...)
+}
+
+func (d desk) pruneUnder(policy job.Retention, want ...string) {
+	d.t.Helper()
+	plan, err := job.PlanPrune(d.t.Context(), d.Conn, policy)
 	var got []string
 	for _, run := range plan {
 		got = append(got, strings.TrimSpace(fmt.Sprint(run.RunID, " ", run.Why, " ", run.KeptBecause)))
-		dropped, err := job.Prune(d.t.Context(), d.Conn, run.RunID, before)
+		dropped, err := job.Prune(d.t.Context(), d.Conn, run.RunID, policy)
 		if err != nil || dropped != (run.KeptBecause == "") {
 			d.t.Errorf("%+v: dropped is %t, %v", run, dropped, err)
 		}
@@ -83,7 +88,7 @@ func TestPruneGivesWayToALongQuery(t *testing.T) {
 	if _, err := d.Session().Exec(t.Context(), "BEGIN; SELECT count(*) FROM all_marks"); err != nil {
 		t.Fatal(err)
 	}
-	_, err := job.Prune(t.Context(), d.Conn, run.ID, dates.None)
+	_, err := job.Prune(t.Context(), d.Conn, run.ID, job.Retention{})
 	if err == nil || !strings.Contains(err.Error(), "prune again") {
 		t.Errorf("got %v", err)
 	}

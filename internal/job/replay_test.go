@@ -70,7 +70,7 @@ func TestReplayAfterEarlierNightsArePruned(t *testing.T) {
 	d.Exec("UPDATE trades SET coupon_bp = 500 WHERE trade_id = 'LATE'")
 	d.run(fri)
 	for _, run := range []book.RunID{1, 2, 3} {
-		if !must(job.Prune(t.Context(), d.Conn, run, dates.MustParse(fri))) {
+		if !must(job.Prune(t.Context(), d.Conn, run, job.Retention{Before: dates.MustParse(fri)})) {
 			t.Fatalf("run %d was kept", run)
 		}
 	}

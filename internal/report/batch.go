@@ -18,6 +18,7 @@ type Batch struct {
 	baselines  []book.RunID
 	exceptions []*book.Exception
 	counts     load.Counts
+	summary    value.SummaryBatch
 
 	// The rows being encoded are kept here, since local ones would be allocated for each trade.
 	tradeRow tradeRow
@@ -37,6 +38,7 @@ func (b *Batch) Reset() {
 	b.baselines = b.baselines[:0]
 	b.exceptions = b.exceptions[:0]
 	b.counts = load.Counts{}
+	b.summary.Reset()
 }
 
 // Add encodes a result.
@@ -51,6 +53,7 @@ func (b *Batch) Add(result *value.Result) {
 		return
 	}
 	tradeResultColumns.encode(&b.trades, &b.tradeRow)
+	b.summary.Add(result)
 	if marked {
 		b.counts.Marks++
 	}

@@ -123,7 +123,9 @@ func compareTables(ctx context.Context, conn *pgx.Conn, run *load.Run) (Comparis
 	if err != nil {
 		return Comparison{}, err
 	}
+	tables := Tables
 	if settings.Rules == book.FirstRules {
+		tables = detailTables // such a run's summaries were made from its stored rows, by a migration
 		if _, err := conn.Exec(ctx, forgetLaterResultsSQL); err != nil {
 			return Comparison{}, err
 		}
@@ -131,7 +133,7 @@ func compareTables(ctx context.Context, conn *pgx.Conn, run *load.Run) (Comparis
 	c := Comparison{IsSameProgram: run.Version == version.String() && settings.Processor == version.Processor()}
 	builder := terminal.NewBuilder(ctx, conn)
 	var counts, details, disagreements []terminal.Figures
-	for _, table := range Tables {
+	for _, table := range tables {
 		found, err := conn.Exec(ctx, bindTable(findDifferingSQL, table, run))
 		if err != nil {
 			return Comparison{}, err

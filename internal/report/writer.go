@@ -31,7 +31,9 @@ const (
 )
 
 // Tables lists every table that holds results.
-var Tables = []Table{
+var Tables = slices.Concat(detailTables, summaryTables)
+
+var detailTables = []Table{
 	tradeResults, cashResults, curveResults, discountResults, exceptionResults,
 	checkResults, factorResults, shareResults, signalResults, firstMarkResults,
 }
@@ -68,6 +70,7 @@ type Writer struct {
 	scratch                      pgwire.Rows
 	baselines                    []book.RunID
 	notableBySeverity            map[book.Severity]int
+	summary                      value.Summary
 }
 
 // NewWriter returns a Writer into the tables that destination names, on a connection that is in a transaction.
@@ -101,6 +104,7 @@ func (w *Writer) addBatch(batch *Batch) error {
 	w.Counts.Marks += batch.counts.Marks
 	w.Counts.Unmarked += batch.counts.Unmarked
 	w.Counts.Cashflows += batch.cash.Count
+	w.summary.Add(&batch.summary, w.run.Date, w.run.Previous)
 	for _, baseline := range batch.baselines {
 		w.baselines = addBaseline(w.baselines, baseline)
 	}
@@ -156,7 +160,7 @@ func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 		return err
 	}
 	smallTables := marketRows(usage)
-	for _, table := range Tables {
+	for _, table := range detailTables {
 		var err error
 		switch table {
 		case tradeResults: // WriteTrades has filled it
@@ -173,7 +177,7 @@ func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 			return err
 		}
 	}
-	return nil
+	return w.writeSummaries(ctx, usage)
 }
 
 func (w *Writer) copySpool(ctx context.Context, target string, spool *pgwire.Spool, freeze bool) error {

@@ -25,6 +25,8 @@ type Result struct {
 	NewFirstMark book.FirstMark
 	// Exceptions are those that name the trade. Those that it shares with others come from Night.Usage.
 	Exceptions []*book.Exception
+
+	origin origin
 }
 
 // reset empties the result for another trade, and keeps its memory.
@@ -38,6 +40,7 @@ func (r *Result) reset(position *book.Position) {
 	r.Converted = Converted{FXRate: math.NaN()}
 	r.NewFirstMark = book.FirstMark{}
 	r.Exceptions = r.Exceptions[:0]
+	r.origin = origin{}
 }
 
 func (r *Result) isMarked() bool { return r.Status != "" }
@@ -134,6 +137,7 @@ func (v *Valuer) value(position *book.Position, values *tradeValues) {
 	v.prepared = values.prepared
 	b := night.baselineOf(position)
 	is, was := v.fillHoldings(position, b)
+	v.noteOrigin(position, b, was)
 
 	isHeld := false
 	if is.isInBooksOn(night.today) {

@@ -29,7 +29,7 @@ const viewsIntroduction = "# Views\n\n" +
 
 const publicViews = `relkind = 'v'
 	AND relnamespace = 'eodmtm'::regnamespace
-	AND relname NOT IN ('run_records', 'held_locks')`
+	AND relname NOT IN ('run_records', 'summarised_runs', 'held_locks')`
 
 // columnRowsSQL gives a view's rows of the page, without the columns that the introduction covers.
 const columnRowsSQL = `

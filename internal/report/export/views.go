@@ -29,6 +29,10 @@ var viewOrder = map[string]string{
 	"pnl":             "trade_id",
 	"cashflows":       "trade_id, pay_date, kind",
 	"name_risk":       "entity, currency",
+	"unmarked":        "trade_id",
+	"book_totals":     "book, counterparty, currency",
+	"name_totals":     "entity, currency",
+	"nights":          "date",
 	"breaks":          "counterparty, statement_id, line, trade_id",
 	"exceptions":      "severity, code, entity, trade_id, message",
 }
@@ -42,7 +46,9 @@ func IsView(name string) bool {
 	return viewOrder[view] != "" && (!isTwin || !listsRuns(view))
 }
 
-func listsRuns(view string) bool { return view == "runs" || view == "official_runs" }
+func listsRuns(view string) bool {
+	return view == "runs" || view == "official_runs" || view == "nights"
+}
 
 // Selection says which rows of a view to export. Without a date or a run, it is the latest official run's.
 type Selection struct {
