@@ -3,7 +3,7 @@
 --
 --   eodmtm_reader      reads everything: the views, export, query, report, explain, diff, replay, status
 --   eodmtm_loader      reads and writes inputs, except overrides: import, unwind, novate, transfer, equity fit; sees no results
---   eodmtm_job         a reader that can run and prune
+--   eodmtm_job         a reader that can run, store risk and prune
 --   eodmtm_operations  a reader that can reconcile, note, override, enter trade events and sign off
 --
 -- Only the owner can migrate. Nobody can change a published result or an old version of an input.
@@ -26,7 +26,7 @@ GRANT SELECT ON ALL TABLES IN SCHEMA eodmtm TO eodmtm_reader, eodmtm_job, eodmtm
 
 GRANT SELECT ON schema_versions, revisions, imports, equity_fits TO eodmtm_loader;
 GRANT SELECT, INSERT, UPDATE, DELETE ON trades, cds_quotes, rate_curves, rates, bond_quotes, entities, index_members, credit_events,
-    fx_rates, equity_prices, balance_sheets, macro, trade_events TO eodmtm_loader;
+    fx_rates, equity_prices, balance_sheets, macro, trade_events, scenarios TO eodmtm_loader;
 -- import --opening asks whether a trade was ever on file, and --snapshot reads defaults as a night does.
 GRANT SELECT ON trades_history, entities_history, index_members_history, credit_events_history TO eodmtm_loader;
 
@@ -46,4 +46,7 @@ GRANT INSERT ON curve_results, discount_results, exception_results, price_check_
     equity_signal_results, first_mark_results TO eodmtm_job;
 GRANT INSERT ON book_total_results, name_total_results, name_risk_results, ladder_results, activity_results,
     cash_due_results TO eodmtm_job;
+GRANT EXECUTE ON FUNCTION record_risk TO eodmtm_job;
+GRANT INSERT ON stress_results, var_results, book_var_results, var_move_results, ir01_results TO eodmtm_job;
+
 COMMIT;

@@ -110,6 +110,9 @@ func (c *replayCommand) Run(ctx context.Context, env *environment) error {
 		if !comparison.IsReproduced() {
 			return attentionf("the replay of run %d differs in %d rows", c.Number, comparison.Differing)
 		}
+		if comparison.IsRiskDifferent {
+			return attentionf("the replay of run %d differs in its risk", c.Number)
+		}
 		return nil
 	})
 }

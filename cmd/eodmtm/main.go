@@ -24,6 +24,7 @@ type commandLine struct {
 	Migrate   migrateCommand   `cmd:"" group:"Start" help:"Create or upgrade the schema eodmtm."`
 	Import    importCommand    `cmd:"" group:"Each night" help:"Read files into the input tables: all of them, or nothing."`
 	Run       runCommand       `cmd:"" group:"Each night" help:"Mark the book for a date and publish the results."`
+	Risk      riskCommand      `cmd:"" group:"Each night" help:"Store a date's stress tests, historical VaR and IR01 by node."`
 	Status    statusCommand    `cmd:"" group:"Each night" help:"Say whether a date's results are ready, for monitors and later jobs."`
 	Export    exportCommand    `cmd:"" group:"Results" help:"Write a view's rows, unrounded."`
 	Query     queryCommand     `cmd:"" group:"Results" help:"Run one of the ready queries, or list them."`

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"regexp"
 	"runtime"
@@ -72,6 +73,9 @@ type runCommand struct {
 
 	Severity []string `placeholder:"CODE=LEVEL" help:"Make an exception code an error or a warning. Repeatable."`
 
+	Risk      bool      `group:"Scenario risk" help:"After each date, also store its stress, VaR and IR01 by node, as eodmtm risk does."`
+	RiskFlags riskFlags `embed:"" group:"Scenario risk"`
+
 	Limits limitFlags  `embed:"" group:"Data checks (0 turns one off)"`
 	Equity equityFlags `embed:"" prefix:"equity-" group:"Equity model"`
 	workerFlag
@@ -101,6 +105,9 @@ func (c *runCommand) request() (request job.Request, err error) {
 		return request, usagef("--severity: %v", err)
 	}
 
+	if _, err := c.RiskFlags.riskSettings(); err != nil {
+		return request, err
+	}
 	request = job.Request{Trial: c.Trial, Force: c.Force, Settings: settings}
 	if c.Restate != nil {
 		request.Restate = *c.Restate
@@ -155,7 +162,8 @@ func (c *runCommand) Run(ctx context.Context, env *environment) error {
 		return c.runNights(ctx, env, j, request, nights)
 	})
 	if !reachedNights { // the scheduler still gets its summary and metrics
-		return c.conclude(env, request, started, job.Outcome{}, cmp.Or(context.Cause(ctx), err))
+		s, err := summarise(env, request, job.Outcome{}, cmp.Or(context.Cause(ctx), err))
+		return c.conclude(env, s, started, err)
 	}
 	return err
 }
@@ -172,7 +180,11 @@ func (c *runCommand) runNights(
 		if err == nil && !request.Trial {
 			warnOfUnreconciled(ctx, env.log, j, date)
 		}
-		err = c.conclude(env, request, started, outcome, err)
+		s, err := summarise(env, request, outcome, err)
+		if c.Risk && s.Failure == "" {
+			err = c.addRisk(ctx, env, j, &s, err)
+		}
+		err = c.conclude(env, s, started, err)
 		switch exitCodeOf(err) {
 		case exitDone:
 		case exitAttention:
@@ -186,6 +198,24 @@ func (c *runCommand) runNights(
 	}
 	warnOfOutdatedPnL(ctx, env.log, j)
 	return attention
+}
+
+// addRisk stores the risk of a night that has been published, and returns the graver of their errors.
+func (c *runCommand) addRisk(ctx context.Context, env *environment, j job.Job, night *summary, nightErr error) error {
+	started := time.Now()
+	settings, _ := c.RiskFlags.riskSettings() // request has checked them
+	request := job.RiskRequest{Date: night.Date, RunID: night.RunID, Settings: settings}
+	outcome, err := j.Risk(ctx, request)
+	s, err := concludeRisk(env, request, started, outcome, err)
+	night.Risk = &s
+	if s.Failure == "" {
+		return errors.Join(nightErr, err)
+	}
+	err = fmt.Errorf("the marks of %s are published, but not their risk: %w", night.Date, err)
+	if ctx.Err() != nil || database.IsConnectionFault(err) {
+		return err // the scheduler's next try finds the night done, and does its risk
+	}
+	return errors.Join(nightErr, attentionf("%v", err))
 }
 
 func warnOfUnreconciled(ctx context.Context, log zerolog.Logger, j job.Job, date dates.Date) {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"fmt"
 	"strconv"
 	"time"
 
@@ -26,43 +25,48 @@ type summary struct {
 	Seconds  float64  `json:"seconds"`
 	ExitCode exitCode `json:"exit_code"`
 	Failure  string   `json:"failure,omitempty"`
+	// Risk is there with --risk, once the night is published.
+	Risk *riskSummary `json:"risk,omitempty"`
 }
+
+func secondsSince(start time.Time) float64 { return float64(time.Since(start).Milliseconds()) / 1000 }
 
 func runHasErrors(date dates.Date, run book.RunID, count int64) error {
 	return attentionf("%s has %d errors; list them with: eodmtm export exceptions --run %d", date, count, run)
 }
 
-// conclude tells the scheduler how a night ended.
-// It returns the night's error, or one for the exceptions that need a person.
-func (c *runCommand) conclude(
-	env *environment, request job.Request, started time.Time, outcome job.Outcome, err error,
-) error {
+// summarise logs how a night ended. It returns the night's error, or one for the exceptions that need a person.
+func summarise(env *environment, request job.Request, outcome job.Outcome, err error) (summary, error) {
 	s := summary{Date: request.Date, Status: load.Failed, Trial: request.Trial, Model: request.Settings.Model.Name}
 	if outcome.Run != nil {
 		s.RunID = outcome.ID
 	}
 	if err != nil {
 		s.Failure = err.Error()
-	} else {
-		s.Status = outcome.Status
-		s.Unchanged = outcome.Unchanged
-		s.Counts = outcome.Counts
-		logOutcome(env.log, outcome)
-		if s.Errors > 0 {
-			err = runHasErrors(s.Date, s.RunID, s.Errors)
-		}
+		return s, err
 	}
-	s.Seconds = float64(time.Since(started).Milliseconds()) / 1000
+	s.Status = outcome.Status
+	s.Unchanged = outcome.Unchanged
+	s.Counts = outcome.Counts
+	logOutcome(env.log, outcome)
+	if s.Errors > 0 {
+		return s, runHasErrors(s.Date, s.RunID, s.Errors)
+	}
+	return s, nil
+}
+
+// conclude tells the scheduler how a night ended.
+func (c *runCommand) conclude(env *environment, s summary, started time.Time, err error) error {
+	s.Seconds = secondsSince(started)
 	s.ExitCode = exitCodeOf(err)
 	// A run that found the date held leaves the file to the run that holds it.
 	if c.MetricsFile != "" && s.ExitCode != exitDateHeld {
-		if writeErr := s.writeMetrics(c.MetricsFile); writeErr != nil {
-			env.log.Error().Msg(writeErr.Error())
-			if err == nil {
-				err = attentionf("%s is published, but its metrics were not written", s.Date)
-				s.ExitCode = exitAttention
-			}
+		families := []metricFamily{s.metrics()}
+		if s.Risk != nil {
+			families = append(families, s.Risk.metrics())
 		}
+		err = writeMetricsAfter(err, env, c.MetricsFile, families...)
+		s.ExitCode = exitCodeOf(err)
 	}
 	if !env.stdoutIsTerminal {
 		_ = json.NewEncoder(env.stdout).Encode(s) // the exit code carries the outcome even if nobody reads this
@@ -70,13 +74,9 @@ func (c *runCommand) conclude(
 	return err
 }
 
-// writeMetrics replaces the file in one step, so that a collector never reads half of it.
-func (s summary) writeMetrics(path string) error {
-	registry := prometheus.NewRegistry()
-	for _, metric := range []struct {
-		name, help string
-		value      float64
-	}{
+func (s summary) metrics() metricFamily {
+	labels := prometheus.Labels{"trial": strconv.FormatBool(s.Trial)}
+	return metricFamily{prefix: "eodmtm_run_", labels: labels, metrics: []metric{
 		{"exit_code", "The last run's exit code: 0 done, 1 failed, 3 a person must look.", float64(s.ExitCode)},
 		{"end_timestamp_seconds", "When the last run ended.", float64(time.Now().Unix())},
 		{"date_timestamp_seconds", "The last run's valuation date, at midnight UTC.", float64(s.Date.Time().Unix())},
@@ -86,17 +86,5 @@ func (s summary) writeMetrics(path string) error {
 		{"curves", "Credit curves that the last run used.", float64(s.Curves)},
 		{"errors", "The last run's exceptions of severity error.", float64(s.Errors)},
 		{"warnings", "The last run's exceptions of severity warning.", float64(s.Warnings)},
-	} {
-		gauge := prometheus.NewGauge(prometheus.GaugeOpts{
-			Name:        "eodmtm_run_" + metric.name,
-			Help:        metric.help,
-			ConstLabels: prometheus.Labels{"trial": strconv.FormatBool(s.Trial)},
-		})
-		gauge.Set(metric.value)
-		registry.MustRegister(gauge)
-	}
-	if err := prometheus.WriteToTextfile(path, registry); err != nil {
-		return fmt.Errorf("--metrics-file %s: %w; check its folder", path, err)
-	}
-	return nil
+	}}
 }

@@ -60,6 +60,14 @@ func (t Tenor) IsZero() bool { return t.unit == 0 }
 // InMonths returns the tenor's months, and false for a tenor in days or none.
 func (t Tenor) InMonths() (int, bool) { return int(t.count), t.unit == inMonths }
 
+// Days returns the tenor's mean length, at 365.25 days a year.
+func (t Tenor) Days() float64 {
+	if t.unit == inMonths {
+		return float64(t.count) * 365.25 / 12
+	}
+	return float64(t.count)
+}
+
 // After returns d plus the tenor, unadjusted.
 func (t Tenor) After(d Date) Date {
 	if t.unit == inMonths {

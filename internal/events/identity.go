@@ -69,7 +69,7 @@ func (r *Registry) IsIndex(entity string) bool { return r.identityOf(entity) != 
 // SeriesStart returns the date that an index series' tenors count from: its launch, or else its earliest quote.
 // It is None for an entity whose tenors roll.
 func (r *Registry) SeriesStart(entity string) dates.Date {
-	if r.rules == book.FirstRules || r.identityOf(entity) != knownIndex {
+	if !r.HasFixedMaturities(entity) {
 		return dates.None
 	}
 	if launch := r.entities[entity].LaunchDate; launch != dates.None {
@@ -79,7 +79,9 @@ func (r *Registry) SeriesStart(entity string) dates.Date {
 }
 
 // HasFixedMaturities reports whether an entity is known to be an index series.
-func (r *Registry) HasFixedMaturities(entity string) bool { return r.identityOf(entity) == knownIndex }
+func (r *Registry) HasFixedMaturities(entity string) bool {
+	return r.rules != book.FirstRules && r.identityOf(entity) == knownIndex
+}
 
 // doubtsAboutIndex warns of an index that is only assumed, and refuses its own credit events until they settle.
 func (r *Registry) doubtsAboutIndex(index string) (exceptions []*book.Exception) {

@@ -100,6 +100,11 @@ func (h headerRow) unusable(name string, l *layout) Problem {
 // layoutsOf returns the best reading of a row as a header: a vendor's, which may fill several kinds, or a plain one.
 // It returns nothing if the row does not look like a header.
 func layoutsOf(header []string, options Options) []*layout {
+	// Its other columns are those of quotes or entities, so this one decides.
+	isScenario := func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), "scenario") }
+	if options.Kind == nil && slices.ContainsFunc(header, isScenario) {
+		options.Kind = Scenarios
+	}
 	if layouts := vendorLayouts(header, options); len(layouts) > 0 {
 		return layouts
 	}

@@ -63,6 +63,9 @@ func (k *Kind) readHeader(header string) (headerMeaning, bool) {
 			continue
 		}
 		column := k.Columns[meaning.column]
+		if column.isShift() && unit == spelling.Bare {
+			unit = unitOf(column.Name) // it is a part of every name of a shift
+		}
 		if column.takes(unit) && (currency == "" || column.Type == Money) {
 			meaning.unit = unit
 			meaning.currency = currency

@@ -114,11 +114,15 @@ var amountColumns = []string{"market_cap", "short_term_debt", "long_term_debt", 
 
 func (c Column) isAmount() bool { return c.Type == Money || slices.Contains(amountColumns, c.Name) }
 
+func (c Column) isShift() bool { return strings.HasPrefix(c.Name, "shift_") }
+
 // takes reports whether a number in a unit makes sense in the column.
 func (c Column) takes(unit spelling.Unit) bool {
 	switch {
 	case unit == spelling.Bare:
 		return true
+	case c.isShift(): // 50% of a spread is not 5,000 bp
+		return unit == unitOf(c.Name)
 	case unit.IsMultiplier():
 		return c.isAmount()
 	case c.Name == "price" || c.Name == "final_price" || c.Name == "factor":

@@ -16,6 +16,7 @@ var Kinds = []*Kind{
 	Trades,
 	TradeEvents,
 	Overrides,
+	Scenarios,
 }
 
 // RateCurves holds the discount curves' names and conventions.
@@ -221,6 +222,26 @@ var TradeEvents = &Kind{
 		optional("amount", Money),
 		optional("counterparty", Text),
 		optional("book", Text),
+	},
+}
+
+// Scenarios holds the user's stress scenarios.
+var Scenarios = &Kind{
+	Name: "scenarios",
+	Key:  []string{"scenario", "factor", "entity", "rating", "sector", "region", "seniority", "currency", "tenor"},
+	Columns: []Column{
+		required("scenario", Text),
+		required("factor", Word),
+		optional("entity", Text),
+		optional("rating", Code),
+		optional("sector", Text),
+		optional("region", Text),
+		optional("seniority", Code),
+		optional("currency", Code),
+		optional("tenor", Tenor),
+		optional("shift_bp", Number),
+		optional("shift_pct", Number),
+		optional("recovery_pct", Number),
 	},
 }
 

@@ -82,6 +82,11 @@ func plainLayout(kind *Kind, header []string, options Options) *layout {
 		l.whyUnusable = fmt.Sprintf("it has both tenors as columns, such as %q, and a column of tenors or values; "+
 			"keep one form, or drop a column with --map 'HEADER='", l.wide[0].header)
 	}
+	isShift := func(header string) bool { return strings.HasPrefix(spelling.Squash(header), "shift") }
+	if i := slices.IndexFunc(l.unknown, isShift); i >= 0 && kind == Scenarios {
+		l.whyUnusable = fmt.Sprintf("the column %q does not say what its shifts are in; "+
+			"name it shift_bp for basis points, or shift_pct for a change in proportion", l.unknown[i])
+	}
 	return l
 }
 

@@ -72,6 +72,10 @@ var synonyms = map[string]string{
 // allNames gives, best first, every name of a KIND.COLUMN that the usual synonyms would mislead.
 // A list of events often shows the trade's own notional, book and counterparty beside the event's.
 var allNames = map[string]string{
+	// Only the unit tells these two apart.
+	"scenarios.shift_bp":  "shiftbp shiftbps shiftinbp",
+	"scenarios.shift_pct": "shiftpct shiftpercent shiftinpct",
+
 	"trade_events.date": "eventdate date unwinddate novationdate transferdate effectivedate asofdate asof " +
 		"businessdate",
 	"trade_events.kind":      "eventkind eventtype kind event lifecycleevent action type",

@@ -39,6 +39,12 @@ func (j Job) Replay(ctx context.Context, id book.RunID) (comparison report.Compa
 			defer j.logPanics(writer)
 			return j.compute(ctx, inputs, writer)
 		})
+		if err != nil {
+			return err
+		}
+		ofRisk, err := j.replayRisk(ctx, conn, run)
+		comparison.Document = append(comparison.Document, ofRisk.Document...)
+		comparison.IsRiskDifferent = !ofRisk.IsReproduced()
 		if err != nil || comparison.Differing == 0 {
 			return err
 		}

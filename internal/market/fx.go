@@ -31,11 +31,9 @@ func (m *Market) Convert(from, to book.Currency) Conversion {
 }
 
 func (p currencyPair) convert(rates []book.FXRate, oldest, today dates.Date) Conversion {
-	newestFirst := slices.SortedFunc(slices.Values(rates), func(a, b book.FXRate) int {
-		return cmp.Or(cmp.Compare(b.Date, a.Date), cmp.Compare(a.Base, b.Base), cmp.Compare(a.Currency, b.Currency))
-	})
+	rates = newestFirst(rates)
 	for date := today; date >= oldest; date-- {
-		rate, found := p.crossRate(newestFirst, date)
+		rate, found := p.crossRate(rates, date)
 		if !found {
 			continue
 		}
@@ -49,6 +47,17 @@ func (p currencyPair) convert(rates []book.FXRate, oldest, today dates.Date) Con
 		"there is no rate from %s to %s dated %s to %s, so the %s trades are missing from totals in %s; "+
 			"import fx_rates and run again",
 		p.from, p.to, oldest, today, p.from, p.to)}
+}
+
+// CrossRate finds the rate between two currencies by the shortest route through some rates, if there is one.
+func CrossRate(rates []book.FXRate, from, to book.Currency) (float64, bool) {
+	return currencyPair{from, to}.crossRate(newestFirst(rates), dates.None)
+}
+
+func newestFirst(rates []book.FXRate) []book.FXRate {
+	return slices.SortedFunc(slices.Values(rates), func(a, b book.FXRate) int {
+		return cmp.Or(cmp.Compare(b.Date, a.Date), cmp.Compare(a.Base, b.Base), cmp.Compare(a.Currency, b.Currency))
+	})
 }
 
 // crossRate searches breadth first through the rates dated since a day, which come newest first.

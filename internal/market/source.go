@@ -61,6 +61,8 @@ type Curve struct {
 	// Origin says in words what the curve was made from.
 	Origin string
 	Inputs curves.CurveInputs
+	// Lender is the key whose prices a proxy has borrowed, if it has.
+	Lender book.CurveKey
 	// FromPeers says that the curve rests on the night's CrossSections.
 	FromPeers bool
 

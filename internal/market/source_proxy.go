@@ -85,6 +85,7 @@ func (s proxySource) borrow(key book.CurveKey, entity string) Resolution {
 			QuoteDate: lender.Date,
 			Origin:    lender.String(),
 			Inputs:    lender.inputs,
+			Lender:    lender.Key,
 		}
 		curve = s.market.pricedInTier(curve, lender.Key.Seniority)
 		if found := s.market.bootstrap(curve); found.Curve != nil {

@@ -22,6 +22,8 @@ type Comparison struct {
 	IsSameProgram bool
 	// Disagreeing counts the trades whose mtm, cash or pnl is out of tolerance. Only another program looks for them.
 	Disagreeing int64
+	// IsRiskDifferent says that the run has scenario risk, and that its replay does not bear that out.
+	IsRiskDifferent bool
 }
 
 // IsReproduced reports whether the replay bears the run out. The same program must give the same bits;

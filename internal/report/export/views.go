@@ -33,6 +33,11 @@ var viewOrder = map[string]string{
 	"book_totals":     "book, counterparty, currency",
 	"name_totals":     "entity, currency",
 	"nights":          "date",
+	"stress":          "risk_id, scenario, level DESC, name",
+	"var":             "risk_id, period, level DESC, name",
+	"var_scenarios":   "risk_id, period, level DESC, name, from_date",
+	"backtest":        "level DESC, name",
+	"ir01_buckets":    "risk_id, book, currency, node_date",
 	"breaks":          "counterparty, statement_id, line, trade_id",
 	"exceptions":      "severity, code, entity, trade_id, message",
 }
@@ -49,6 +54,9 @@ func IsView(name string) bool {
 func listsRuns(view string) bool {
 	return view == "runs" || view == "official_runs" || view == "nights"
 }
+
+// isOfRisk reports whether a view has rows for each time that a run's risk was stored.
+func isOfRisk(view string) bool { return strings.HasPrefix(viewOrder[view], "risk_id") }
 
 // Selection says which rows of a view to export. Without a date or a run, it is the latest official run's.
 type Selection struct {
@@ -87,6 +95,9 @@ func (s Selection) Query(ctx context.Context, conn *pgx.Conn) (Query, error) {
 	}
 	if view == "breaks" && !everyRun {
 		conditions = append(conditions, "NOT replaced")
+	}
+	if isOfRisk(view) && !everyRun {
+		conditions = append(conditions, "risk_id = (SELECT max(risk_id) FROM risk_runs r WHERE r.run_id = "+source+".run_id)")
 	}
 	sql := fmt.Sprintf("SELECT * FROM %s WHERE %s ORDER BY run_id, %s",
 		pgx.Identifier{source}.Sanitize(), strings.Join(conditions, " AND "), viewOrder[view])
