@@ -39,6 +39,8 @@ type story struct {
 	t       *testing.T
 	folder  string
 	printed string
+	// answer is the part of it on standard output.
+	answer []byte
 }
 
 // storyStep is a line of a story, with the indented lines below it.
@@ -55,6 +57,12 @@ func (s *story) layOut(path string) (script string) {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		s.t.Fatal(err)
+	}
+	folder := strings.TrimSuffix(path, ".txt")
+	if _, err := os.Stat(folder); err == nil {
+		if err := os.CopyFS(s.folder, os.DirFS(folder)); err != nil {
+			s.t.Fatal(err)
+		}
 	}
 	parts := fileHeading.Split(string(text), -1)
 	for i, heading := range fileHeading.FindAllStringSubmatch(string(text), -1) {
@@ -88,6 +96,8 @@ func (s *story) play(step storyStep) {
 		s.Exec(step.text)
 	case "?":
 		s.checkRows(step)
+	case "=":
+		s.checkField(step)
 	case "~", "!~":
 		isPrinted := strings.Contains(strings.ToLower(s.printed), strings.ToLower(step.text))
 		if isPrinted != (step.sign == "~") {
@@ -103,25 +113,43 @@ func (s *story) runCommand(step storyStep) {
 	command := exec.CommandContext(s.t.Context(), "eodmtm", strings.Fields(args)...)
 	command.Dir = s.folder
 	command.Env = append(os.Environ(), "EODMTM_DB="+s.URL, "HOME="+s.folder, "GORACE="+raceOptions)
-	printed, err := command.CombinedOutput()
-	s.printed = string(printed)
+	var log strings.Builder
+	command.Stderr = &log
+	answer, err := command.Output()
+	s.answer = answer
+	s.printed = string(answer) + log.String()
 	code := strconv.Itoa(command.ProcessState.ExitCode())
 	if !slices.Contains(strings.Fields(cmp.Or(codes, "0")), code) {
-		s.t.Fatalf("line %d: %s: exit code %s (%v):\n%s", step.line, step.text, code, err, printed)
+		s.t.Fatalf("line %d: %s: exit code %s (%v):\n%s", step.line, step.text, code, err, s.printed)
 	}
 }
 
-func (s *story) checkRows(step storyStep) {
-	query, given, _ := strings.Cut(step.text, " ±")
+// withTolerance parts a step's text from its tolerance, and returns how to compare a cell with the wanted one.
+func (s *story) withTolerance(step storyStep) (text string, isSameCell func(got, want string) bool) {
+	text, given, _ := strings.Cut(step.text, " ±")
 	tolerance, err := strconv.ParseFloat(cmp.Or(given, "0.02"), 64)
 	if err != nil {
 		s.t.Fatalf("line %d: %v", step.line, err)
 	}
-	isSameCell := func(got, want string) bool {
+	return text, func(got, want string) bool {
 		gotNumber, gotErr := strconv.ParseFloat(got, 64)
 		wantNumber, wantErr := strconv.ParseFloat(want, 64)
 		return got == want || gotErr == nil && wantErr == nil && math.Abs(gotNumber-wantNumber) <= tolerance
 	}
+}
+
+func (s *story) checkField(step storyStep) {
+	text, isSameCell := s.withTolerance(step)
+	field, want, _ := strings.Cut(text, " ")
+	// PostgreSQL reads the JSON.
+	got := s.Text("SELECT coalesce($1::text::jsonb #>> $2, 'null')", string(s.answer), strings.Split(field, "."))
+	if !isSameCell(got, want) {
+		s.t.Errorf("line %d: %s is %s, want %s", step.line, field, got, want)
+	}
+}
+
+func (s *story) checkRows(step storyStep) {
+	query, isSameCell := s.withTolerance(step)
 	isSameRow := func(got, want string) bool {
 		return slices.EqualFunc(strings.Split(got, "|"), strings.Split(want, "|"), isSameCell)
 	}

@@ -27,6 +27,8 @@ type Pricing struct {
 	quotedPricers     memo.Map[quotedTerms, legs.Pricer]
 	standardContracts memo.Value[[]legs.Contract]
 	standardPricers   memo.Value[[]legs.Pricer]
+	// schedules are those of the quoted and the standard contracts. Every shift of the rates shares them.
+	schedules *memo.Map[legs.Contract, *legs.Schedule]
 }
 
 type quotedTerms struct {
@@ -53,6 +55,7 @@ func newPricing(settings Settings, today dates.Date, rates Rates, rateShifts []f
 		Discount:   discount,
 		Warnings:   warnings,
 		rateShifts: rateShifts,
+		schedules:  new(memo.Map[legs.Contract, *legs.Schedule]),
 	}, nil
 }
 
@@ -73,7 +76,11 @@ func (p *Pricing) Shifted(shift *RateShift) *Pricing {
 		for i := range rateShifts {
 			rateShifts[i] += shift.ByQuote(&p.Rates.Quotes[i])
 		}
-		shifted, _ := newPricing(p.Settings, p.Today, p.Rates, rateShifts) // nil says that there is none
+		shifted, err := newPricing(p.Settings, p.Today, p.Rates, rateShifts)
+		if err != nil {
+			return nil
+		}
+		shifted.schedules = p.schedules
 		return shifted
 	})
 }
@@ -122,11 +129,16 @@ func (p *Pricing) pricersOfStandardContracts() []legs.Pricer {
 }
 
 func (p *Pricing) newPricer(contract legs.Contract) legs.Pricer {
-	var schedule legs.Schedule
-	schedule.Fill(contract, p.Model().Timing, p.Today)
+	schedule := p.schedules.Get(contract, func() *legs.Schedule { return p.newSchedule(contract) })
 	pricer := p.Model().NewPricer()
-	pricer.Load(&schedule, p.Discount)
+	pricer.Load(schedule, p.Discount)
 	return pricer
+}
+
+func (p *Pricing) newSchedule(contract legs.Contract) *legs.Schedule {
+	schedule := new(legs.Schedule)
+	schedule.Fill(contract, p.Model().Timing, p.Today)
+	return schedule
 }
 
 // standardMaturities reaches the ten-year contract, beyond which few trades mature.

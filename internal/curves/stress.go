@@ -73,20 +73,15 @@ type scheduledContract struct {
 // NewContractSet prepares contracts that have not matured, for p and any shift of it.
 func NewContractSet(p *Pricing, contracts []legs.Contract) *ContractSet {
 	model := p.Model()
-	scheduleOf := func(contract legs.Contract) *legs.Schedule {
-		schedule := new(legs.Schedule)
-		schedule.Fill(contract, model.Timing, p.Today)
-		return schedule
-	}
 	set := &ContractSet{pricer: model.NewPricer(), flat: newFlatCurve()}
 	for _, contract := range contracts {
 		next := scheduledContract{maturity: contract.Maturity, standard: slices.Index(p.standard(), contract)}
 		if next.standard < 0 {
-			next.schedule = scheduleOf(contract)
+			next.schedule = p.newSchedule(contract)
 		}
 		if model.FlatPerTrade && contract.Start > model.StepIn(p.Today) {
 			contract.Start = model.StepIn(p.Today)
-			next.spot = scheduleOf(contract)
+			next.spot = p.newSchedule(contract)
 		}
 		set.contracts = append(set.contracts, next)
 	}

@@ -48,6 +48,7 @@ var headers = map[*ingest.Kind]string{
 	ingest.Macro:        "date,index_level,bill_rate_pct",
 	ingest.FXRates:      "date,base,currency,rate",
 	ingest.TradeEvents:  "trade_id,date,kind,notional,amount,counterparty",
+	ingest.Scenarios:    "scenario,factor,entity,sector,shift_pct,recovery_pct",
 	ingest.CDSQuotes: "date,entity,currency,tenor,maturity_date,quote_type," +
 		"spread_bp,upfront_pct,price,coupon_bp,recovery_pct",
 	ingest.BondQuotes: "date,entity,currency,bond_id,maturity_date,kind," +
@@ -82,6 +83,8 @@ func Files() (files []*ingest.File) {
 	g.addLastNightsTrading()
 	g.addShares()
 	g.addTradeEvents()
+	g.addHistory()
+	g.addScenario()
 	for _, kind := range ingest.Kinds {
 		if s := g.sheets[kind]; s != nil {
 			files = append(files, ingest.FromBytes("demo/"+kind.Name+".csv", s.Bytes()))

@@ -13,6 +13,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/recon"
 	"github.com/eodmtm/eodmtm/internal/report/morning"
 	"github.com/eodmtm/eodmtm/internal/report/terminal"
+	"github.com/eodmtm/eodmtm/internal/risk"
 )
 
 // Run fills an empty database, marks every night and reconciles two statements.
@@ -22,7 +23,8 @@ func Run(ctx context.Context, j job.Job, out, page io.Writer) error {
 		if result, err := ingest.Import(ctx, conn, Files(), ingest.Options{}); err != nil {
 			return fmt.Errorf("%w %v", err, result.Problems.First)
 		}
-		if err := markNights(ctx, j); err != nil {
+		lastRisk, err := markNights(ctx, j)
+		if err != nil {
 			return err
 		}
 		nights, err := summariseNights(ctx, conn)
@@ -40,7 +42,7 @@ func Run(ctx context.Context, j job.Job, out, page io.Writer) error {
 		if err != nil {
 			return err
 		}
-		_, err = fmt.Fprintf(out, "%s\nThe reconciliation of a statement from %s\n", nights, breaks.Document)
+		_, err = fmt.Fprintf(out, "%s\n%s\nThe reconciliation of a statement from %s\n", nights, lastRisk, breaks.Document)
 		if err != nil {
 			return err
 		}
@@ -48,19 +50,27 @@ func Run(ctx context.Context, j job.Job, out, page io.Writer) error {
 	})
 }
 
-func markNights(ctx context.Context, j job.Job) error {
+// markNights also stores each night's risk, and describes the last one's.
+func markNights(ctx context.Context, j job.Job) (lastRisk terminal.Document, err error) {
 	settings := load.DefaultSettings()
 	settings.ReportCurrency = "USD"
+	riskSettings := risk.DefaultSettings()
+	riskSettings.Stressed = roughAutumn
 	for _, date := range Nights {
 		outcome, err := j.Run(ctx, job.Request{Date: date, Settings: settings})
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if outcome.Counts.Errors > 0 {
-			return fmt.Errorf("the demo's book has errors on %s: %v", date, outcome.Notable)
+			return nil, fmt.Errorf("the demo's book has errors on %s: %v", date, outcome.Notable)
 		}
+		stored, err := j.Risk(ctx, job.RiskRequest{Date: date, Settings: riskSettings})
+		if err != nil {
+			return nil, err
+		}
+		lastRisk = terminal.DescribeRisk(stored.Results.Summary(), riskSettings)
 	}
-	return nil
+	return lastRisk, nil
 }
 
 const nightsSQL = `
@@ -108,6 +118,8 @@ var NextCommands = []string{
 	"explain CDS0001",
 	"query totals_by_book",
 	"query open_breaks",
+	"query var_by_book",
+	"query stress_by_book",
 	"export marks -o marks.xlsx",
 	"run --date " + lastNight().String() + " --trial --model okane-turnbull",
 	"query model_comparison",

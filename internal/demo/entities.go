@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest"
 )
 
@@ -95,18 +96,23 @@ func (g *generator) addQuotedNames() {
 	}
 }
 
+var quotedYears = []int{1, 2, 3, 5, 7, 10}
+
 // addQuotes adds a curve of par spreads on each of the first nights.
 func (g *generator) addQuotes(e entity, nights int) {
-	steepness := min(1, 200/e.spreadsBP[0]) // wide names have flatter curves
 	for night, date := range Nights[:nights] {
-		for _, years := range []int{1, 2, 3, 5, 7, 10} {
-			slope := 0.5 - 1.25*math.Exp(-float64(years)/5.5)
-			if e.spreadsBP[0] > 1000 {
-				slope = -2 * slope // a distressed name's curve is inverted
-			}
-			spreadBP := e.spreadsBP[night] * (1 + slope*steepness)
-			g.sheet(ingest.CDSQuotes).add("%s,%s,%s,%dY,,par_spread,%.2f,,,,40",
-				date, e.id, e.currency, years, spreadBP)
+		g.addCurve(e, date, e.spreadsBP[night], quotedYears)
+	}
+}
+
+func (g *generator) addCurve(e entity, date dates.Date, levelBP float64, tenorYears []int) {
+	steepness := min(1, 200/e.spreadsBP[0]) // wide names have flatter curves
+	for _, years := range tenorYears {
+		slope := 0.5 - 1.25*math.Exp(-float64(years)/5.5)
+		if e.spreadsBP[0] > 1000 {
+			slope = -2 * slope // a distressed name's curve is inverted
 		}
+		spreadBP := levelBP * (1 + slope*steepness)
+		g.sheet(ingest.CDSQuotes).add("%s,%s,%s,%dY,,par_spread,%.2f,,,,40", date, e.id, e.currency, years, spreadBP)
 	}
 }

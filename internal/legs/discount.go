@@ -3,6 +3,7 @@ package legs
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/eodmtm/eodmtm/internal/dates"
 )
@@ -28,8 +29,9 @@ type DiscountCurve struct {
 	logFactors    []float64
 	// forwardsPerDay holds the flat forward rate of the segment that ends on each node.
 	forwardsPerDay []float64
-	// factorsByDay holds D for each day from today on, once Tabulate has run.
-	factorsByDay []float64
+	// factorsByDay holds the bits of D for each day from today on that has been asked for, once Tabulate has run.
+	// Every goroutine would compute the same, so it does not matter which stores it.
+	factorsByDay []atomic.Uint64
 }
 
 // tabulatedDays covers a 30-year contract; later factors are computed when asked for.
@@ -97,18 +99,23 @@ func (d *DiscountCurve) At(day float64) float64 {
 func (d *DiscountCurve) On(date dates.Date) float64 {
 	day := uint(date - d.today) // a past date wraps round to beyond the table
 	if day < uint(len(d.factorsByDay)) {
-		return d.factorsByDay[day]
+		if bits := d.factorsByDay[day].Load(); bits != 0 {
+			return math.Float64frombits(bits)
+		}
 	}
-	return d.At(d.day(date))
+	return d.remember(date)
 }
 
-// Tabulate works out each day's factor once, for all the contracts on a finished curve to share.
-func (d *DiscountCurve) Tabulate() {
-	d.factorsByDay = make([]float64, tabulatedDays)
-	for day := range d.factorsByDay {
-		d.factorsByDay[day] = d.At(float64(day))
+func (d *DiscountCurve) remember(date dates.Date) float64 {
+	factor := d.At(d.day(date))
+	if day := uint(date - d.today); day < uint(len(d.factorsByDay)) {
+		d.factorsByDay[day].Store(math.Float64bits(factor))
 	}
+	return factor
 }
+
+// Tabulate has each day's factor worked out only once, for all the contracts on a finished curve to share.
+func (d *DiscountCurve) Tabulate() { d.factorsByDay = make([]atomic.Uint64, tabulatedDays) }
 
 // Four-point Gauss-Legendre abscissas and weights on [0, 1].
 var gaussRule = [4]struct{ at, weight float64 }{
