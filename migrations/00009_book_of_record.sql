@@ -127,6 +127,7 @@ CALL revise_view('marks', $$
     counterparty: The other party on this date.
     entity: The reference entity or index, after any succession.
     notional: The notional on this date, after unwinds and increases; for an index, before its factor.
+    calendar: The holidays that move coupon dates; null for weekends and ISDA's list for the currency.
     fair_value_level: 2 for observable inputs; 3 for a proxy, an equity-implied curve, an override, an old default price or a trade far beyond its curve.
     traded_notional: The notional that the trade was done on.
 $$);

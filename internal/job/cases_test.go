@@ -63,6 +63,8 @@ func withArgs(args []string) option {
 				r.Settings.NegativeHazard = curves.NegativeHazard(pair[1])
 			case "--claim":
 				r.Settings.Claim = curves.Claim(pair[1])
+			case "--holidays":
+				r.Settings.Holidays = curves.Holidays(pair[1])
 			case "--report-currency":
 				r.Settings.ReportCurrency = book.Currency(pair[1])
 			default:

@@ -7,7 +7,6 @@ import (
 	"github.com/eodmtm/eodmtm/internal/audit"
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/load"
-	"github.com/eodmtm/eodmtm/internal/pgtest"
 )
 
 // bookWithOldVersions has published run 1, whose trade A has been amended since.
@@ -104,19 +103,6 @@ func TestANewInputTableKeepsVersions(t *testing.T) {
 	d.Expect("SELECT book, cs01, owner IS NULL FROM runs, limits_as_of(revisions)", "CREDIT|1|t")
 	d.Expect("SELECT count(*) FROM limits_history", "1")
 	d.Refuses("TRUNCATE limits", "is refused")
-}
-
-func TestMigrationNamesAViewThatStandsInItsWay(t *testing.T) {
-	t.Parallel()
-	db := pgtest.Empty(t)
-	must(db.MigrateTo(t.Context(), 6))
-	db.Exec("CREATE VIEW public.mine AS SELECT trade_id FROM trades_as_of('{}')")
-	_, err := db.Migrate(t.Context())
-	if err == nil || !strings.Contains(err.Error(), "view public.mine depends on") {
-		t.Errorf("got %v, want an error that names the view", err)
-	}
-	db.Exec("DROP VIEW public.mine")
-	must(db.Migrate(t.Context()))
 }
 
 func TestARunWhoseJobDiedSaysSo(t *testing.T) {

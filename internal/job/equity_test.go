@@ -65,7 +65,11 @@ func TestSharesNeedAPremiumToMarkAName(t *testing.T) {
 	if d.run(tue, premiumOfThree).Unchanged {
 		t.Error("a corrected price did not change the run")
 	}
-	d.expectExceptions(tue, "warning|equity_curve|LISTED|", "warning|large_move|LISTED|")
+	d.Expect(`
+		SELECT max(breakeven_spread_bp) > greatest(2 * min(breakeven_spread_bp), 100 + min(breakeven_spread_bp))
+		FROM marks
+		WHERE trade_id = 'L'`, "t")
+	d.expectExceptions(tue, "error|implausible_move|LISTED|", "warning|equity_curve|LISTED|")
 	d.expectReplay(second.ID)
 }
 

@@ -46,19 +46,19 @@ func TestWhichTradesADefaultReaches(t *testing.T) {
 			d.Expect(marks(mon)) // not yet announced
 
 			// 80 days of premium at 100 a day are owed, from 20 March to 7 June inclusive.
-			matured := "2160000.00|0.00"
-			if model.StepInDays != 1 { // the papers' last coupon is a day shorter
-				matured = "2159900.00|-100.00"
-			}
+			// The matured trade's last coupon has paid for that day, under every model.
 			d.Expect(marks(tue),
 				"after the event|defaulted|2160200.00|200.00",
 				"binary|defaulted|3592000.00|-8000.00",
 				"forward|defaulted|0.00|0.00",
-				"matured|defaulted|"+matured,
+				"matured|defaulted|2160000.00|0.00",
 				"no accrual|defaulted|2160000.00|0.00",
 				"plain|defaulted|2152000.00|-8000.00",
 				"unwound|defaulted|2152000.00|-8000.00")
-			d.Expect("SELECT code FROM exceptions WHERE date = '"+tue+"' ORDER BY 1", "old_recovery", "stale_quotes")
+			d.expectExceptions(tue,
+				"warning|no_cash_amount|ACME|after the event", // it is worth 60% of its notional, and cost nothing
+				"warning|old_recovery|ACME|",
+				"warning|stale_quotes|ACME|")
 			d.Expect(`
 				SELECT curve_source, cs01, ir01, rec01, jtd
 				FROM marks

@@ -56,22 +56,30 @@ func TestLookingThroughAnIndex(t *testing.T) {
 		INSERT INTO cds_quotes (date, entity, currency, tenor, spread_bp, factor)
 		VALUES ($1::text::date, 'OPAQUE', 'USD', '5Y', 60, 1)`, mon)
 	d.trade("O", "OPAQUE")
+	// Each member's twin is the index's contract on that name alone, for its weight's share of the notional.
+	for member, notional := range map[string]string{"ACME": "9e6", "BOREAL": "1.8e7", "CEDAR": "9e6"} {
+		d.trade("twin of "+member, member, "book = 'TWINS', side = 'sell', notional = "+notional)
+	}
 	d.run(mon)
-	// The seller of 36 million at one point upfront loses a member's weight times its payout less that point.
-	d.Expect("SELECT trade_id, round(jtd) FROM marks WHERE trade_id IN ('I', 'O') ORDER BY 1", "I|-10620000", "O|")
-	d.Expect("SELECT entity, round(index_jtd), jtd IS NULL FROM name_risk ORDER BY 1",
-		"ACME|-5310000|f",
-		"BOREAL|-10620000|f",
-		"CEDAR|-7110000|f",
-		"OPAQUE|0|t")
+	const twinsSQL = `
+		FROM (
+			SELECT entity, jtd, notional / 3.6e7 AS weight, cs01 / sum(cs01) OVER () AS cs01_share,
+				sum(mtm) OVER () AS intrinsic
+			FROM marks
+			WHERE book = 'TWINS'
+		) twin
+		JOIN name_risk USING (entity)
+		JOIN marks whole ON whole.trade_id = 'I'`
+	// A default costs what it costs the twin, and takes away the member's share of the basis.
+	d.ExpectNear("SELECT max(abs(index_jtd - twin.jtd + weight * (whole.mtm - intrinsic)))"+twinsSQL, 0, 0.02)
+	d.ExpectNear("SELECT max(abs(index_cs01 / whole.cs01 - cs01_share))"+twinsSQL, 0, 1e-9)
+	d.ExpectNear("SELECT min(whole.jtd) - min(index_jtd)"+twinsSQL, 0, 1e-3)
 	d.ExpectNear(`
-		SELECT jtd - (SELECT jtd FROM marks WHERE trade_id = 'A')
+		SELECT jtd - index_jtd - (SELECT sum(jtd) FROM marks WHERE entity = 'ACME')
 		FROM name_risk
-		WHERE entity = 'ACME'`, -5310000, 1e-3)
-	d.ExpectNear(`
-		SELECT index_cs01 / (SELECT cs01 FROM marks WHERE trade_id = 'I')
-		FROM name_risk
-		WHERE entity = 'BOREAL'`, 0.5, 1e-12)
+		WHERE entity = 'ACME'`, 0, 1e-3)
+	// A factor of 1 does not make an index, so this one defaults whole.
+	d.ExpectNear("SELECT jtd + clean_mtm FROM marks WHERE trade_id = 'O'", 6e6, 0.02)
 	d.ExpectNear("SELECT sum(cs01) - (SELECT sum(cs01) FROM marks) FROM name_risk", 0, 1e-8)
 	d.Expect("SELECT curve_source, used, basis_bp > 100 FROM price_checks WHERE entity = 'IDX' ORDER BY 1",
 		"cds|t|f",
@@ -124,7 +132,7 @@ func TestAFactorThatFallsWithoutAnEvent(t *testing.T) {
 	}
 	d.expectExceptions(mon)
 	d.expectExceptions(tue, "error|unexplained_factor|IDX|", "warning|factor_mismatch|IDX|")
-	d.expectExceptions(wed, "warning|factor_mismatch|IDX|")
+	d.expectExceptions(wed, "error|unexplained_factor|IDX|", "warning|factor_mismatch|IDX|")
 
 	d.Exec(`
 		INSERT INTO credit_events (entity, determination_date, auction_date, final_price)

@@ -69,9 +69,9 @@ func TestOneBadNameDoesNotCostTheNight(t *testing.T) {
 		"error|no_curve|OLD|OLD",
 		"error|no_curve|UNKNOWN|UNKNOWN",
 		"error|no_rates|ACME|YEN",
-		"warning|stale_quotes|BENT|",
 		"warning|stale_quotes|EDGE|",
 		"warning|stale_quotes|LATE|")
+	d.Expect("SELECT message ~ 'stale quotes of "+mon+" stand in' FROM exceptions WHERE entity = 'BENT'", "t")
 	d.ExpectNear("SELECT breakeven_spread_bp FROM marks WHERE trade_id = 'LATE'", 90, 1e-8)
 }
 

@@ -66,7 +66,9 @@ func TestPanicsAreKeptByStackAndStoredWithoutIt(t *testing.T) {
 	if len(writer.Panics) != mostPanics {
 		t.Errorf("got %d panics, want %d", len(writer.Panics), mostPanics)
 	}
-	if writer.Counts.Errors != 1 || writer.exceptions.Count != 1 {
-		t.Errorf("counted %d errors and stored %d, want 1 of each", writer.Counts.Errors, writer.exceptions.Count)
+	// Each is stored: it is the night's Usage that leaves one exception for one cause.
+	const added = 4 + 2*mostPanics
+	if writer.Counts.Errors != added || writer.exceptions.Count != added {
+		t.Errorf("counted %d errors and stored %d, want %d", writer.Counts.Errors, writer.exceptions.Count, added)
 	}
 }

@@ -41,7 +41,7 @@ func TestISDARateCurves(t *testing.T) {
 		"holidays": {
 			File:     edited(liborCurve, "none", "TYO"),
 			Rows:     libor,
-			Warnings: []string{"skip weekends only"},
+			Warnings: []string{"skip only weekends and ISDA's list"},
 		},
 		"another rule": {
 			File:     edited(liborCurve, ">M<", ">F<"),
