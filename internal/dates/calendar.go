@@ -61,7 +61,7 @@ func cutList(closed []Calendar, list, centre Calendar) {
 	}
 }
 
-// ParseCalendar reads blank (weekends only), NONE, or centres joined by "+".
+// ParseCalendar reads blank (Weekends), NONE, or centres joined by "+".
 func ParseCalendar(text string) (Calendar, error) {
 	switch text {
 	case "":
@@ -74,7 +74,7 @@ func ParseCalendar(text string) (Calendar, error) {
 		centre, known := centreNamed(strings.TrimSpace(name))
 		if !known {
 			return 0, fmt.Errorf("%q is not a calendar; use US, GB, TARGET or JP, several joined by +, "+
-				"NONE, or blank for weekends only", text)
+				"NONE, or blank for weekends and ISDA's list", text)
 		}
 		calendar |= centre
 	}

@@ -104,7 +104,8 @@ func (f *firm) checkUnits(rules Rules) (Status, string) {
 		return OK, ""
 	}
 	return SuspectUnits, fmt.Sprintf(
-		"the market cap of %.6g on %s is %.3g times the total assets of %.6g for %s; give both in one currency and unit",
+		"the market cap of %.6g on %s is %.3g times the total assets of %.6g for %s; "+
+			"give both in one currency and unit",
 		price.MarketCap, price.Date, ratio, sheet.TotalAssets, sheet.PeriodEnd)
 }
 

@@ -50,9 +50,8 @@ func (c *Checker) creditDataOf(curve, lastOfficial *Curve, benchmark dates.Date)
 	if curve.Source == FromCDS || curve.Source == FromStale {
 		d.quotes, _ = curve.Inputs.Quotes()
 	}
-	// Stale quotes were checked on the night that they first stood in.
 	isSameSource := lastOfficial != nil && curve.Source.family() == lastOfficial.Source.family()
-	isNew := curve.QuoteDate == m.Today || !isSameSource || curve.QuoteDate > lastOfficial.QuoteDate
+	isNew := !isSameSource || m.isNew(curve.QuoteDate, lastOfficial.QuoteDate)
 	if isOwn && isNew {
 		d.addMoves(m.curveBefore(curve))
 		c.addLastQuotes(d)
@@ -110,6 +109,7 @@ func (c *Checker) addLastQuotes(d *creditData) {
 			d.lastQuotes = slices.DeleteFunc(slices.Clone(last.Quotes), quotes.IsRecoveryOnly)
 			d.maturities = m.maturitiesOf(d.quotes)
 			d.lastMaturities = m.maturitiesOf(d.lastQuotes)
+			d.followRoll()
 		}
 		return
 	}
@@ -140,6 +140,21 @@ func (m *Market) maturitiesOf(cds []book.CDSQuote) (maturities []dates.Date) {
 		maturities = append(maturities, maturity)
 	}
 	return m.stillRunning(maturities)
+}
+
+// followRoll moves on the last maturities that a roll has replaced, for a feed that gives dates in place of tenors.
+func (d *creditData) followRoll() {
+	fiveYearsOn := func(date dates.Date) dates.Date { return dates.StandardMaturity(date, dates.Years(5)) }
+	months := fiveYearsOn(d.curve.QuoteDate).MonthsSince(fiveYearsOn(d.lastDate))
+	for i, maturity := range d.lastMaturities {
+		rolled := maturity.AddMonths(months)
+		isByDate := slices.ContainsFunc(d.lastQuotes, func(quote book.CDSQuote) bool {
+			return quote.Tenor.IsZero() && quote.Maturity == maturity
+		})
+		if isByDate && slices.Contains(d.maturities, rolled) {
+			d.lastMaturities[i] = rolled
+		}
+	}
 }
 
 func (m *Market) stillRunning(maturities []dates.Date) []dates.Date {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
 )
 
 // Limits are the thresholds of the data checks. Zero turns a check off.
@@ -90,6 +91,12 @@ func apply[Data any](rules [][]rule[Data], data *Data, limits *Limits) (exceptio
 		}
 	}
 	return exceptions
+}
+
+// isNew reports whether the move into a date's data has yet to be checked.
+// That of stale data was checked on the night that it was first used.
+func (m *Market) isNew(date, lastChecked dates.Date) bool {
+	return date == m.Today || date > lastChecked
 }
 
 // isOver reports whether a size is over a limit that is switched on. A figure at the limit is not over it,

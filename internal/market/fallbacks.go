@@ -12,14 +12,14 @@ import (
 	"github.com/eodmtm/eodmtm/internal/quotes"
 )
 
-// holidayMessage is the one message of all the data that stands in because a currency's market is shut.
-// It is blank on a business day, and for data that is older than the last business day.
+// holidayMessage is the one message of all the quotes that stand in because a currency's market is shut.
+// It is blank on a business day, and for quotes that are older than the last business day.
 func holidayMessage(currency book.Currency, today, dataDate dates.Date) string {
 	calendar := currency.BankCalendar()
 	if today.IsWeekend() || calendar.Following(dataDate+1) <= today {
 		return ""
 	}
-	return fmt.Sprintf("%s is a bank holiday for %s, so the market data of %s stands in", today, currency, dataDate)
+	return fmt.Sprintf("%s is a bank holiday for %s, so the quotes of %s stand in", today, currency, dataDate)
 }
 
 func (m *Market) staleQuotes(what string, set quotes.SetID) *book.Exception {
@@ -31,9 +31,6 @@ func (m *Market) staleQuotes(what string, set quotes.SetID) *book.Exception {
 }
 
 func staleRates(rates curves.Rates, today dates.Date) *book.Exception {
-	if message := holidayMessage(rates.Curve.Currency, today, rates.QuoteDate()); message != "" {
-		return book.Warnf(book.StaleRates, "", "%s", message)
-	}
 	return book.Warnf(book.StaleRates, "",
 		"%s has no usable rates for %s; those of %s stand in", rates.Curve.Name, today, rates.QuoteDate())
 }
@@ -118,9 +115,19 @@ func (s *cdsSource) nameSuspects(exceptions []*book.Exception, set quotes.CDSSet
 		}
 		slices.SortFunc(inOrder, func(a, b book.CDSQuote) int { return cmp.Compare(maturityOf(a), maturityOf(b)) })
 		failed := slices.IndexFunc(inOrder, func(q book.CDSQuote) bool { return q.Term == exception.Quote })
-		last, _ := s.setBefore(set.Key, set.Date)
-		exception.Message += describeSuspect(inOrder[:failed+1], last.Quotes)
+		exception.Message += describeSuspect(inOrder[:failed+1], s.lastSoundQuotes(set))
 	}
+}
+
+// lastSoundQuotes returns the last quotes before a set that gave a curve. A bad quote that stays has not moved
+// since yesterday, so refused ones would put the blame on its neighbour.
+func (s *cdsSource) lastSoundQuotes(set quotes.CDSSet) []book.CDSQuote {
+	last := s.before(set.Key, set.Date).Curve
+	if last == nil {
+		return nil
+	}
+	sound, _ := last.Inputs.Quotes()
+	return sound
 }
 
 // describeSuspect names the quote that has moved most since the last date, or else both around the last segment.

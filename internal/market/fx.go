@@ -15,6 +15,9 @@ type Conversion struct {
 	// Date is that of the oldest rate on the way.
 	Date      dates.Date
 	Exception *book.Exception
+
+	// steps are the quoted rates on the way.
+	steps []book.FXRate
 }
 
 type currencyPair struct{ from, to book.Currency }
@@ -33,17 +36,17 @@ func (m *Market) Convert(from, to book.Currency) Conversion {
 func (p currencyPair) convert(rates []book.FXRate, oldest, today dates.Date) Conversion {
 	rates = newestFirst(rates)
 	for date := today; date >= oldest; date-- {
-		rate, found := p.crossRate(rates, date)
+		conversion, found := p.crossRate(rates, date)
 		if !found {
 			continue
 		}
-		if date == today {
-			return Conversion{Rate: rate, Date: date}
+		if date != today {
+			conversion.Exception = book.Warnf(book.StaleFXRate, "",
+				"there is no rate from %s to %s for %s; the stale rates of %s stand in", p.from, p.to, today, date)
 		}
-		return Conversion{rate, date, book.Warnf(book.StaleFXRate, "",
-			"there is no rate from %s to %s for %s; the stale rates of %s stand in", p.from, p.to, today, date)}
+		return conversion
 	}
-	return Conversion{math.NaN(), dates.None, book.Errorf(book.NoFXRate, "",
+	return Conversion{Rate: math.NaN(), Exception: book.Errorf(book.NoFXRate, "",
 		"there is no rate from %s to %s dated %s to %s, so the %s trades are missing from totals in %s; "+
 			"import fx_rates and run again",
 		p.from, p.to, oldest, today, p.from, p.to)}
@@ -51,7 +54,8 @@ func (p currencyPair) convert(rates []book.FXRate, oldest, today dates.Date) Con
 
 // CrossRate finds the rate between two currencies by the shortest route through some rates, if there is one.
 func CrossRate(rates []book.FXRate, from, to book.Currency) (float64, bool) {
-	return currencyPair{from, to}.crossRate(newestFirst(rates), dates.None)
+	conversion, found := currencyPair{from, to}.crossRate(newestFirst(rates), dates.None)
+	return conversion.Rate, found
 }
 
 func newestFirst(rates []book.FXRate) []book.FXRate {
@@ -61,12 +65,13 @@ func newestFirst(rates []book.FXRate) []book.FXRate {
 }
 
 // crossRate searches breadth first through the rates dated since a day, which come newest first.
-func (p currencyPair) crossRate(rates []book.FXRate, since dates.Date) (float64, bool) {
-	worth := map[book.Currency]float64{p.from: 1}
+func (p currencyPair) crossRate(rates []book.FXRate, since dates.Date) (Conversion, bool) {
+	into := map[book.Currency]Conversion{p.from: {Rate: 1}}
 	queue := []book.Currency{p.from}
-	reach := func(currency book.Currency, amount float64) {
-		if _, reached := worth[currency]; !reached {
-			worth[currency] = amount
+	reach := func(currency book.Currency, amount float64, step book.FXRate) {
+		if _, reached := into[currency]; !reached {
+			steps := append(slices.Clip(into[queue[0]].steps), step)
+			into[currency] = Conversion{Rate: amount, Date: since, steps: steps}
 			queue = append(queue, currency)
 		}
 	}
@@ -76,12 +81,12 @@ func (p currencyPair) crossRate(rates []book.FXRate, since dates.Date) (float64,
 			switch {
 			case rate.Date < since:
 			case rate.Base == here:
-				reach(rate.Currency, worth[here]*rate.Rate)
+				reach(rate.Currency, into[here].Rate*rate.Rate, rate)
 			case rate.Currency == here:
-				reach(rate.Base, worth[here]/rate.Rate)
+				reach(rate.Base, into[here].Rate/rate.Rate, rate)
 			}
 		}
 	}
-	rate, found := worth[p.to]
-	return rate, found
+	conversion, found := into[p.to]
+	return conversion, found
 }

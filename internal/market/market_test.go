@@ -33,7 +33,6 @@ func quoted(sets ...[]book.CDSQuote) book.Inputs {
 }
 
 func TestTheFirstSourceWithACurveWins(t *testing.T) {
-	friday := day - 3
 	subordinated := acme
 	subordinated.Seniority = "SUBLT2"
 	floater := []book.BondQuote{{
@@ -60,7 +59,7 @@ func TestTheFirstSourceWithACurveWins(t *testing.T) {
 		},
 		"refused quotes stay an error": {
 			quoted(booktest.ParQuotes(day, acme, 12, 900, 60, 100), booktest.FiveYears(friday, "ACME", 110)),
-			FromStale, 2, 110, []book.Code{book.NegativeHazard, book.StaleQuotes},
+			FromStale, 2, 110, []book.Code{book.NegativeHazard},
 		},
 		"members": {ofMembers, FromMembers, 2, 120, []book.Code{book.IntrinsicCurve}},
 		"bonds once the quotes are too old": {

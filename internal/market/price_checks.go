@@ -37,7 +37,9 @@ type PriceCheck struct {
 
 // Check holds the curve that a key uses against its own past, and against every other source that has data.
 // lastOfficial is the key's curve on the last official night, or nil.
-func (c *Checker) Check(key book.CurveKey, used, lastOfficial *Curve) (checks []PriceCheck, warnings []*book.Exception) {
+func (c *Checker) Check(
+	key book.CurveKey, used, lastOfficial *Curve,
+) (checks []PriceCheck, warnings []*book.Exception) {
 	maturity := c.benchmarkMaturity(used)
 	own := c.priceCheck(used, used, maturity)
 	if used.QuoteDate == c.Market.Today {

@@ -152,13 +152,20 @@ func suspectQuotedCoupon(d *creditData, l *Limits) *book.Exception {
 	return nil
 }
 
-// CheckCoupon warns of a trade's coupon that is probably in another unit than basis points.
-func (c *Checker) CheckCoupon(couponBP float64) *book.Exception {
-	if !c.Limits.isSuspectCoupon(couponBP) {
-		return nil
+// CheckTerms warns of a trade's coupon or fixed recovery that is probably in the wrong unit.
+func (c *Checker) CheckTerms(trade *book.Trade) *book.Exception {
+	recoveryPct := trade.FixedRecoveryPct.Value
+	switch {
+	case c.Limits.isSuspectCoupon(trade.CouponBP):
+		return book.Warnf(book.SuspectUnit, "",
+			"the trade has a coupon of %g bp, or %g%% a year, which is used; check coupon_bp",
+			trade.CouponBP, trade.CouponBP/100)
+	case looksLikeAFraction(recoveryPct * book.Percent):
+		return book.Warnf(book.SuspectUnit, "",
+			"the trade has a fixed recovery of %g%%, which is used; if %g%% was meant, correct fixed_recovery_pct",
+			recoveryPct, book.InPercent(recoveryPct))
 	}
-	return book.Warnf(book.SuspectUnit, "",
-		"the trade has a coupon of %g bp, or %g%% a year, which is used; check coupon_bp", couponBP, couponBP/100)
+	return nil
 }
 
 // CheckDefaultPrice warns of a final price or a recovery that is probably a fraction.

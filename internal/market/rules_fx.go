@@ -8,12 +8,13 @@ import (
 	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/dates"
 )
 
 // fxData is an exchange rate in use, with the last one before it and every route that gives it on its date.
 type fxData struct {
 	pair       currencyPair
-	rate, last Conversion // last is NaN if there is none
+	rate, last Conversion // last is NaN if there is none, or if the move has been checked before
 	routes     []fxRoute
 }
 
@@ -27,13 +28,23 @@ func (r fxRoute) String() string {
 	return fmt.Sprintf("%.6g by %s", r.rate, strings.Join(r.steps, " and "))
 }
 
-// CheckFX checks the rate that converts one currency into another tonight.
-func (c *Checker) CheckFX(from, to book.Currency) []*book.Exception {
-	m := c.Market
-	d := &fxData{pair: currencyPair{from, to}, rate: m.Convert(from, to)}
-	if from == to || math.IsNaN(d.rate.Rate) {
-		return nil
+// CheckFX checks the rates that convert one currency into another tonight, each the way round that it is quoted.
+// lastChecked is the date of those that the last official night used.
+func (c *Checker) CheckFX(from, to book.Currency, lastChecked dates.Date) (exceptions []*book.Exception) {
+	used := c.Market.Convert(from, to)
+	for _, step := range used.steps {
+		quoted := Conversion{Rate: step.Rate, Date: step.Date}
+		exceptions = append(exceptions, c.checkPair(currencyPair{step.Base, step.Currency}, quoted, lastChecked)...)
 	}
+	if len(exceptions) > 0 || len(used.steps) < 2 {
+		return exceptions
+	}
+	return c.checkPair(currencyPair{from, to}, used, lastChecked) // a cross can be wrong where no step seems so
+}
+
+func (c *Checker) checkPair(pair currencyPair, used Conversion, lastChecked dates.Date) []*book.Exception {
+	m := c.Market
+	d := &fxData{pair: pair, rate: used}
 	var earlier, sameDate []book.FXRate
 	for _, rate := range m.Inputs.FXRates {
 		if rate.Date < d.rate.Date {
@@ -42,8 +53,11 @@ func (c *Checker) CheckFX(from, to book.Currency) []*book.Exception {
 			sameDate = append(sameDate, rate)
 		}
 	}
-	d.last = d.pair.convert(earlier, m.Settings.OldestUsable(m.Today), d.rate.Date-1)
-	d.routes = findRoutes(sameDate, []book.Currency{from}, to, fxRoute{rate: 1})
+	if !m.isNew(used.Date, lastChecked) {
+		earlier = nil
+	}
+	d.last = pair.convert(earlier, m.Settings.OldestUsable(m.Today), used.Date-1)
+	d.routes = findRoutes(sameDate, []book.Currency{pair.from}, pair.to, fxRoute{rate: 1})
 	return apply(fxRules, d, &c.Limits)
 }
 

@@ -57,25 +57,47 @@ func (c *Checker) CheckRates(rates curves.Rates, lastChecked dates.Date) []*book
 	m := c.Market
 	d := &rateData{curve: rates.Curve.Name, today: m.Today, date: rates.QuoteDate()}
 	d.points = ratePointsOf(rates, m.Today)
-	isNew := d.date == m.Today || d.date > lastChecked
-	isUnchanged := d.date == m.Today
-	d.unchanged = 1
+	if m.isNew(d.date, lastChecked) {
+		if last, found := m.ratesBefore(rates); found {
+			d.lastDate = last.QuoteDate()
+			d.lastPoints = ratePointsOf(last, m.Today)
+		}
+	}
+	if d.date == m.Today {
+		d.unchanged = c.countUnchangedRates(rates)
+	}
+	return apply(rateRules, d, &c.Limits)
+}
+
+// ratesBefore returns a curve's last usable rates before some others. Refused rates are no move.
+func (m *Market) ratesBefore(rates curves.Rates) (last curves.Rates, found bool) {
+	for date := rates.QuoteDate() - 1; date >= m.Settings.OldestUsable(m.Today); date-- {
+		last = ratesOn(m.Inputs, rates.Curve, date)
+		if len(last.Quotes) == 0 {
+			continue
+		}
+		if _, err := curves.NewPricing(m.Settings.Settings, m.Today, last); err == nil {
+			return last, true
+		}
+	}
+	return last, false
+}
+
+// countUnchangedRates counts the dates in a row that have today's rates.
+func (c *Checker) countUnchangedRates(rates curves.Rates) (count int) {
+	m := c.Market
 	oldest := m.Today.WeekdaysBack(max(m.Settings.StaleDays, c.Limits.UnchangedDays))
-	for date := d.date - 1; date >= oldest; date-- {
+	for date := m.Today; date >= oldest; date-- {
 		earlier := ratesOn(m.Inputs, rates.Curve, date)
 		if len(earlier.Quotes) == 0 {
 			continue
 		}
-		if isNew && d.lastDate == dates.None && date >= m.Settings.OldestUsable(m.Today) {
-			d.lastDate = date
-			d.lastPoints = ratePointsOf(earlier, m.Today)
+		if !slices.EqualFunc(rates.Quotes, earlier.Quotes, sameRateQuote) {
+			break
 		}
-		isUnchanged = isUnchanged && slices.EqualFunc(rates.Quotes, earlier.Quotes, sameRateQuote)
-		if isUnchanged {
-			d.unchanged++
-		}
+		count++
 	}
-	return apply(rateRules, d, &c.Limits)
+	return count
 }
 
 func sameRateQuote(a, b book.RateQuote) bool {
@@ -149,8 +171,10 @@ func rateTenorsMissing(d *rateData, l *Limits) *book.Exception {
 	last := maturitiesOf(d.lastPoints)
 	now := maturitiesOf(d.points)
 	// A curve that is quoted by date has its maturities move on with the days, and loses nothing by that.
+	const longWeekendDays = 4
+	mostDays := d.date - d.lastDate + longWeekendDays
 	for i, maturity := range last {
-		isMovedOn := func(later dates.Date) bool { return later >= maturity && later <= maturity+d.date-d.lastDate+4 }
+		isMovedOn := func(later dates.Date) bool { return later >= maturity && later <= maturity+mostDays }
 		if j := slices.IndexFunc(now, isMovedOn); j >= 0 {
 			last[i] = now[j]
 		}
@@ -175,7 +199,8 @@ func suspectRates(d *rateData, l *Limits) *book.Exception {
 		return nil
 	}
 	return book.Warnf(book.SuspectUnit, "",
-		"%s on %s has no rate further than %.4g%% from zero, which is used; if those are decimals, give them in percent",
+		"%s on %s has no rate further than %.4g%% from zero, which is used; "+
+			"if those are decimals, give them in percent",
 		d.curve, d.date, largestPct)
 }
 

@@ -126,7 +126,7 @@ func (v *Valuer) finishMark(h *holding, failure *book.Exception) {
 	if failure == nil && result.Status == Live {
 		v.checkIndexMaturity(&h.record.Trade)
 	}
-	if warning := v.night.checker.CheckCoupon(h.record.Trade.CouponBP); warning != nil {
+	if warning := v.night.checker.CheckTerms(&h.record.Trade); warning != nil {
 		result.noteOwn(warning)
 	}
 	if entered := v.night.overrides[h.record.Trade.ID]; entered != nil {

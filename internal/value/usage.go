@@ -100,7 +100,11 @@ func (night *Night) checkFX(t *tally) {
 		}
 	}
 	for currency, keys := range byCurrency {
-		t.noteAll(night.checker.CheckFX(currency, night.ReportCurrency), keys...)
+		lastChecked := dates.None
+		if night.previous != nil {
+			lastChecked = night.previous.market.Convert(currency, night.ReportCurrency).Date
+		}
+		t.noteAll(night.checker.CheckFX(currency, night.ReportCurrency, lastChecked), keys...)
 	}
 }
 

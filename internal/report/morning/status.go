@@ -26,6 +26,8 @@ type exceptionGroup struct {
 	Severity book.Severity
 	Code     string
 	Count    int64
+	// Texts counts those that are worded alike as one, as every name's is on a bank holiday.
+	Texts    int64
 	Examples []exceptionExample
 }
 
@@ -37,19 +39,20 @@ type exceptionExample struct {
 }
 
 // More counts the exceptions that Examples leaves out.
-func (g exceptionGroup) More() int64 { return g.Count - int64(len(g.Examples)) }
+func (g exceptionGroup) More() int64 { return g.Texts - int64(len(g.Examples)) }
 
 const exceptionGroupsSQL = `
-	SELECT severity, code, count,
+	SELECT severity, code, count, texts,
 		ARRAY(
 			SELECT jsonb_build_object(
-				'text', left(concat_ws(': ', trade_id, message), 400), 'amount', amount, 'currency', currency)
+				'text', left(concat_ws(': ', trade_id, message), 400), 'amount', sum(amount), 'currency', currency)
 			FROM all_exceptions e
 			WHERE ` + thisRun + ` AND (e.severity, e.code) = (kinds.severity, kinds.code)
-			ORDER BY abs(amount) DESC NULLS LAST, entity, trade_id, message
+			GROUP BY trade_id, message, currency
+			ORDER BY abs(sum(amount)) DESC NULLS LAST, min(entity), trade_id, message
 			LIMIT 3)
 	FROM (
-		SELECT severity, code, count(*)
+		SELECT severity, code, count(*), count(DISTINCT (trade_id, message, currency)) AS texts
 		FROM all_exceptions
 		WHERE ` + thisRun + `
 		GROUP BY severity, code
