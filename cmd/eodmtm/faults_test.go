@@ -61,6 +61,25 @@ func TestASignalledRunIsWholeOrAbsent(t *testing.T) {
 	s.must("run", "--date", wed)
 }
 
+func TestSignalledRiskIsWholeOrAbsent(t *testing.T) {
+	s := smallSite(t)
+	signals := newInterrupter(5, func() { s.must("risk", "--date", mon) })
+	const storedSQL = `
+		SELECT DISTINCT (SELECT sum(pnl_cents) FROM stress_results WHERE risk_id = r.risk_id),
+			(SELECT count(*) FROM ir01_results WHERE risk_id = r.risk_id)
+		FROM risk_log r`
+	whole := s.Text(storedSQL)
+	for range 8 {
+		before := s.Number("SELECT count(*) FROM risk_log")
+		code := signals.strike(s.start("risk", "--date", mon))
+		stored := s.Number("SELECT count(*) FROM risk_log") > before
+		if code == exitDone && !stored || code == exitFailed && stored || code > exitFailed {
+			t.Errorf("risk exits with %d, and stored is %t", code, stored)
+		}
+		s.Expect(storedSQL, whole)
+	}
+}
+
 func TestARunKilledWithItsMarksWrittenLeavesNothing(t *testing.T) {
 	s := smallSite(t)
 	runs, release := s.stall(tue)

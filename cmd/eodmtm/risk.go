@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"time"
 
@@ -86,7 +87,7 @@ func (c *riskCommand) Run(ctx context.Context, env *environment) error {
 		outcome, err = j.Risk(ctx, request)
 		return err
 	})
-	if err != nil {
+	if err != nil && !errors.Is(err, database.ErrCommitUnanswered) {
 		err = cmp.Or(context.Cause(ctx), err)
 	}
 	s, err := concludeRisk(env, request, started, outcome, err)

@@ -49,6 +49,7 @@ func TestEachRoleCanDoItsWorkAndNoOther(t *testing.T) {
 		{"transfer T5 --book OTHER --date " + tue, "loader operations", exitDone},
 		{"run --force --date " + tue, "job", exitDone},
 		{"run --force --trial --date " + tue, "job", exitDone},
+		{"risk --date " + tue, "job", exitDone},
 		{"prune --yes", "job", exitDone},
 		{"reconcile " + statement + " --counterparty BANK --date " + tue, "operations", exitAttention},
 		{"note T1 --counterparty BANK --note asked --by ops --date " + tue, "operations", exitDone},
