@@ -9,9 +9,9 @@ linters:
       rules:
         pure: # the arithmetic knows nothing of databases, files, logs or the packages that use it
           list-mode: strict
-          files: ["**/internal/{dates,book,names,panics,memo,legs,equity,curves,quotes,events,market,value}/*.go", "!$test"]
+          files: ["**/internal/{dates,book,names,panics,memo,legs,equity,curves,quotes,events,market,value,risk}/*.go", "!$test"]
           allow:
-            [cmp, context, errors, fmt, iter, maps, math, runtime/debug, slices, sort, strconv, strings, sync, time, unicode,
+            [cmp, context, embed, encoding/csv, errors, fmt, iter, maps, math, runtime/debug, slices, sort, strconv, strings, sync, time, unicode,
             golang.org/x/sync, gonum.org/v1/gonum,
             github.com/eodmtm/eodmtm/internal/dates,
             github.com/eodmtm/eodmtm/internal/book,
@@ -23,7 +23,8 @@ linters:
             github.com/eodmtm/eodmtm/internal/curves,
             github.com/eodmtm/eodmtm/internal/quotes,
             github.com/eodmtm/eodmtm/internal/events,
-            github.com/eodmtm/eodmtm/internal/market]
+            github.com/eodmtm/eodmtm/internal/market,
+            github.com/eodmtm/eodmtm/internal/value]
     lll:
       line-length: 120
       tab-width: 4

@@ -2,6 +2,7 @@ package job_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -233,4 +234,59 @@ func TestAMoveAcrossAMembersAuctionIsNotTheIndexsOwn(t *testing.T) {
 		SELECT from_date, abs(pnl) < 10 * (SELECT cs01 FROM marks) FROM var_scenarios WHERE level = 'total' AND pnl <> 0`,
 		"2026-05-19|t")
 	d.ExpectNear("SELECT borrowed_pct FROM var WHERE level = 'total'", 4, 1e-9)
+}
+
+func TestReadyRiskQueries(t *testing.T) {
+	d := setup(t)
+	d.smallBook(mon)
+	d.history()
+	d.Exec(`
+		UPDATE trades SET book = entity;
+		INSERT INTO entities (entity, sector, rating) VALUES ('ACME', 'Energy', 'Baa3'), ('BOREAL', 'Energy', 'Average');
+		INSERT INTO scenarios (scenario, factor, entity) VALUES ('boreal fails', 'default', 'BOREAL')`)
+	d.run(mon)
+	d.risk(mon)
+	d.risk(mon) // superseded results must not count
+	ofMarks := func(figure, where string) string {
+		return d.Text("SELECT round(sum(" + figure + ")::numeric, 2) FROM marks WHERE " + where)
+	}
+	const acme, boreal = "entity = 'ACME'", "entity = 'BOREAL'"
+	d.expectQuery("risk_by_sector", "",
+		"Energy|USD|2|"+ofMarks("cs01", "true")+"|"+ofMarks("jtd", "true")+"|"+ofMarks("jtd", boreal))
+	d.expectQuery("risk_by_rating", "",
+		"BBB|USD|1|"+ofMarks("cs01", acme)+"|*|*", "NR|USD|1|"+ofMarks("cs01", boreal)+"|*|*")
+	d.expectQuery("stress_by_book", "", append([]string{
+		"boreal fails|total||USD|" + ofMarks("jtd", boreal) + "|0",
+		"boreal fails|book|ACME|USD|0.00|0",
+	}, slices.Repeat([]string{"*|*|*|USD|*|0"}, 28)...)...)
+	// Of 25 moves, both measures take the worst.
+	worst := d.Text("SELECT -min(pnl) FROM var_scenarios WHERE level = 'total'")
+	d.expectQuery("worst_days", "top=1", "recent|1|*|*|USD|-"+worst)
+	d.expectQuery("var_by_book", "",
+		"recent|total||USD|25|1|99|"+worst+"|97.5|"+worst+"|"+worst+"|0.0|0",
+		"recent|book|ACME|USD|25|1|99|*|97.5|*|*||0",
+		"recent|book|BOREAL|USD|25|1|99|*|97.5|*|*||0")
+	d.expectQuery("var_contributors", "top=1", "recent|BOREAL|USD|*|*|*|*|0")
+	d.expectQuery("ir01_ladder", "",
+		"USD|USD-SOFR|ois|1Y|2027-06-10|*", "USD|USD-SOFR|ois|5Y|2031-06-10|*", "USD|USD-SOFR|ois|10Y|2036-06-10|*")
+}
+
+// Basel's table for 250 days at 99% is green to 4, amber from 5 and red from 10.
+func TestTheBacktestsZonesAndKupiecsStatistic(t *testing.T) {
+	d := setup(t)
+	d.Exec(`
+		DROP VIEW backtest, var;
+		CREATE VIEW var AS
+		SELECT date '2026-01-01' AS date, 'book' AS level, lpad(n::text, 2, '0') AS name, n, 'recent' AS period,
+			1 AS horizon_days, 99::numeric AS confidence_pct
+		FROM unnest('{0,4,5,9,10}'::int[]) n;
+		CREATE VIEW backtest AS
+		SELECT date - age AS date, level, name, age <= n OR age > 250 AS hypothetical_exception, false AS actual_exception
+		FROM var, generate_series(1, 300) age`)
+	d.expectQuery("var_backtest", "date=2026-01-01",
+		"book|00|250|0|0|green|5.02517",
+		"book|04|250|4|0|green|0.76914",
+		"book|05|250|5|0|amber|*",
+		"book|09|250|9|0|amber|*",
+		"book|10|250|10|0|red|12.95549")
 }
