@@ -3,7 +3,8 @@
 -- A column is versioned if the input's history table has it too. One that a plain ALTER TABLE adds is not:
 -- TABLE_as_of leaves it out, and a change to it alone makes no new version.
 --
--- Also, the view runs says why a run whose job died has failed.
+-- Also, the view runs says why a run whose job died has failed, trades gain first_coupon_date, and AUD-AONIA is
+-- built in.
 
 -- +goose Up
 SET LOCAL search_path = eodmtm, pg_temp;
@@ -265,3 +266,14 @@ LEFT JOIN signoffs s USING (run_id)
 CROSS JOIN LATERAL (
     SELECT CASE WHEN r.status = 'running' AND NOT is_at_work(r.run_id) THEN 'failed' ELSE r.status END AS status
 ) shown;
+
+CALL add_input_column('trades', 'first_coupon_date', 'date');
+-- The week lets the date be a maturity that has been moved to a business day.
+CALL add_rule('trades', 'first_coupon_is_in_life',
+    $$first_coupon_date > coalesce(effective_date, '1950-01-01') AND first_coupon_date <= maturity_date + 7$$,
+    'the first coupon date must be after the effective date, and not after the maturity');
+
+-- A user's own curve of this name stays as it is.
+INSERT INTO rate_curves (curve, currency, family, spot_lag_days, deposit_day_count, fixed_frequency, fixed_day_count)
+VALUES ('AUD-AONIA', 'AUD', 'overnight', 1, 'ACT/ACT', '1Y', 'ACT/ACT')
+ON CONFLICT (curve) DO NOTHING;

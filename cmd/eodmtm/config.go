@@ -10,6 +10,8 @@ import (
 
 	"github.com/alecthomas/kong"
 	"github.com/pelletier/go-toml/v2"
+
+	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
 )
 
 // configFile gives flags the values of the file that --config names.
@@ -90,6 +92,9 @@ func readTOML(path string) (map[string]any, error) {
 		return nil, nil
 	}
 	text, err := os.ReadFile(path)
+	if err == nil {
+		text, err = tabular.UTF8(text)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the config file: %w", err)
 	}

@@ -52,6 +52,7 @@ type importCommand struct {
 	DryRun      bool     `help:"Show what would be added and changed, and store nothing."`
 	SkipBadRows bool     `help:"Store the good rows, write the others to FILE.rejected.csv, and exit with 3."`
 	RejectsDir  string   `placeholder:"FOLDER" help:"Write those files here instead of beside the input."`
+	NamesAcross bool     `group:"Reading" help:"Dates run down, and each other header is an entity; --map names=spread_bp states the unit."`
 	Party       string   `group:"Reading" placeholder:"ID" help:"Which party of an FpML confirmation we are."`
 	readingFlags
 	adoptionFlags
@@ -80,6 +81,10 @@ func (c *importCommand) Run(ctx context.Context, env *environment) error {
 	options, err := c.options(ingest.KindNamed(c.Kind))
 	if err != nil {
 		return err
+	}
+	options.NamesAcross = c.NamesAcross
+	if err := options.CheckNamesAcross(); err != nil {
+		return usagef("%v", err)
 	}
 	if err := c.adoptionFlags.addTo(&options, env); err != nil {
 		return err

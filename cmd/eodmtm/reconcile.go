@@ -7,6 +7,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest"
@@ -32,13 +33,23 @@ func (c *reconcileCommand) Run(ctx context.Context, env *environment) error {
 	if err != nil {
 		return err
 	}
-	statement, err := c.read(env)
+	options, err := c.options(nil)
 	if err != nil {
 		return err
 	}
+	file, err := ingest.Open(c.File, env.stdin)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
 	settings := recon.Settings{View: c.View, Tolerance: c.Tolerance, ToleranceBP: c.ToleranceBP}
 	return env.withConn(ctx, writing, func(_ *database.DB, conn *pgx.Conn) error {
-		outcome, err := recon.Reconcile(ctx, conn, statement, settings)
+		lines, result, err := ingest.ReadStatementAgainst(ctx, conn, file, options)
+		env.reportImport(result)
+		if err != nil {
+			return err
+		}
+		outcome, err := recon.Reconcile(ctx, conn, c.statementOf(file, lines), settings)
 		if err != nil {
 			return err
 		}
@@ -58,25 +69,14 @@ func (c *reconcileCommand) Run(ctx context.Context, env *environment) error {
 	})
 }
 
-func (c *reconcileCommand) read(env *environment) (recon.Statement, error) {
-	options, err := c.options(nil)
-	if err != nil {
-		return recon.Statement{}, err
-	}
-	file, err := ingest.Open(c.File, env.stdin)
-	if err != nil {
-		return recon.Statement{}, err
-	}
-	defer file.Close()
-	lines, result, err := ingest.ReadStatement(file, options)
-	env.reportImport(result)
+func (c *reconcileCommand) statementOf(file *ingest.File, lines []book.StatementLine) recon.Statement {
 	return recon.Statement{
 		Date:         c.Date,
 		Counterparty: c.Counterparty,
 		File:         file.Name,
 		SHA256:       file.SHA256,
 		Lines:        lines,
-	}, err
+	}
 }
 
 type noteCommand struct {

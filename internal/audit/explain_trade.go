@@ -17,7 +17,7 @@ import (
 
 // termColumns are the columns of ingest.Trades, in the order that a reader of a confirmation expects.
 const termColumns = `trade_id, book, counterparty, their_trade_id, entity, seniority, currency, doc_clause,
-	side, notional, coupon_bp, trade_date, effective_date, maturity_date,
+	side, notional, coupon_bp, trade_date, effective_date, first_coupon_date, maturity_date,
 	frequency, day_count, calendar, pay_accrued_on_default,
 	binary_payout_pct, fixed_recovery_pct, reference_coupon_pct,
 	upfront_amount, termination_date, termination_amount, cancelled`

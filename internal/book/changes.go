@@ -21,6 +21,7 @@ var tradeTerms = []struct {
 	{"coupon_bp", func(t *Trade) string { return fmt.Sprint(t.CouponBP) }},
 	{"trade_date", func(t *Trade) string { return t.TradeDate.String() }},
 	{"effective_date", func(t *Trade) string { return t.EffectiveDate.String() }},
+	{"first_coupon_date", func(t *Trade) string { return t.FirstCouponDate.String() }},
 	{"maturity_date", func(t *Trade) string { return t.MaturityDate.String() }},
 	{"frequency", func(t *Trade) string { return t.Frequency.String() }},
 	{"day_count", func(t *Trade) string { return t.DayCount.String() }},

@@ -55,6 +55,7 @@ type Trade struct {
 	TradeDate         dates.Date
 	MaturityDate      dates.Date
 	EffectiveDate     dates.Date // None: the last coupon date on or before the day after TradeDate
+	FirstCouponDate   dates.Date // no coupon falls before it; may be None
 	TerminationDate   dates.Date
 	UpfrontAmount     Optional[Cents]
 	TerminationAmount Optional[Cents]
@@ -70,6 +71,11 @@ func (t *Trade) SameAs(other *Trade) bool {
 // HasStandardTerms reports whether the trade is priced like ISDA's standard contract of its dates.
 func (t *Trade) HasStandardTerms() bool {
 	return t.Conventions == StandardConventions && t.Payoff == Payoff{}
+}
+
+// HasUsualStart reports whether the trade's first period follows from its trade date alone.
+func (t *Trade) HasUsualStart() bool {
+	return t.EffectiveDate == dates.None && t.FirstCouponDate == dates.None
 }
 
 // IsLive reports whether the trade is running on today, credit events aside.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -25,8 +24,11 @@ type cellReader struct {
 	formatOrder spelling.Order
 	// onWarning is called with what a cell was taken to mean. It may be nil.
 	onWarning func(column, value, cause string)
-	// cellCurrency is the code that came with the last amount.
+	// since1904 says that the workbook counts days from 1904.
+	since1904 bool
+	// cellCurrency and cellSign are the code and the $ or ¥ that came with the last amount.
 	cellCurrency string
+	cellSign     spelling.SharedSign
 }
 
 // cleanCells cleans a row in place, and reports whether nothing is left in it.
@@ -64,24 +66,19 @@ var vocabularies = map[string]spelling.Vocabulary{
 	"kind":       spelling.BondKinds,
 }
 
-// read returns a clean cell in the native spelling, blank for a gap. numeric says that it is a spreadsheet's number.
-func (c *cellReader) read(column Column, f *field, cell string, numeric bool) (string, error) {
+// read returns a clean cell in the native spelling, blank for a gap.
+func (c *cellReader) read(column Column, f *field, cell string, traits tabular.Traits) (string, error) {
 	switch {
 	case cell == "" || spelling.IsGap(cell, column.Type == Text):
 		return "", nil
 	case cell == tabular.NotCalculated:
-		return "", errors.New("a formula that was saved without its value; open the workbook and save it again")
+		return "", errors.New("a formula that was saved without its value; open the workbook in a spreadsheet and save it")
 	case spelling.IsSpreadsheetError(cell):
 		return "", errors.New("a spreadsheet's error; mend its formula")
 	}
 	switch column.Type {
 	case Text:
-		if spelling.IsMangledID(cell) {
-			return "", errors.New("a long number that a spreadsheet has cut short; save the column as text")
-		}
-		if strings.HasSuffix(cell, ".0") && spelling.IsPlain(cell) {
-			c.warnOf(f, cell, "kept with its .0, so it differs from the whole number; save the column as text")
-		}
+		return c.readText(f, cell, traits)
 	case Code, Word:
 		if column.Name == "side" {
 			return spelling.Side(cell)
@@ -90,19 +87,36 @@ func (c *cellReader) read(column Column, f *field, cell string, numeric bool) (s
 			return vocabulary.Native(cell), nil
 		}
 	case Date:
-		return c.readDate(f, cell, numeric)
+		return c.readDate(f, cell, traits.IsNumber)
 	case Number, Money, Integer:
-		return c.readNumber(column, f, cell, numeric)
+		return c.readNumber(column, f, cell, traits)
 	case Bool:
 		return spelling.Booleans.Native(cell), nil
 	case Tenor:
-		return asText(spelling.Tenor(cell))
+		return asText(spelling.Tenor(cmp.Or(traits.Shown, cell)))
 	case Frequency:
-		return spelling.Frequency(cell), nil
+		return spelling.Frequency(cmp.Or(traits.Shown, cell)), nil
 	case DayCount:
 		return spelling.DayCounts.Native(cell), nil
 	case Calendar:
 		return spelling.Calendar(cell), nil
+	}
+	return cell, nil
+}
+
+// readText reads a name or an id. One that a spreadsheet holds as a number is as its format shows it.
+func (c *cellReader) readText(f *field, cell string, traits tabular.Traits) (string, error) {
+	const keptDigits = 15
+	whole, _, _ := strings.Cut(strings.TrimPrefix(cell, "-"), ".")
+	switch {
+	case spelling.IsMangledID(cell):
+		return "", errors.New("a long number that a spreadsheet has cut short; save the column as text")
+	case traits.IsNumber && len(whole) > keptDigits:
+		return "", errors.New("a number of over 15 digits, which a spreadsheet rounds; enter the column as text")
+	case traits.Shown != "" && !traits.IsScaled && whole == cell:
+		return traits.Shown, nil
+	case strings.HasSuffix(cell, ".0") && spelling.IsPlain(cell):
+		c.warnOf(f, cell, "kept with its .0, so it differs from the whole number; save the column as text")
 	}
 	return cell, nil
 }
@@ -117,9 +131,9 @@ func (c *cellReader) readDate(f *field, cell string, numeric bool) (string, erro
 	if len(cell) == len("2030-06-20") && cell[4] == '-' && cell[7] == '-' {
 		return cell, nil
 	}
-	if date, ok := spelling.SerialDate(cell); ok {
+	if date, ok := spelling.SerialDate(cell, c.since1904); ok {
 		if !numeric {
-			c.warnOf(f, cell, "read as a spreadsheet's count of days since 1900")
+			c.warnOf(f, cell, "read as a spreadsheet's count of days")
 		}
 		return date.String(), nil
 	}
@@ -140,6 +154,9 @@ func (c *cellReader) readDate(f *field, cell string, numeric bool) (string, erro
 
 // readAmbiguousDate takes the order of day and month from the table's other dates, or else from its format.
 func (c *cellReader) readAmbiguousDate(f *field, cell string, date spelling.Date) (string, error) {
+	if len(date.Readings()) == 0 {
+		return "", errors.New("not a date, unless its year is first; correct it, or say so with --date-order ymd")
+	}
 	notation, err := c.notation()
 	if err != nil {
 		return "", err
@@ -151,101 +168,11 @@ func (c *cellReader) readAmbiguousDate(f *field, cell string, date spelling.Date
 			c.warnOf(f, cell, fmt.Sprintf(cause, c.formatOrder))
 		}
 	}
-	return asText(notation.inferDate(date, c.formatOrder))
-}
-
-func (c *cellReader) readNumber(column Column, f *field, cell string, numeric bool) (string, error) {
-	stored := unitOf(column.Name)
-	if f.unit == stored && c.options.Decimal != spelling.Comma && spelling.IsPlain(cell) {
-		return cell, nil
+	inferred, err := notation.inferDate(date, c.formatOrder)
+	yearFirst, _ := date.In(spelling.YMD) // it is used only if every date has such a reading
+	if err == nil && c.formatOrder == "" && notation.mayBeYearFirst() && yearFirst != inferred {
+		c.warnOf(f, cell, "read with the year last, although every date could have it first; "+
+			"say which with --date-order dmy, mdy or ymd")
 	}
-	number, err := spelling.ParseNumber(cell)
-	if err != nil {
-		return "", err
-	}
-	mark, err := c.decimalMark(column, f, number, numeric)
-	if err != nil {
-		return "", err
-	}
-	c.cellCurrency = number.Currency
-	unit, err := c.numberUnit(column, f, number)
-	if err != nil {
-		return "", err
-	}
-	native := number.Text(mark, unit.Exponent()-stored.Exponent())
-	if column.Type == Money && number.Unit == spelling.Bare && unit.IsMultiplier() {
-		const trillion = 1e12
-		amount, _ := spelling.ParseNativeNumber(native) // the receiver reports what is no number
-		if math.Abs(amount) >= trillion {
-			c.warnOf(f, cell, "multiplied as the header says, which makes it a trillion or more; "+
-				"check that it is not written in full")
-		}
-	}
-	return native, nil
-}
-
-// numberUnit returns the unit that a number is written in: its own, its header's, or the stored one if the column's
-// values leave no doubt.
-func (c *cellReader) numberUnit(column Column, f *field, number spelling.Number) (spelling.Unit, error) {
-	unit := cmp.Or(number.Unit, f.unit)
-	if !column.takes(unit) || (number.Currency != "" && !column.isAmount()) {
-		return unit, fmt.Errorf("that unit makes no sense for %s; write the bare number", column.Name)
-	}
-	if strings.HasSuffix(column.Name, "price") {
-		return spelling.Bare, nil // a price is in percent of par, with or without the sign
-	}
-	stored := unitOf(column.Name)
-	if unit != spelling.Bare || stored == spelling.Bare {
-		return unit, nil
-	}
-	notation, err := c.notation()
-	if err != nil {
-		return unit, err
-	}
-	if err := notation.checkStoredUnit(column, f); err != nil {
-		return unit, err
-	}
-	c.warnOf(f, "", "the header gives no unit, and from its values it is read as "+column.Name)
-	return stored, nil
-}
-
-// decimalMark returns the mark to read a number with. 1,234 and 1.234 take it from the rest of their column, or else
-// of their table.
-func (c *cellReader) decimalMark(column Column, f *field, number spelling.Number, numeric bool) (spelling.Mark, error) {
-	stated := c.options.Decimal
-	switch {
-	case numeric:
-		return spelling.Point, nil
-	case stated != 0 && number.ProvenMark != 0 && number.ProvenMark != stated:
-		return 0, fmt.Errorf("its decimal mark is %q, against --decimal", number.ProvenMark)
-	case stated != 0 || number.AmbiguousMark == 0:
-		return stated, nil
-	}
-	notation, err := c.notation()
-	if err != nil {
-		return 0, err
-	}
-	mark, conflicting := notation.inferMark(f)
-	if mark != 0 {
-		return mark, nil
-	}
-	if !conflicting && c.mayAssumePoint(column, cmp.Or(number.Unit, f.unit), number.AmbiguousMark) {
-		return spelling.Point, nil
-	}
-	return 0, ambiguousf("nothing in the file says whether %q marks decimals or thousands; "+
-		"say which with --decimal point or --decimal comma", number.AmbiguousMark)
-}
-
-// mayAssumePoint reports whether a number such as 1,234 or 1.234 can safely be read with a decimal point, although
-// nothing in its table proves one.
-func (c *cellReader) mayAssumePoint(column Column, unit spelling.Unit, mark spelling.Mark) bool {
-	if c.separator == ';' {
-		return false // such files come from places that write a decimal comma
-	}
-	if column.Type == Money && unit == spelling.Bare {
-		// Three decimals are so unusual in an amount that 1,234 is thousands, and 500.000 cannot be trusted to be 500.
-		return mark == spelling.Comma
-	}
-	// In a comma file 1.234 is the native spelling, and no percentage runs to thousands.
-	return mark == spelling.Point && (c.separator == ',' || unit == spelling.Percent)
+	return inferred.String(), err
 }

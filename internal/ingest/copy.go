@@ -48,7 +48,10 @@ func copyInto(ctx context.Context, tx pgx.Tx, target copyTarget, t table, report
 	if scanErr != nil && !errors.Is(scanErr, errCopyEnded) {
 		return copied, scanErr
 	}
-	return copied, copyErr
+	if copyErr != nil {
+		return copied, copyErr
+	}
+	return copied, t.names.lookUp(ctx, tx.Conn())
 }
 
 // copyEncoder takes a table's rows and encodes them for COPY.

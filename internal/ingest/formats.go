@@ -4,7 +4,6 @@ package ingest
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/ingest/formats"
 )
@@ -16,9 +15,7 @@ func (o Options) forFormats() formats.Options {
 			kind := KindNamed(kindName)
 			return o.setCells(kind)[kind.position(column)]
 		},
-		IsSet: func(column string) bool {
-			return slices.ContainsFunc(o.Set, func(pair string) bool { return strings.HasPrefix(pair, column+"=") })
-		},
+		IsSet:       o.isSet,
 		LeavesOut:   o.leavesOut,
 		EntityByRED: o.entityByRED,
 	}
@@ -50,6 +47,7 @@ func vendorLayout(described formats.Layout, kind *Kind, header formats.Header, o
 	for _, column := range described.Columns {
 		source := header.Index(column.Header)
 		if meaning, known := kind.readHeader(column.Target); known && source >= 0 {
+			meaning.rank = 0 // the format is sure of it
 			l.fields = append(l.fields, field{source: source, header: header[source], headerMeaning: meaning})
 		}
 	}
@@ -65,6 +63,7 @@ func vendorLayout(described formats.Layout, kind *Kind, header formats.Header, o
 		l.addWide(described.Wide, options)
 	}
 	l.applyMap(options)
+	l.checkLabels()
 	l.applySettings(options)
 	return l
 }
@@ -79,6 +78,7 @@ func (l *layout) addWide(wide formats.Wide, options Options) {
 	l.labelColumn = l.kind.position(wide.LabelColumn)
 	for _, column := range wide.Columns {
 		f := field{source: column.Index, header: l.header[column.Index], headerMeaning: values, label: column.Label}
+		f.group = allTenors
 		l.wide = append(l.wide, f)
 	}
 }

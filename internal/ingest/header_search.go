@@ -18,6 +18,8 @@ type headerRow struct {
 	sheet   tabular.Sheet
 	line    int
 	layouts []*layout
+	// remedy is added to the cause if the header cannot be used.
+	remedy string
 }
 
 // findHeader takes, of the first rows under each reading of a file, the one that is the best header.
@@ -39,6 +41,7 @@ func findHeader(name string, readings []tabular.Sheet, options Options) (headerR
 	}
 	cause := fmt.Sprintf("no header is recognised in its first rows, which begin %q; "+
 		"add one as docs/your-book.md shows, or name its columns with --map 'HEADER=COLUMN'", shorten(search.firstRow))
+	cause += search.remedy
 	return headerRow{}, noTableError{Problem{File: name, Cause: cause, badHeader: true}}
 }
 
@@ -46,6 +49,8 @@ type headerSearch struct {
 	options  Options
 	best     headerRow
 	firstRow string
+	// remedy is the first that any row has.
+	remedy string
 }
 
 func (s *headerSearch) scan(sheet tabular.Sheet) error {
@@ -57,12 +62,10 @@ func (s *headerSearch) scan(sheet tabular.Sheet) error {
 		if s.firstRow == "" {
 			s.firstRow = strings.Join(record.Cells, ",")
 		}
-		layouts := layoutsOf(record.Cells, s.options)
-		if layouts != nil && (s.best.layouts == nil || compareLayouts(layouts[0], s.best.layouts[0]) < 0) {
-			s.best = headerRow{sheet: sheet, line: record.Line, layouts: layouts}
-		}
+		s.consider(sheet, row{record})
 		rows++
-		if rows > maxTitleRows || s.isSure() {
+		// A header that is merged over two rows is whole only in the second.
+		if rows > maxTitleRows || (s.isSure() && !record.RunsOn) {
 			return tabular.ErrStop
 		}
 		return nil
@@ -71,6 +74,19 @@ func (s *headerSearch) scan(sheet tabular.Sheet) error {
 		return nil
 	}
 	return err
+}
+
+func (s *headerSearch) consider(sheet tabular.Sheet, from row) {
+	header := from.asHeader()
+	layouts := layoutsOf(header, s.options)
+	var remedy string
+	if layouts == nil || layouts[0].whyUnusable != "" {
+		remedy = headerRemedy(header, s.options)
+		s.remedy = cmp.Or(s.remedy, remedy)
+	}
+	if layouts != nil && (s.best.layouts == nil || compareLayouts(layouts[0], s.best.layouts[0]) < 0) {
+		s.best = headerRow{sheet: sheet, line: from.Line, layouts: layouts, remedy: remedy}
+	}
 }
 
 // isSure reports whether the best header so far is usable, and has too many known names to be a title.
@@ -94,7 +110,7 @@ func (h headerRow) tables(name string, options Options) (tables []table, err err
 }
 
 func (h headerRow) unusable(name string, l *layout) Problem {
-	return Problem{File: name, Line: h.line, Cause: l.whyUnusable, badHeader: true}
+	return Problem{File: name, Line: h.line, Cause: l.whyUnusable + h.remedy, badHeader: true}
 }
 
 // layoutsOf returns the best reading of a row as a header: a vendor's, which may fill several kinds, or a plain one.
@@ -104,6 +120,9 @@ func layoutsOf(header []string, options Options) []*layout {
 	isScenario := func(cell string) bool { return strings.EqualFold(strings.TrimSpace(cell), "scenario") }
 	if options.Kind == nil && slices.ContainsFunc(header, isScenario) {
 		options.Kind = Scenarios
+	}
+	if options.NamesAcross {
+		return namesAcrossLayouts(header, options)
 	}
 	if layouts := vendorLayouts(header, options); len(layouts) > 0 {
 		return layouts

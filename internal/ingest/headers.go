@@ -14,6 +14,7 @@ type headerMeaning struct {
 	rank     int // lower is a better name for the column
 	unit     spelling.Unit
 	currency string
+	sign     spelling.SharedSign
 }
 
 // knownHeaders holds each kind's squashed headers. It is built once, since every cell of a file's first rows is looked
@@ -47,7 +48,7 @@ func headersOf(kind *Kind) map[string]headerMeaning {
 }
 
 // signsInHeaders keeps what Squash would lose.
-var signsInHeaders = strings.NewReplacer("€", "eur", "£", "gbp", "000s", "k", "000", "k")
+var signsInHeaders = strings.NewReplacer("€", "eur", "£", "gbp", "US$", "usd", "000s", "k", "000", "k")
 
 // readHeader finds the column that a header names, with the unit or currency that it states.
 func (k *Kind) readHeader(header string) (headerMeaning, bool) {
@@ -69,6 +70,7 @@ func (k *Kind) readHeader(header string) (headerMeaning, bool) {
 		if column.takes(unit) && (currency == "" || column.Type == Money) {
 			meaning.unit = unit
 			meaning.currency = currency
+			meaning.sign = spelling.SharedSignIn(header)
 			return meaning, true
 		}
 	}

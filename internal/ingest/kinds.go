@@ -64,6 +64,7 @@ var Trades = &Kind{
 		optional("termination_amount", Money),
 		withDefault("cancelled", Bool, "false"),
 		optional("their_trade_id", Text),
+		optional("first_coupon_date", Date),
 	},
 }
 

@@ -15,8 +15,10 @@ type field struct {
 	source int // its place in the file
 	header string
 	headerMeaning
-	// label is what a column of a wide table stands for: a tenor or a currency.
+	// label is what a column of a wide table stands for: a tenor, a currency or a name.
 	label string
+	// group is the name by which --map means all such columns.
+	group string
 }
 
 // layout says how the rows under a header become rows of a kind.
@@ -79,15 +81,37 @@ func plainLayout(kind *Kind, header []string, options Options) *layout {
 		}
 	}
 	if len(l.wide) > 0 && (l.hasField(l.labelColumn) || l.hasField(l.wide[0].column)) {
+		other := l.fields[max(l.fieldIndex(l.labelColumn), l.fieldIndex(l.wide[0].column))].header
 		l.whyUnusable = fmt.Sprintf("it has both tenors as columns, such as %q, and a column of tenors or values; "+
-			"keep one form, or drop a column with --map 'HEADER='", l.wide[0].header)
+			"keep one form, or drop a column, as with %s", l.wide[0].header, leaveOut(other))
 	}
 	isShift := func(header string) bool { return strings.HasPrefix(spelling.Squash(header), "shift") }
 	if i := slices.IndexFunc(l.unknown, isShift); i >= 0 && kind == Scenarios {
 		l.whyUnusable = fmt.Sprintf("the column %q does not say what its shifts are in; "+
 			"name it shift_bp for basis points, or shift_pct for a change in proportion", l.unknown[i])
 	}
+	l.checkLabels()
 	return l
+}
+
+// checkLabels refuses two columns for one tenor, currency or name.
+func (l *layout) checkLabels() {
+	headerByLabel := make(map[string]string)
+	for _, f := range l.wide {
+		if earlier, taken := headerByLabel[f.label]; taken {
+			l.whyUnusable = causeTwoColumns(earlier, f.header, "the "+l.kind.Columns[l.labelColumn].Name+" "+f.label)
+			return
+		}
+		headerByLabel[f.label] = f.header
+	}
+}
+
+func causeTwoColumns(first, second, meaning string) string {
+	cause := fmt.Sprintf("the columns %q and %q both mean %s; drop one from the file", first, second, meaning)
+	if isSameHeader(first, second) {
+		return cause // --map cannot tell them apart
+	}
+	return cause + ", or with " + leaveOut(first) + " or " + leaveOut(second)
 }
 
 // addColumn takes a column of the file as a field, as a tenor, or as unknown.
@@ -104,9 +128,9 @@ func (l *layout) addColumn(source int, header string, options Options) {
 		}
 		return
 	}
-	if tenorValueColumns[l.kind] != "" {
+	if tenorValueColumns[l.kind] != "" && !options.NamesAcross {
 		if tenor, unit, isTenor := spelling.TenorHeader(name); isTenor {
-			l.addTenor(field{source: source, header: header, label: tenor}, unit, options)
+			l.addTenor(field{source: source, header: header, label: tenor, group: allTenors}, unit, options)
 			return
 		}
 	}
@@ -143,8 +167,7 @@ func (l *layout) addField(f field) {
 	case f.rank > earlier.rank:
 		l.unknown = append(l.unknown, f.header)
 	default:
-		const cause = "the columns %q and %q both mean %s; drop one from the file, or with --map 'HEADER='"
-		l.whyUnusable = fmt.Sprintf(cause, earlier.header, f.header, l.kind.Columns[f.column].Name)
+		l.whyUnusable = causeTwoColumns(earlier.header, f.header, l.kind.Columns[f.column].Name)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest/spelling"
+	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
 )
 
 // notation is what a whole table shows of how its dates and numbers are written.
@@ -17,7 +18,9 @@ import (
 type notation struct {
 	// ruledOutAt holds, for an order, the line of the first date that cannot be in it.
 	ruledOutAt map[spelling.Order]int
-	columns    map[int]*numberStats // by place in the file
+	// hasYearLast says that some date of numbers cannot have its year first.
+	hasYearLast bool
+	columns     map[int]*numberStats // by place in the file
 }
 
 // numberStats sums up the numbers of a column.
@@ -48,6 +51,9 @@ func (r *tableReader) scanNotation() (*notation, error) {
 	n := newNotation()
 	fields := slices.Concat(r.fields, r.wide)
 	err := r.eachRow(nil, func(from row) error {
+		if r.roleOf(from, true) != dataRow {
+			return nil // a total would make its column look larger
+		}
 		for i := range fields {
 			f := &fields[i]
 			cell := from.at(f.source)
@@ -58,7 +64,7 @@ func (r *tableReader) scanNotation() (*notation, error) {
 			case Date:
 				n.observeDate(from.Line, cell)
 			case Number, Money, Integer:
-				n.observeNumber(f, cell, from.isNumeric(f.source))
+				n.observeNumber(r.kind.Columns[f.column], f, cell, from.traits(f.source))
 			}
 		}
 		return nil
@@ -75,6 +81,10 @@ func (n *notation) observeDate(line int, cell string) {
 		return
 	}
 	readings := date.Readings()
+	if len(readings) == 0 {
+		return // its row is rejected
+	}
+	n.hasYearLast = n.hasYearLast || !date.MayBeYearFirst()
 	for _, order := range spelling.Orders {
 		if _, possible := readings[order]; !possible && n.allows(order) {
 			n.ruledOutAt[order] = line
@@ -84,13 +94,15 @@ func (n *notation) observeDate(line int, cell string) {
 
 func (n *notation) allows(order spelling.Order) bool { return n.ruledOutAt[order] == 0 }
 
-func (n *notation) observeNumber(f *field, cell string, numeric bool) {
-	number, err := spelling.ParseNumber(cell)
+func (n *notation) mayBeYearFirst() bool { return !n.hasYearLast }
+
+func (n *notation) observeNumber(column Column, f *field, cell string, traits tabular.Traits) {
+	number, err := parseNumber(column, cell, traits)
 	if err != nil {
 		return
 	}
 	stats := n.statsOf(f)
-	if number.ProvenMark != 0 && !numeric {
+	if number.ProvenMark != 0 && !traits.IsNumber {
 		stats.provenMarks[number.ProvenMark] = true
 	}
 	// An ambiguous separator is taken for a decimal mark here, which can only make the unit less sure.
@@ -102,7 +114,7 @@ func (n *notation) observeNumber(f *field, cell string, numeric bool) {
 	}
 }
 
-// statsOf returns a field's statistics. The tenors of a wide table share theirs.
+// statsOf returns a field's statistics. The tenors or names of a wide table share theirs.
 func (n *notation) statsOf(f *field) *numberStats {
 	place := f.source
 	if f.label != "" {
@@ -170,7 +182,7 @@ func (n *notation) checkStoredUnit(column Column, f *field) error {
 	}
 	header := f.header
 	if f.label != "" {
-		header = allTenors
+		header = f.group
 	}
 	mapping := header + "=" + withoutUnit(column.Name)
 	const cause = "the header gives no unit, and values around %.3g leave it open; " +

@@ -9,6 +9,7 @@ import (
 
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest/spelling"
+	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
 	"github.com/eodmtm/eodmtm/internal/progress"
 )
 
@@ -23,6 +24,8 @@ type Options struct {
 	Decimal   spelling.Mark
 	// Sheet names the one sheet of a workbook to read.
 	Sheet string
+	// NamesAcross says that the dates run down, and that the other headers are entities.
+	NamesAcross bool
 	// Party says who we are in a confirmation.
 	Party string
 
@@ -57,11 +60,17 @@ func cutMapping(pair string) (header, target string, ok bool) {
 func (o Options) mapping(header string) (target string, mapped bool) {
 	for _, pair := range slices.Backward(o.Map) {
 		from, target, ok := cutMapping(pair)
-		if ok && spelling.Squash(from) == spelling.Squash(header) {
+		if ok && isSameHeader(from, header) {
 			return target, true
 		}
 	}
 	return "", false
+}
+
+// isSameHeader lets case and punctuation differ, unless a header is punctuation alone, such as #.
+func isSameHeader(a, b string) bool {
+	squashed := spelling.Squash(a)
+	return squashed == spelling.Squash(b) && (squashed != "" || strings.TrimSpace(a) == b)
 }
 
 // leavesOut reports whether a column is not to be read: it has no header, --map drops it, or it is a note on a
@@ -77,7 +86,7 @@ func (o Options) unusedMappings(tables []table) (warnings []Problem) {
 	if len(tables) == 0 || len(o.Map) == 0 {
 		return nil
 	}
-	present := map[string]bool{allTenors: true}
+	present := map[string]bool{allTenors: true, allEntities: o.NamesAcross}
 	for _, t := range tables {
 		if t.source != nil {
 			for _, header := range t.source.header {
@@ -107,11 +116,19 @@ func (o Options) readSetting(kind *Kind, pair string) (position int, native stri
 		separator: ',',
 	}
 	inStoredUnit := &field{headerMeaning: headerMeaning{unit: unitOf(column.Name)}}
-	native, err = reader.read(column, inStoredUnit, clean(value), false)
+	native, err = reader.read(column, inStoredUnit, clean(value), tabular.Traits{})
 	if err == nil && native != "" {
 		err = column.Type.check(native)
 	}
 	return position, native, err
+}
+
+// isSet reports whether --set gives a value for a column, of whatever kind.
+func (o Options) isSet(column string) bool {
+	return slices.ContainsFunc(o.Set, func(pair string) bool {
+		name, value, _ := strings.Cut(pair, "=")
+		return strings.TrimSpace(name) == column && clean(value) != ""
+	})
 }
 
 // setCells returns a kind's cells as --set gives them.

@@ -40,6 +40,8 @@ func ReadPanel(firms, months *File) (rows []book.PanelRow, shared []book.PanelMo
 	monthsErr := result.readPanelFile(months, panelMonthsKind, func(r *record) {
 		shared = append(shared, panelMonth(r))
 	})
+	withoutFlags(result.Problems.First)
+	withoutFlags(result.Warnings)
 	return rows, shared, result, cmp.Or(firmsErr, monthsErr, result.Problems.asError())
 }
 

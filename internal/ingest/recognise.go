@@ -49,29 +49,65 @@ func (r *recogniser) contentTables(name string, content tabular.Content, inArchi
 	case archive == nil:
 		return r.textTables(name, content)
 	case archive.IsWorkbook():
-		return r.workbookTables(name, archive)
-	case inArchive:
+		sheets, err := archive.Sheets()
+		if err != nil {
+			return nil, err
+		}
+		return r.workbookTables(name, sheets)
+	}
+	if err := archive.CheckFormat(); err != nil {
+		return nil, err
+	}
+	if inArchive {
 		return nil, Problem{File: name, Cause: "an archive inside an archive is not read; unpack it first"}
 	}
 	return r.archiveTables(name, archive)
 }
 
 func (r *recogniser) textTables(name string, content tabular.Content) ([]table, error) {
+	if err := content.CheckFormat(); err != nil {
+		return nil, err
+	}
 	content, err := content.Unicode()
 	if err != nil {
 		return nil, err
 	}
-	if content.IsXML() {
+	markup := content.Markup()
+	if markup == tabular.OtherXML {
 		return r.xmlTables(name, content)
 	}
-	readings, warning, err := tabular.Text(content)
+	sheets, warning, err := sheetReaders[markup](content)
 	if err != nil {
 		return nil, err
 	}
 	if warning != nil {
 		r.warnings = append(r.warnings, Problem{File: name, Line: warning.Line, Cause: warning.Cause})
 	}
-	return r.sheetTables(name, readings)
+	switch markup {
+	case tabular.XMLSpreadsheet:
+		return r.workbookTables(name, sheets)
+	case tabular.HTML:
+		return r.pageTables(name, sheets)
+	}
+	return r.sheetTables(name, sheets)
+}
+
+var sheetReaders = map[tabular.Markup]func(tabular.Content) ([]tabular.Sheet, *tabular.Error, error){
+	tabular.NoMarkup:       tabular.Text,
+	tabular.XMLSpreadsheet: tabular.XMLSheets,
+	tabular.HTML:           tabular.HTMLTables,
+}
+
+// pageTables reads a web page's tables as the sheets of a workbook.
+func (r *recogniser) pageTables(name string, sheets []tabular.Sheet) ([]table, error) {
+	switch len(sheets) {
+	case 0:
+		const cause = "it is a web page without a table; check that the download worked, or save it as xlsx or CSV"
+		return nil, noTableError{Problem{File: name, Cause: cause}}
+	case 1:
+		return r.sheetTables(name, sheets)
+	}
+	return r.workbookTables(name, sheets)
 }
 
 // noTableError marks a part of a file that holds nothing like a table.
@@ -122,11 +158,7 @@ func (r *recogniser) archiveTables(name string, archive tabular.Archive) ([]tabl
 	})
 }
 
-func (r *recogniser) workbookTables(name string, archive tabular.Archive) ([]table, error) {
-	sheets, err := archive.Sheets()
-	if err != nil {
-		return nil, err
-	}
+func (r *recogniser) workbookTables(name string, sheets []tabular.Sheet) ([]table, error) {
 	if r.options.Sheet != "" {
 		return r.chosenSheetTables(name, sheets)
 	}
@@ -197,6 +229,10 @@ func (r *recogniser) xmlTables(name string, content tabular.Content) ([]table, e
 			return nil, Problem{File: name, Cause: fmt.Sprintf("it holds %s, not %s", held.Name, wanted.Name)}
 		}
 		return tables, nil
+	}
+	if strings.Contains(root.Attribute("mimetype"), "opendocument.spreadsheet") {
+		const cause = "it is an OpenDocument spreadsheet (flat ods), which is not read; save it as xlsx or CSV"
+		return nil, Problem{File: name, Cause: cause}
 	}
 	const cause = "XML with the root <%s> is neither an ISDA rate curve nor an FpML trade; " +
 		"check that the download worked"

@@ -19,7 +19,7 @@ type record struct {
 // readRecords visits each row of the tables, and keeps what is said of them.
 func (result *Result) readRecords(tables []table, visit func(*record)) (firstErr error) {
 	for _, t := range tables {
-		r := &record{lineReport: lineReport{file: t.name}, kind: t.kind, visit: visit}
+		r := &record{lineReport: *t.newReport(), kind: t.kind, visit: visit}
 		err := result.recordProblem(t.scan(r))
 		firstErr = cmp.Or(firstErr, err)
 		result.recordLines(&r.lineReport)

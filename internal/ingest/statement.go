@@ -1,7 +1,10 @@
 package ingest
 
 import (
-	"cmp"
+	"context"
+	"errors"
+
+	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
@@ -28,15 +31,48 @@ var statementKind = &Kind{
 }
 
 // ReadStatement reads a statement. With any problem, the error is ErrBadInput.
-func ReadStatement(file *File, options Options) (lines []book.StatementLine, result Result, err error) {
+func ReadStatement(file *File, options Options) ([]book.StatementLine, Result, error) {
+	return readStatement(file, options, func(*knownNames) error { return nil })
+}
+
+// ReadStatementAgainst also keeps a line that looks like a total or a note, if the database knows its trade or name.
+func ReadStatementAgainst(
+	ctx context.Context, conn *pgx.Conn, file *File, options Options,
+) ([]book.StatementLine, Result, error) {
+	return readStatement(file, options, func(names *knownNames) error { return names.lookUp(ctx, conn) })
+}
+
+func readStatement(
+	file *File, options Options, lookUp func(*knownNames) error,
+) (lines []book.StatementLine, result Result, err error) {
 	options.Kind = statementKind
 	tables, err := result.recognise(file, options)
 	if err != nil {
 		return nil, result, err
 	}
 	result.Warnings = append(result.Warnings, options.unusedMappings(tables)...)
-	err = result.readRecords(tables, func(r *record) { lines = append(lines, statementLine(r)) })
-	return lines, result, cmp.Or(err, result.Problems.asError())
+	for _, t := range tables {
+		read, report, scanErr := scanStatement(t)
+		err := lookUp(t.names)
+		if errors.Is(err, errKnownName) {
+			read, report, scanErr = scanStatement(t)
+		} else if err != nil {
+			return nil, result, err
+		}
+		if err := result.recordProblem(scanErr); err != nil {
+			return nil, result, err
+		}
+		result.recordLines(report)
+		lines = append(lines, read...)
+	}
+	return lines, result, result.Problems.asError()
+}
+
+func scanStatement(t table) (lines []book.StatementLine, report *lineReport, err error) {
+	current := &record{lineReport: *t.newReport(), kind: t.kind}
+	current.visit = func(r *record) { lines = append(lines, statementLine(r)) }
+	err = t.scan(current)
+	return lines, &current.lineReport, err
 }
 
 func statementLine(r *record) book.StatementLine {

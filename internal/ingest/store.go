@@ -24,8 +24,16 @@ var errNeedsStaging = errors.New("some rows need a closer look")
 // store puts a table's rows into its input table. Most files are good and hold only new keys, so it first tries
 // a plain COPY. If the database objects, the rows go through a staging table, which can say what is wrong or changed.
 func store(ctx context.Context, tx pgx.Tx, t table, options Options) (RowCounts, *lineReport, error) {
-	if !options.DryRun && !options.isSnapshotOf(t.kind) {
-		counts, report, err := storeDirectly(ctx, tx, t)
+	counts, report, err := storeOnce(ctx, tx, t, options)
+	for errors.Is(err, errKnownName) {
+		counts, report, err = storeOnce(ctx, tx, t, options)
+	}
+	return counts, report, err
+}
+
+func storeOnce(ctx context.Context, tx pgx.Tx, t table, options Options) (RowCounts, *lineReport, error) {
+	if !options.isSnapshotOf(t.kind) {
+		counts, report, err := storeDirectly(ctx, tx, t, options)
 		if !errors.Is(err, errNeedsStaging) && !database.HasCode(err, integrityViolation) {
 			return counts, report, err
 		}
@@ -33,9 +41,13 @@ func store(ctx context.Context, tx pgx.Tx, t table, options Options) (RowCounts,
 	return storeThroughStaging(ctx, tx, t, options)
 }
 
-func storeDirectly(ctx context.Context, tx pgx.Tx, t table) (counts RowCounts, report *lineReport, err error) {
-	report = &lineReport{file: t.name}
-	err = pgx.BeginFunc(ctx, tx, func(savepoint pgx.Tx) (err error) {
+func storeDirectly(ctx context.Context, tx pgx.Tx, t table, options Options) (RowCounts, *lineReport, error) {
+	report := t.newReport()
+	var counts RowCounts
+	if options.DryRun {
+		t = withExamples(t, &counts.Examples)
+	}
+	err := pgx.BeginFunc(ctx, tx, func(savepoint pgx.Tx) (err error) {
 		counts.Added, err = copyInto(ctx, savepoint, copyTarget{table: t.kind.Name}, t, report)
 		if err == nil && report.problems.Count > 0 {
 			return errNeedsStaging
@@ -46,7 +58,7 @@ func storeDirectly(ctx context.Context, tx pgx.Tx, t table) (counts RowCounts, r
 }
 
 func storeThroughStaging(ctx context.Context, tx pgx.Tx, t table, options Options) (RowCounts, *lineReport, error) {
-	report := &lineReport{file: t.name}
+	report := t.newReport()
 	if options.Rejects != nil {
 		report.badLines = make(map[int]string)
 	}

@@ -18,10 +18,16 @@ type table struct {
 	// lacks lists the columns that the file has no place for. In XML that may be any optional one.
 	lacks []string
 
+	// guessed gives, by column, the headers that may well mean something else.
+	guessed map[string]string
+
 	onConflict    formats.OnConflict
 	needsREDCodes bool
 	source        *sourceSheet // nil for XML
+	names         *knownNames  // nil for XML
 }
+
+func (t table) newReport() *lineReport { return &lineReport{file: t.name, guessed: t.guessed} }
 
 // sourceSheet is the sheet that a table's rows come from.
 type sourceSheet struct {

@@ -8,97 +8,262 @@ import (
 	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/ingest/spelling"
+	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
+)
+
+// rowRole is what a row under the header is taken for.
+type rowRole uint8
+
+const (
+	dataRow rowRole = iota
+	// summaryRow is a total or a comment, wherever it stands.
+	summaryRow
+	// footerRow is a total or a note only if no data follows it.
+	footerRow
 )
 
 // isHeader reports whether a row that could not be read starts another table.
 func (r *tableReader) isHeader(from row) bool {
-	return !slices.ContainsFunc(from.Cells, isNumberOrDate) && layoutsOf(from.Cells, r.options) != nil
+	return !slices.ContainsFunc(from.Cells, isNumberOrDate) && layoutsOf(from.asHeader(), r.options) != nil
 }
 
 func isNumberOrDate(cell string) bool {
-	if _, err := spelling.ParseDate(cell); err == nil {
-		return true
-	}
-	_, numberErr := spelling.ParseNumber(cell)
 	_, tenorErr := spelling.Tenor(cell)
-	return numberErr == nil && tenorErr != nil // 6M may be a header, although it reads as six million
+	return isDate(cell) || (isNumber(cell) && tenorErr != nil) // 6M may be a header, although it reads as six million
 }
 
-// firstLabels returns up to limit of a row's cells that are neither blank nor numbers.
-func firstLabels(from row, limit int) (labels []string) {
+func isDate(cell string) bool {
+	_, err := spelling.ParseDate(cell)
+	return err == nil
+}
+
+func isNumber(cell string) bool {
+	if spelling.IsPlain(cell) {
+		return true
+	}
+	_, err := spelling.ParseNumber(cell)
+	return err == nil
+}
+
+// roleOf judges a row. A damaged row of data is data, so that reading it gives an error.
+func (r *tableReader) roleOf(from row, afterRows bool) rowRole {
+	if from.Fault != "" || r.isPlainlyData(from) {
+		return dataRow
+	}
+	from = from.without(tabular.FromLeft)
+	own := from.without(tabular.FromAbove)
+	labels := labelsOf(own)
+	var role rowRole
+	switch {
+	case len(own.Cells) == 1 && strings.HasPrefix(own.Cells[0], "# "):
+		return summaryRow
+	case r.isUnidentified(from) && !r.isNote(own):
+		return r.roleOfUnidentified(own, labels, afterRows)
+	case r.isNote(own):
+		role = footerRow
+		if len(labels) == 1 && spelling.SummaryOf(labels[0]) == spelling.Summary {
+			role = summaryRow
+		}
+	default:
+		role = r.roleOfIdentified(own, labels)
+	}
+	if role != dataRow && r.names.knows(r.nameOf(own)) {
+		return dataRow
+	}
+	return role
+}
+
+// isPlainlyData passes most rows quickly: they have all that says what they are about, and their own date.
+func (r *tableReader) isPlainlyData(from row) bool {
+	if r.isUnidentified(from) || r.isMergedAcross(from) {
+		return false
+	}
+	var hasDate, hasCurrency bool
+	for i := range r.fields {
+		f := &r.fields[i]
+		column := &r.kind.Columns[f.column]
+		cell := from.at(f.source)
+		hasDate = hasDate || (column.Type == Date && looksLikeDate(cell))
+		hasCurrency = hasCurrency || (column.Name == "currency" && len(cell) == len("USD"))
+	}
+	return hasDate && (hasCurrency || r.kind.position("currency") < 0)
+}
+
+func looksLikeDate(cell string) bool {
+	startsWithDigit := cell != "" && '0' <= cell[0] && cell[0] <= '9'
+	return startsWithDigit || (cell != "" && isDate(cell))
+}
+
+// isMergedAcross reports whether a cell that is read has its value from the cell on its left.
+func (r *tableReader) isMergedAcross(from row) bool {
+	return slices.ContainsFunc(r.fields, func(f field) bool { return from.traits(f.source).Origin == tabular.FromLeft })
+}
+
+// isUnidentified reports whether a row lacks a cell that says what it is about, as totals and notes do:
+// one that is required and not a number, or in a statement any trade id.
+func (r *tableReader) isUnidentified(from row) bool {
+	var hasID, hasIDColumn bool
+	for i := range r.fields {
+		f := &r.fields[i]
+		column := &r.kind.Columns[f.column]
+		isBlank := from.at(f.source) == ""
+		if column.Required && column.Type != Number && column.Type != Money && isBlank {
+			return true
+		}
+		if strings.HasSuffix(column.Name, "trade_id") {
+			hasIDColumn = true
+			hasID = hasID || !isBlank
+		}
+	}
+	if r.kind != statementKind || hasID {
+		return false
+	}
+	return hasIDColumn || !r.hasOwn(from, "maturity_date") // such a statement knows its trades by their terms
+}
+
+// hasOwn reports whether the file's row has a cell for a column.
+func (r *tableReader) hasOwn(from row, column string) bool {
+	i := r.fieldIndex(r.kind.position(column))
+	return i >= 0 && from.at(r.fields[i].source) != ""
+}
+
+// labelsOf returns a row's cells that are neither blank, numbers, nor what a formula leaves in place of a number.
+func labelsOf(from row) (labels []string) {
 	for _, cell := range from.Cells {
-		if len(labels) == limit {
-			break
-		}
-		if cell == "" || spelling.IsPlain(cell) {
-			continue
-		}
-		if _, err := spelling.ParseNumber(cell); err != nil {
+		isValue := cell == "" || isNumber(cell) || spelling.IsGap(cell, false) || spelling.IsSpreadsheetError(cell)
+		if !isValue {
 			labels = append(labels, cell)
 		}
 	}
 	return labels
 }
 
-// isUnidentified reports quickly whether a row lacks a cell that says what it is about, as totals and notes do:
-// one that is required and not a number, or in a statement any trade id.
-func (r *tableReader) isUnidentified(from row) bool {
-	for i := range r.fields {
-		f := &r.fields[i]
-		column := &r.kind.Columns[f.column]
-		if column.Required && column.Type != Number && column.Type != Money && from.at(f.source) == "" {
-			return true
+// roleOfUnidentified finds the totals among the rows that could not be stored anyway.
+func (r *tableReader) roleOfUnidentified(from row, labels []string, afterRows bool) rowRole {
+	const maxLabels = 2
+	if len(labels) == 0 {
+		hasText := slices.ContainsFunc(r.fields, func(f field) bool {
+			return r.kind.Columns[f.column].Type == Text && from.at(f.source) != ""
+		})
+		if afterRows && !hasText {
+			return footerRow
 		}
+		return dataRow
 	}
-	return r.kind == statementKind && !r.hasTradeID(from)
+	isSummary := func(label string) bool { return spelling.SummaryOf(label) != spelling.NoSummary }
+	isLabelled := spelling.StartsWithTotal(labels[0]) || slices.ContainsFunc(labels, isSummary)
+	if len(labels) <= maxLabels && isLabelled {
+		return summaryRow
+	}
+	return dataRow
 }
 
-func (r *tableReader) hasTradeID(from row) bool {
-	return slices.ContainsFunc(r.fields, func(f field) bool {
-		if !strings.HasSuffix(r.kind.Columns[f.column].Name, "trade_id") {
+// roleOfIdentified finds the totals and averages that would pass for a name or a trade. Beside its label, such a row
+// has numbers, and at most a date, a tenor or a currency.
+func (r *tableReader) roleOfIdentified(from row, labels []string) rowRole {
+	if !slices.ContainsFunc(from.Cells, isNumber) && !slices.Contains(from.Cells, tabular.NotCalculated) {
+		return dataRow
+	}
+	labels = slices.DeleteFunc(labels, func(label string) bool {
+		_, tenorErr := spelling.Tenor(label)
+		isCurrency := r.columnHolding(from, label).Type == Code && len(label) == len("USD")
+		return tenorErr == nil || isCurrency || isDate(label)
+	})
+	if len(labels) != 1 {
+		return dataRow
+	}
+	column := r.columnHolding(from, labels[0])
+	summary := spelling.SummaryOf(labels[0])
+	switch {
+	case summary == spelling.Summary, column.Name != "entity" && spelling.StartsWithTotal(labels[0]):
+		return summaryRow
+	case summary == spelling.NoSummary:
+		return dataRow
+	case column.Name == "entity":
+		return footerRow
+	}
+	return summaryRow
+}
+
+// columnHolding returns the column of the first cell that has a text, or the zero Column if that cell is not read.
+func (r *tableReader) columnHolding(from row, text string) Column {
+	column, _ := r.columnAt(slices.Index(from.Cells, text))
+	return column
+}
+
+// columnAt returns the column that a place in the file fills.
+func (r *tableReader) columnAt(source int) (column Column, isRead bool) {
+	for _, fields := range [][]field{r.fields, r.wide} {
+		if i := slices.IndexFunc(fields, func(f field) bool { return f.source == source }); i >= 0 {
+			return r.kind.Columns[fields[i].column], true
+		}
+	}
+	return Column{}, false
+}
+
+// nameOf returns the entity or the trade id that a row would be stored under, or nothing.
+func (r *tableReader) nameOf(from row) rowName {
+	for source, cell := range from.Cells {
+		if cell == "" {
+			continue
+		}
+		column, _ := r.columnAt(source)
+		if column.Name == "entity" || strings.HasSuffix(column.Name, "trade_id") {
+			return rowName{isEntity: column.Name == "entity", text: cell}
+		}
+	}
+	return rowName{}
+}
+
+// isNote reports whether a row holds words and nothing that belongs in its columns. In a text file, a note's commas
+// spread it over several cells.
+func (r *tableReader) isNote(from row) bool {
+	var pieces []string
+	for source, cell := range from.Cells {
+		if cell == "" {
+			continue
+		}
+		column, isRead := r.columnAt(source)
+		endsDate := len(pieces) > 0 && dayOfMonth.MatchString(pieces[len(pieces)-1]) && yearOfDate.MatchString(cell)
+		if isRead && !endsDate && fitsColumn(cell, column, len(pieces) == 0) {
 			return false
 		}
-		id := from.at(f.source)
-		return id != "" && !totalLabel.MatchString(id) && !strings.Contains(id, " ")
-	})
+		pieces = append(pieces, cell)
+	}
+	if r.needsOnlyAName() && r.misalignment(from) == "" && !r.isUnidentified(from) {
+		return len(pieces) == 1 && spelling.IsRemark(pieces[0])
+	}
+	return len(pieces) == 1 || spelling.IsProse(pieces)
 }
 
-// mayBeFooter reports whether a row is a note or an unlabelled total, provided that no ordinary row follows it.
-func (r *tableReader) mayBeFooter(from row, afterRows bool) bool {
-	if from.Fault != "" || !r.isUnidentified(from) {
-		return false
-	}
-	if isNote(from) {
+// A date such as July 15, 2026 has a comma of its own.
+var (
+	dayOfMonth = regexp.MustCompile(`(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? \d\d?$`)
+	yearOfDate = regexp.MustCompile(`^(19|20)\d\d\.?$`)
+)
+
+// needsOnlyAName reports whether one word makes a whole row.
+func (r *tableReader) needsOnlyAName() bool { return r.kind == Entities }
+
+// fitsColumn reports whether a cell is evidence that its row is data. A row's first word is, if it has a digit as ids
+// and dates do.
+func fitsColumn(cell string, column Column, isFirst bool) bool {
+	isWordWithDigit := !strings.Contains(cell, " ") && strings.ContainsAny(cell, "0123456789")
+	if isFirst && isWordWithDigit {
 		return true
 	}
-	hasText := slices.ContainsFunc(r.fields, func(f field) bool {
-		return r.kind.Columns[f.column].Type == Text && from.at(f.source) != ""
-	})
-	return afterRows && !hasText && len(firstLabels(from, 1)) == 0
-}
-
-// isNote reports whether a row has several words in its first cell, and nothing else.
-func isNote(from row) bool {
-	isFilled := func(cell string) bool { return cell != "" }
-	return strings.Contains(from.at(0), " ") && !slices.ContainsFunc(from.Cells[1:], isFilled)
-}
-
-var totalLabel = regexp.MustCompile(`(?i)^((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)($|[ :(])`)
-
-// isTotalOrComment reports whether a row is a labelled total, or a comment. The row of an entity named TOTAL is
-// neither, since it has all its required cells.
-func (r *tableReader) isTotalOrComment(from row) bool {
-	if from.Fault != "" {
-		return false
+	switch column.Type {
+	case Date:
+		return isDate(cell) || isNumber(cell)
+	case Number, Money, Integer:
+		return isWordWithDigit || isNumber(cell) || spelling.IsGap(cell, false) || spelling.IsSpreadsheetError(cell)
+	case Code:
+		return !isFirst && !strings.Contains(cell, " ") && cell == strings.ToUpper(cell)
+	case Tenor:
+		return isWordWithDigit
+	case Word:
+		_, err := spelling.Side(cell)
+		return err == nil
 	}
-	isTotalOfWeights := r.kind == IndexMembers && strings.EqualFold(from.at(0), "total")
-	if !isTotalOfWeights && !r.isUnidentified(from) {
-		return false
-	}
-	if len(from.Cells) == 1 && strings.HasPrefix(from.Cells[0], "# ") {
-		return true
-	}
-	const maxLabels = 2
-	labels := firstLabels(from, maxLabels+1)
-	return 0 < len(labels) && len(labels) <= maxLabels && totalLabel.MatchString(labels[0])
+	return false
 }

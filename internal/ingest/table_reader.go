@@ -20,6 +20,7 @@ type tableReader struct {
 	headerLine     int
 	sourceByHeader map[string]int // squashed
 	unitChecks     []unitCheck
+	names          *knownNames
 
 	// These are for the current scan.
 	receiver rowReceiver
@@ -31,29 +32,6 @@ type tableReader struct {
 	rejected bool
 }
 
-// row is a row as the sheet has it.
-type row struct{ *tabular.Record }
-
-// at returns a cell, or nothing if the row ends before it.
-func (r row) at(source int) string {
-	if source < 0 || source >= len(r.Cells) {
-		return ""
-	}
-	return r.Cells[source]
-}
-
-func (r row) isNumeric(source int) bool { return source < len(r.Numeric) && r.Numeric[source] }
-
-func (r row) text() string { return strings.Join(r.Cells, " ") }
-
-// clone returns a row that outlives the visit.
-func (r row) clone() row {
-	record := *r.Record
-	record.Cells = slices.Clone(r.Cells)
-	record.Numeric = slices.Clone(r.Numeric)
-	return row{&record}
-}
-
 func newSheetTable(name string, sheet tabular.Sheet, headerLine int, l *layout, options Options) table {
 	r := &tableReader{
 		layout:         l,
@@ -62,6 +40,7 @@ func newSheetTable(name string, sheet tabular.Sheet, headerLine int, l *layout, 
 		headerLine:     headerLine,
 		sourceByHeader: make(map[string]int),
 		unitChecks:     unitChecksOf(l),
+		names:          &knownNames{isKnown: make(map[rowName]bool)},
 		cells:          make([]string, len(l.kind.Columns)),
 	}
 	for source, header := range slices.Backward(l.header) { // so that the first of two equal headers wins
@@ -72,6 +51,7 @@ func newSheetTable(name string, sheet tabular.Sheet, headerLine int, l *layout, 
 		notation:    sync.OnceValues(r.scanNotation),
 		separator:   sheet.Separator,
 		formatOrder: l.dateOrder,
+		since1904:   sheet.Since1904,
 		onWarning:   r.warn,
 	}
 	return table{
@@ -81,6 +61,8 @@ func newSheetTable(name string, sheet tabular.Sheet, headerLine int, l *layout, 
 		scan:       r.scan,
 		lacks:      l.lacks(),
 		onConflict: l.rules.OnConflict,
+		guessed:    l.guessedHeaders(),
+		names:      r.names,
 		source:     &sourceSheet{sheet: sheet, header: l.header},
 	}
 }
@@ -92,7 +74,7 @@ func (r *tableReader) eachRow(progress func(int64), visit func(row) error) error
 		if isEmpty && record.Fault == "" {
 			return nil
 		}
-		if record.Line <= r.headerLine || slices.Equal(record.Cells, r.header) {
+		if record.Line <= r.headerLine || (row{record}).repeats(r.header) {
 			return nil
 		}
 		return visit(row{record})
@@ -115,16 +97,22 @@ func (r *tableReader) scan(receiver rowReceiver) (err error) {
 }
 
 func (r *tableReader) readRows(progress func(int64)) error {
-	const maxFooters = 10
+	const maxFooters = 200
 	// A row that may be a total or a note waits here, because it is one only if no ordinary row follows.
 	var footers []row
 	var hasRows bool
 	err := r.eachRow(progress, func(from row) error {
-		if len(footers) < maxFooters && r.mayBeFooter(from, hasRows) {
+		role := r.roleOf(from, hasRows)
+		if role == summaryRow {
+			r.receiver.Warn(from.Line, "", from.text(), "taken for a total or a comment, and left out")
+			return nil
+		}
+		if role == footerRow && len(footers) < maxFooters {
 			footers = append(footers, from.clone())
 			return nil
 		}
 		for _, waiting := range footers {
+			r.names.learn(r.nameOf(waiting))
 			if err := r.readRow(waiting); err != nil {
 				return err
 			}
@@ -144,10 +132,22 @@ func (r *tableReader) readRows(progress func(int64)) error {
 	if err == nil && !hasRows {
 		r.receiver.Warn(r.headerLine, "", "", "there are no rows under the header")
 	}
-	for _, footer := range footers {
-		r.receiver.Warn(footer.Line, "", footer.text(), "taken for a total or a note under the table, and left out")
+	if err != nil {
+		return err
 	}
-	return err
+	return r.leaveOutFooters(footers)
+}
+
+// leaveOutFooters warns of the rows under the table, except one whose name has rows in the table too.
+func (r *tableReader) leaveOutFooters(footers []row) error {
+	for _, footer := range footers {
+		if !r.names.knows(r.nameOf(footer)) {
+			r.receiver.Warn(footer.Line, "", footer.text(), "taken for a total or a note under the table, and left out")
+		} else if err := r.readRow(footer); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // warn and reject speak of the current row.

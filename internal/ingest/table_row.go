@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
 )
@@ -37,7 +36,7 @@ func (r *tableReader) readRow(from row) error {
 		return r.readWide(from)
 	case r.rejected:
 		return nil
-	case hasValueGap && !r.hasValue():
+	case hasValueGap && !r.hasValue() && !r.lacksIdentity():
 		r.warn("", "", "the row's value is a gap, so it is left out")
 		return nil
 	}
@@ -46,10 +45,6 @@ func (r *tableReader) readRow(from row) error {
 
 // admit reports whether a row is to be read. If not, it tells the receiver why.
 func (r *tableReader) admit(from row) bool {
-	if r.isTotalOrComment(from) {
-		r.warn("", from.text(), "taken for a total or a comment, and left out")
-		return false
-	}
 	fault := cmp.Or(from.Fault, r.misalignment(from))
 	if r.filter != nil {
 		leftOut, warning := r.filter(vendorRow{reader: r, row: from})
@@ -98,7 +93,7 @@ var valueColumns = []string{
 	"rate", "market_cap", "index_level", "bill_rate_pct",
 }
 
-// readFields reads all but the wide columns, and reports whether a value column has a gap such as #N/A.
+// readFields reads all but the wide columns, and reports whether a value column is empty or has a gap such as #N/A.
 // Elsewhere a gap takes the column's default, with a warning.
 func (r *tableReader) readFields(from row) (hasValueGap bool, err error) {
 	clear(r.cells)
@@ -107,13 +102,13 @@ func (r *tableReader) readFields(from row) (hasValueGap bool, err error) {
 		if err := r.readField(from, f); err != nil {
 			return false, err
 		}
-		if !r.foundGap(from, f) {
+		if r.cells[f.column] != "" {
 			continue
 		}
 		column := r.kind.Columns[f.column]
 		if slices.Contains(valueColumns, column.Name) {
 			hasValueGap = true
-		} else if !column.Required && !r.rules.GapsAreUsual {
+		} else if r.foundGap(from, f) && !column.Required && !r.rules.GapsAreUsual {
 			r.warn(f.header, from.at(f.source), "a gap, so the column's default is used")
 		}
 	}
@@ -129,13 +124,15 @@ func (r *tableReader) foundGap(from row, f *field) bool {
 func (r *tableReader) readField(from row, f *field) error {
 	cell := from.at(f.source)
 	r.cellCurrency = ""
-	native, err := r.read(r.kind.Columns[f.column], f, cell, from.isNumeric(f.source))
+	r.cellSign = ""
+	native, err := r.read(r.kind.Columns[f.column], f, cell, from.traits(f.source))
 	r.cells[f.column] = native
 	if tableErr, ok := errors.AsType[wholeTableError](err); ok {
 		if _, isInBytes := errors.AsType[*tabular.Error](tableErr.error); isInBytes {
 			return tableErr.error // it has a line of its own
 		}
-		return Problem{File: r.name, Line: from.Line, Column: f.header, Value: cell, Cause: tableErr.Error()}
+		cause := tableErr.Error() + guessRemedy(r.guessedHeaders(), f.header)
+		return Problem{File: r.name, Line: from.Line, Column: f.header, Value: cell, Cause: cause}
 	}
 	if err != nil {
 		r.reject(f.header, cell, err.Error())
@@ -144,27 +141,21 @@ func (r *tableReader) readField(from row, f *field) error {
 	if currency := cmp.Or(r.cellCurrency, f.currency); currency != "" && native != "" {
 		r.applyCurrency(from, f, currency)
 	}
+	sign := cmp.Or(r.cellSign, f.sign)
+	if sign != "" && native != "" && r.kind.Columns[f.column].isAmount() && !r.rejected {
+		r.checkSign(from, f, sign)
+	}
 	return nil
 }
 
-// applyCurrency uses the currency that an amount or its header states, and holds it against the row's own.
-func (r *tableReader) applyCurrency(from row, f *field, currency string) {
-	column := r.kind.position("currency")
-	if r.kind == statementKind && r.kind.Columns[f.column].Name == "mtm" {
-		column = r.kind.position("mtm_currency")
+// lacksIdentity reports whether the row is without a required cell that is not a value, such as its date.
+func (r *tableReader) lacksIdentity() bool {
+	for i, column := range r.kind.Columns {
+		if column.Required && r.cells[i] == "" && !slices.Contains(valueColumns, column.Name) {
+			return true
+		}
 	}
-	if column < 0 {
-		return
-	}
-	i := r.fieldIndex(column)
-	if i < 0 {
-		r.cells[column] = currency
-		return
-	}
-	if own := from.at(r.fields[i].source); !strings.EqualFold(own, currency) {
-		const cause = "the amount is in %s, but the row's currency is %q; give it in that currency"
-		r.reject(f.header, from.at(f.source), fmt.Sprintf(cause, currency, own))
-	}
+	return false
 }
 
 // hasValue reports whether the row has every value that it needs, and at least one.
@@ -184,7 +175,7 @@ func (r *tableReader) hasValue() bool {
 	return found || isRecoveryQuote
 }
 
-// readWide makes a row of each tenor or currency that has a value.
+// readWide makes a row of each tenor, currency or name that has a value.
 func (r *tableReader) readWide(from row) error {
 	valueColumn := r.wide[0].column
 	values := make([]string, len(r.wide))
@@ -195,7 +186,7 @@ func (r *tableReader) readWide(from row) error {
 		}
 		values[i] = r.cells[valueColumn]
 		if r.foundGap(from, f) && !r.rules.GapsAreUsual {
-			r.warn("", from.at(f.source), "a gap, so that tenor is left out")
+			r.warn("", from.at(f.source), "a gap, so that "+r.kind.Columns[r.labelColumn].Name+" is left out")
 		}
 	}
 	if r.rejected {

@@ -11,6 +11,8 @@ import (
 type Contract struct {
 	Start    dates.Date // the first day that accrues
 	Maturity dates.Date
+	// FirstCoupon, unless it is None, makes the first period long: no coupon is paid before it.
+	FirstCoupon dates.Date
 	book.Conventions
 	ReferenceCoupon float64 // a year's interest on the reference bond, as a decimal
 }
@@ -24,6 +26,7 @@ func (t Timing) CalendarFor(conventions book.Conventions) dates.Calendar {
 // on or before the day after it was done.
 func (t Timing) ContractOf(trade *book.Trade) Contract {
 	contract := Contract{Start: trade.EffectiveDate, Maturity: trade.MaturityDate, Conventions: trade.Conventions}
+	contract.FirstCoupon = trade.FirstCouponDate
 	contract.Calendar = t.CalendarFor(trade.Conventions)
 	if contract.Start == dates.None {
 		rolls := contract.rolls()
@@ -56,19 +59,34 @@ func (c Contract) rolls() dates.Rolls {
 func (c Contract) periodHolding(day dates.Date) (start dates.Date, endRoll int) {
 	rolls := c.rolls()
 	k := rolls.Latest(max(day, c.Start))
-	if rolls.Unadjusted(k) > c.Start {
+	if c.endsPeriod(k) {
 		return rolls.Adjusted(k), k - 1
 	}
-	// A roll cuts a period only if it is after the start before it is adjusted.
-	for k > 1 && rolls.Unadjusted(k-1) <= c.Start {
+	for k > 1 && !c.endsPeriod(k-1) {
 		k--
 	}
 	return c.Start, k - 1
 }
 
+// endsPeriod reports whether a roll is a coupon date: it is after the start before it is adjusted, and it is not
+// before the first coupon, which may be stated adjusted or not.
+func (c Contract) endsPeriod(roll int) bool {
+	rolls := c.rolls()
+	return rolls.Unadjusted(roll) > c.Start && (c.FirstCoupon == dates.None || rolls.Adjusted(roll) >= c.FirstCoupon)
+}
+
 // From drops the periods that ended by day. Contracts that differ only in their past become equal.
 func (c Contract) From(day dates.Date) Contract {
-	c.Start, _ = c.periodHolding(day)
+	start, endRoll := c.periodHolding(day)
+	c.Start = start
+	if c.FirstCoupon == dates.None {
+		return c
+	}
+	regular := c
+	regular.FirstCoupon = dates.None
+	if _, regularEnd := regular.periodHolding(start); regularEnd == endRoll {
+		return regular
+	}
 	return c
 }
 

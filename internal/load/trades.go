@@ -29,6 +29,7 @@ func tradeFields(trade *book.Trade) pgwire.Fields {
 		pgwire.Date("trade_date", &trade.TradeDate),
 		pgwire.Date("maturity_date", &trade.MaturityDate),
 		pgwire.Date("effective_date", &trade.EffectiveDate),
+		pgwire.Date("first_coupon_date", &trade.FirstCouponDate),
 		pgwire.Date("termination_date", &trade.TerminationDate),
 		pgwire.OptionalFloat("binary_payout_pct", &trade.BinaryPayoutPct),
 		pgwire.OptionalFloat("fixed_recovery_pct", &trade.FixedRecoveryPct),

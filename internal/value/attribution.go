@@ -265,7 +265,7 @@ func (a *attribution) shareValue(t tradeWithStatus, day dates.Date, curve *curve
 // canReadRow reports whether the trade's row holds a share's contract as a step's timing has it.
 // Under other holidays than tonight's, only a standard contract's row does.
 func (a *attribution) canReadRow(t tradeWithStatus) bool {
-	isPlainStandard := a.values.standard != notStandard && t.trade.EffectiveDate == dates.None
+	isPlainStandard := a.values.standard != notStandard && t.trade.HasUsualStart()
 	return a.values.row != nil && (isPlainStandard || t.timing.Holidays == a.is.terms.timing.Holidays)
 }
 

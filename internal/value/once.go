@@ -52,11 +52,13 @@ func CouponsAround(m *market.Market, record *book.Record) (last, next book.Cents
 	trade := h.termsOn(m.Today, record.Trade.Entity)
 	t := h.share(&trade)
 	contract := t.timing.ContractOf(&trade)
-	if trade.EffectiveDate == dates.None {
+	if trade.EffectiveDate == dates.None && trade.FirstCouponDate <= contract.Start {
+		contract.FirstCoupon = dates.None
 		contract.Start = contract.Start.AddMonths(-2 * int(trade.Frequency))
 	}
 	const longestPeriodDays = 380
-	for _, period := range contract.AppendPeriods(nil, t.timing, m.Today-longestPeriodDays, m.Today+longestPeriodDays) {
+	until := max(m.Today, trade.FirstCouponDate) + longestPeriodDays
+	for _, period := range contract.AppendPeriods(nil, t.timing, m.Today-longestPeriodDays, until) {
 		if period.End > t.timing.StepIn(m.Today) {
 			return last, book.Round(t.coupon(period))
 		}

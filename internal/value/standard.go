@@ -54,7 +54,7 @@ func (s *standardContracts) positionOf(trade *book.Trade) int {
 		return notStandard
 	}
 	position := int(s.byDay[days])
-	isSeasoned := trade.EffectiveDate == dates.None && trade.TradeDate < s.today
+	isSeasoned := trade.HasUsualStart() && trade.TradeDate < s.today
 	if isSeasoned || s.timing.ContractOf(trade).From(s.today) == s.contracts[position] {
 		return position
 	}

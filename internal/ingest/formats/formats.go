@@ -16,6 +16,7 @@ var TableFormats = []func(Header, Options) []Layout{
 	strataTrades,
 	treasuryYields,
 	ecbRates,
+	clearingPrices,
 }
 
 // XMLFormats each return a document's tables, or none if it is not theirs.
@@ -64,6 +65,16 @@ type Header []string
 // Index returns the place of a header, given as spelling.Squash writes it, or -1.
 func (h Header) Index(squashed string) int {
 	return slices.IndexFunc(h, func(name string) bool { return spelling.Squash(name) == squashed })
+}
+
+// firstOf returns the first of some squashed headers that is there, or nothing.
+func (h Header) firstOf(squashed ...string) string {
+	for _, name := range squashed {
+		if h.Index(name) >= 0 {
+			return name
+		}
+	}
+	return ""
 }
 
 // Has reports whether all the squashed headers are there.

@@ -174,7 +174,7 @@ func (c *confirmation) readSchedule() {
 	c.cells["day_count"] = spelling.DayCounts.Native(periodic.Child("fixedAmountCalculation/dayCountFraction").Text())
 	c.readCalendar()
 	if firstPayment := periodic.Child("firstPaymentDate"); firstPayment != nil {
-		c.checkFirstPayment(firstPayment)
+		c.readFirstPayment(firstPayment)
 	}
 }
 
@@ -199,19 +199,26 @@ func (c *confirmation) readCalendar() {
 	}
 }
 
-// checkFirstPayment warns if the stated first coupon date is not the one that eodmtm's schedule has.
-func (c *confirmation) checkFirstPayment(stated *tabular.Element) {
-	start, startErr := dates.Parse(c.cells["effective_date"])
-	maturity, maturityErr := dates.Parse(c.cells["maturity_date"])
-	frequency, frequencyErr := dates.ParseFrequency(cmp.Or(c.cells["frequency"], "3M"))
-	if startErr != nil || maturityErr != nil || frequencyErr != nil {
+// readFirstPayment also warns if the stated date is not one that eodmtm's schedule has.
+func (c *confirmation) readFirstPayment(stated *tabular.Element) {
+	first, err := xmlDate(c.swap, "feeLeg/periodicPayment/firstPaymentDate")
+	start, _ := dates.Parse(c.cells["effective_date"]) // it may be blank
+	if err != nil || first <= start {
+		warnOf(c.receiver, stated, "not a date after the start of accrual, so it is not kept")
 		return
 	}
-	rolls := dates.Rolls{Maturity: maturity, Frequency: frequency, Calendar: dates.Unadjusted}
-	ours := rolls.Unadjusted(rolls.Latest(start) - 1).String()
-	if !strings.HasPrefix(stated.Text(), ours) {
-		const cause = "eodmtm steps coupons back from the maturity with a short first period, so its first is on "
-		warnOf(c.receiver, stated, cause+ours)
+	c.cells["first_coupon_date"] = first.String()
+	maturity, maturityErr := dates.Parse(c.cells["maturity_date"])
+	frequency, frequencyErr := dates.ParseFrequency(cmp.Or(c.cells["frequency"], "3M"))
+	calendar, calendarErr := dates.ParseCalendar(c.cells["calendar"])
+	if maturityErr != nil || frequencyErr != nil || calendarErr != nil {
+		return
+	}
+	rolls := dates.Rolls{Maturity: maturity, Frequency: frequency, Calendar: calendar}
+	ours := rolls.Latest(first-1) - 1
+	if first != rolls.Unadjusted(ours) && first != rolls.Adjusted(ours) {
+		const cause = "eodmtm steps coupons back from the maturity, so its first is on "
+		warnOf(c.receiver, stated, cause+rolls.Unadjusted(ours).String())
 	}
 }
 

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"cmp"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -63,7 +64,7 @@ type isdaBlock struct {
 
 // eachISDABlock visits a curve's blocks. setCurve, if not blank, replaces the curve's usual name.
 func eachISDABlock(document *tabular.Element, setCurve string, visit func(isdaBlock) error) error {
-	date, err := xmlDate(document, "effectiveasof")
+	date, err := isdaDate(document, "effectiveasof")
 	if err != nil {
 		return err
 	}
@@ -100,7 +101,20 @@ func eachISDABlock(document *tabular.Element, setCurve string, visit func(isdaBl
 	return nil
 }
 
-var overnightIndices = map[string]string{"USD": "SOFR", "EUR": "ESTR", "GBP": "SONIA", "CHF": "SARON", "JPY": "TONA"}
+var afternoonInUTC = regexp.MustCompile(`T(1[2-9]|2[0-3]):[\d:.]+(Z|[+-]00:?00)$`)
+
+// isdaDate reads a date that may be a local midnight written in UTC, which east of Greenwich is on the day before.
+func isdaDate(parent *tabular.Element, path string) (dates.Date, error) {
+	date, err := xmlDate(parent, path)
+	if err == nil && afternoonInUTC.MatchString(parent.Child(path).Text()) {
+		date++
+	}
+	return date, err
+}
+
+var overnightIndices = map[string]string{
+	"USD": "SOFR", "EUR": "ESTR", "GBP": "SONIA", "CHF": "SARON", "JPY": "TONA", "AUD": "AONIA",
+}
 
 func isdaCurveName(currency, family string) string {
 	switch {
@@ -113,7 +127,7 @@ func isdaCurveName(currency, family string) string {
 }
 
 func (b *isdaBlock) readConventions() error {
-	spot, err := xmlDate(b.element, "spotdate")
+	spot, err := isdaDate(b.element, "spotdate")
 	if err != nil {
 		return err
 	}

@@ -69,7 +69,7 @@ func ParseDate(cell string) (d Date, err error) {
 	default:
 		d.Dotted = strings.Contains(text, ".")
 		d.mayBeYMD = strings.Contains(text, "-") && len(fields[2]) == 2 // years come first only as in 26-06-15
-		if len(d.Readings()) == 0 {
+		if len(d.Readings()) == 0 && !d.MayBeYearFirst() {
 			_, err = d.in(DMY)
 		}
 	}
@@ -99,6 +99,13 @@ func (d Date) Readings() map[Order]dates.Date {
 		}
 	}
 	return readings
+}
+
+// MayBeYearFirst reports whether a date of numbers, such as 26/01/15, is also a date with its year first.
+// With slashes or dots that is no Reading, since it is taken only on request.
+func (d Date) MayBeYearFirst() bool {
+	_, err := d.in(YMD)
+	return d.Fixed == dates.None && err == nil
 }
 
 // In returns the date, in the given order if it needs one.
@@ -140,12 +147,16 @@ func parseMonth(field string) (time.Month, error) {
 }
 
 // SerialDate reads a spreadsheet's count of days, for a date cell that has lost its format.
-func SerialDate(cell string) (dates.Date, bool) {
+func SerialDate(cell string, since1904 bool) (dates.Date, bool) {
 	const (
-		firstDay = 25569 // 1970-01-01
-		lastDay  = 73050 // 2099-12-31
+		firstDay   = 25569 // 1970-01-01
+		lastDay    = 73050 // 2099-12-31
+		daysTo1904 = 1462
 	)
 	days, err := strconv.ParseFloat(cell, 64)
+	if since1904 {
+		days += daysTo1904
+	}
 	isDate := err == nil && firstDay <= days && days <= lastDay
 	return dates.New(1899, time.December, 30) + dates.Date(days), isDate
 }

@@ -3,6 +3,7 @@
 package spelling
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strconv"
@@ -30,6 +31,8 @@ type Number struct {
 	Unit Unit
 	// Currency is the code that came with it, if any.
 	Currency string
+	// Sign is the $ or ¥ that came with it, if any.
+	Sign SharedSign
 	// ProvenMark is the decimal mark that its own spelling proves, if it proves one.
 	ProvenMark Mark
 	// AmbiguousMark is the one separator in a number such as 1,234, which may be a decimal mark or not.
@@ -49,20 +52,18 @@ var numberNoise = strings.NewReplacer(
 	"\u2212", "-", "\u2013", "-", // minus sign, en dash
 	"\u00a0", " ", "\u202f", " ", "\u2009", " ", // no-break and thin spaces
 	"\u2019", "'",
-	"$", "", "€", "", "£", "", "¥", "",
+	"$", "", "€", "", "£", "", "¥", "", "￥", "",
 )
-
-// currencySigns are the signs that name one currency, as $ and ¥ do not.
-var currencySigns = [...]struct{ sign, code string }{{"€", "EUR"}, {"£", "GBP"}}
 
 // ParseNumber reads signs, brackets, separators, a currency and a unit.
 func ParseNumber(cell string) (n Number, err error) {
-	text := strings.TrimSpace(numberNoise.Replace(cell))
-	text, n.Currency = cutCurrency(text)
-	for _, currency := range currencySigns {
-		if n.Currency == "" && strings.Contains(cell, currency.sign) {
-			n.Currency = currency.code
-		}
+	text, signed := cutCurrencySign(cell)
+	text, n.Currency = cutCurrency(strings.TrimSpace(numberNoise.Replace(text)))
+	n.Currency = cmp.Or(n.Currency, signed)
+	n.Sign = SharedSignIn(cell)
+	isDash := slices.Contains([]string{"-", "--", "\u2014"}, strings.TrimSpace(text))
+	if isDash && (n.Sign != "" || signed != "") {
+		text = "0" // as the accounting format writes it
 	}
 	text, outerSigns := n.takeSign(strings.TrimSpace(text))
 	text, n.Unit = cutUnit(strings.ToLower(text))

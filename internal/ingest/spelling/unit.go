@@ -71,14 +71,15 @@ func UnitSplits(squashed string) iter.Seq2[string, Unit] {
 }
 
 var tenorHeaderNoise = strings.NewReplacer(
-	"(", "", ")", "", "[", "", "]", "", "_", "", " ", "",
+	"(", "", ")", "", "[", "", "]", "", "_", "", " ", "", "\n", "", "\r", "", "\u00a0", "",
 	"%", "pct",
-	"spread", "", "rate", "", "mid", "",
+	"spread", "", "rate", "", "mid", "", "par", "", "cds", "",
 )
 
-// TenorHeader reads a header such as 5Y, Spread5y or "5Y (bp)".
+// TenorHeader reads a header such as 5Y, Spread5y, par_spread_5y or "5Y (bp)".
 func TenorHeader(header string) (tenor string, unit Unit, found bool) {
-	for name, unit := range UnitSplits(tenorHeaderNoise.Replace(strings.ToLower(header))) {
+	bare := strings.Trim(tenorHeaderNoise.Replace(strings.ToLower(header)), "-.")
+	for name, unit := range UnitSplits(bare) {
 		if parsed, err := Tenor(name); err == nil && !unit.IsMultiplier() {
 			return parsed.String(), unit, true
 		}

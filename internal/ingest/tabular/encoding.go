@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"unicode/utf8"
@@ -52,6 +53,10 @@ type textProfile struct {
 	// These are zero if there is no such line.
 	firstInvalidLine   int // with a byte that is not UTF-8
 	firstMultibyteLine int // with a UTF-8 character beyond ASCII
+	// isGarbled says that a line has both, as happens by chance in the encodings of East Asia.
+	isGarbled bool
+	// These are the last such lines so far.
+	invalidLine, multibyteLine int
 
 	// line is the line that the pass has reached, and lineBytes is its length so far.
 	line      int
@@ -97,7 +102,7 @@ func (p *textProfile) add(text []byte) error {
 	newline := []byte{'\n'}
 	if at := bytes.IndexByte(text, 0); at >= 0 {
 		line := p.line + bytes.Count(text[:at], newline)
-		return errorf(line, "it is not text; save it as CSV or xlsx (the old xls format is not read)")
+		return errorf(line, "it is not text, or its encoding is not known; save it as xlsx, or as CSV in UTF-8")
 	}
 	// A chunk is far shorter than the limit, so only the line that runs into it can be too long.
 	firstEnd := bytes.IndexAny(text, "\r\n")
@@ -126,11 +131,25 @@ func (p *textProfile) noteCharacters(text []byte) {
 		switch {
 		case r == '\n':
 			line++
-		case size > 1 && p.firstMultibyteLine == 0:
-			p.firstMultibyteLine = line
-		case r == utf8.RuneError && size == 1 && p.firstInvalidLine == 0:
-			p.firstInvalidLine = line
+		case size > 1:
+			p.firstMultibyteLine = cmp.Or(p.firstMultibyteLine, line)
+			p.multibyteLine = line
+		case r == utf8.RuneError:
+			p.firstInvalidLine = cmp.Or(p.firstInvalidLine, line)
+			p.invalidLine = line
 		}
+		p.isGarbled = p.isGarbled || (p.multibyteLine == line && p.invalidLine == line)
 		text = text[size:]
 	}
+}
+
+// encodingError describes a text that is UTF-8 only in part.
+func (p *textProfile) encodingError() error {
+	if p.isGarbled {
+		const cause = "its encoding is not known: it is neither UTF-8, UTF-16 nor Windows-1252; save the file as UTF-8"
+		return &Error{Line: p.firstInvalidLine, Cause: cause}
+	}
+	const cause = "the line is not UTF-8, although line %d is, so the file mixes encodings or has one that is " +
+		"not known; save the whole file as UTF-8"
+	return errorf(p.firstInvalidLine, cause, p.firstMultibyteLine)
 }

@@ -20,7 +20,7 @@ func isSound(sheet Sheet, record *Record) bool {
 	if record.Line < 1 || len(record.Cells) > MaxColumns || slices.ContainsFunc(record.Cells, isBadCell) {
 		return false
 	}
-	return sheet.Separator != 0 || len(record.Numeric) == len(record.Cells)
+	return sheet.Separator != 0 || len(record.Traits) == len(record.Cells)
 }
 
 func scanSoundly(t *testing.T, sheets []Sheet) {

@@ -141,18 +141,43 @@ func (u *unpackingReader) Read(p []byte) (int, error) {
 type Record struct {
 	Line  int
 	Cells []string
-	// Numeric marks a spreadsheet's number cells, whose text has a decimal point and no separators.
-	// It is nil for text files.
-	Numeric []bool
+	// Traits has an element for each cell, except in a text file.
+	Traits []Traits
+	// RunsOn says that a merged range reaches into the next row.
+	RunsOn bool
 	// Fault says why the row could not be read, if so.
 	Fault string
 }
+
+// Traits are what a spreadsheet knows of a cell besides its text.
+type Traits struct {
+	// IsNumber marks a number cell, whose text has a decimal point and no separators.
+	IsNumber bool
+	// IsScaled says that the number's format shows it in thousands or millions. Its text is the whole number.
+	IsScaled bool
+	Origin   Origin
+	// Shown is the number, without its sign, among the zeros and words that its format adds: 000123, 85 bp or €5.
+	// It is blank if there are none.
+	Shown string
+}
+
+// Origin says where a cell's value comes from.
+type Origin uint8
+
+// All but the first cell of a merged range have their value from the left or from above.
+const (
+	Own Origin = iota
+	FromAbove
+	FromLeft
+)
 
 // Sheet is a table: a spreadsheet's sheet, or a text file read with one separator.
 type Sheet struct {
 	Name      string
 	Separator rune // zero in a spreadsheet
 	Hidden    bool
+	// Since1904 says that the workbook counts days from 1904.
+	Since1904 bool
 	// Size is the total of what Scan reports to progress.
 	Size int64
 	Scan func(progress func(int64), visit func(*Record) error) error
@@ -161,9 +186,13 @@ type Sheet struct {
 // ErrStop ends a Scan early when a visit returns it; Scan returns it too.
 var ErrStop = errors.New("stop")
 
+func errTooManyColumns(line int) error {
+	return errorf(line, "the row has over the limit of %d columns", MaxColumns)
+}
+
 func checkLimits(record *Record) error {
 	if len(record.Cells) > MaxColumns {
-		return errorf(record.Line, "the row has over the limit of %d columns", MaxColumns)
+		return errTooManyColumns(record.Line)
 	}
 	for i, cell := range record.Cells {
 		if len(cell) > MaxCellBytes {

@@ -13,6 +13,8 @@ import (
 // Separators are the ones that a text file may have.
 var Separators = []rune{',', ';', '\t', '|'}
 
+const causeWindows1252 = "not UTF-8, so the file is read as Windows-1252; if its names look wrong, save it as UTF-8"
+
 // Text returns a text file read with each of the Separators. The warning says if its encoding had to be guessed.
 func Text(c Content) (readings []Sheet, warning *Error, err error) {
 	reader, err := c.Open(nil)
@@ -25,14 +27,10 @@ func Text(c Content) (readings []Sheet, warning *Error, err error) {
 	}
 	if profile.firstInvalidLine > 0 {
 		if profile.firstMultibyteLine > 0 {
-			const cause = "the line is not UTF-8, although line %d is; save the whole file as UTF-8"
-			return nil, nil, errorf(profile.firstInvalidLine, cause, profile.firstMultibyteLine)
+			return nil, nil, profile.encodingError()
 		}
 		c = c.decoded(charmap.Windows1252)
-		warning = &Error{
-			Line:  profile.firstInvalidLine,
-			Cause: "not UTF-8, so the file is read as Windows-1252; if its names look wrong, save it as UTF-8",
-		}
+		warning = &Error{Line: profile.firstInvalidLine, Cause: causeWindows1252}
 	}
 	oldMacLines := profile.line == 1 // without any \n, lines may end in \r alone
 	for _, separator := range Separators {

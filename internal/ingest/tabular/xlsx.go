@@ -1,13 +1,13 @@
 package tabular
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"path"
 	"regexp"
 	"strconv"
 	"strings"
-	"time"
+	"sync"
 )
 
 // Workbooks are read here rather than by excelize, whose streaming reader does not say whether a cell is a number or
@@ -15,72 +15,89 @@ import (
 
 const workbookFile = "xl/workbook.xml"
 
-// maxSharedTextBytes bounds a workbook's table of distinct texts, the one part that is held in memory.
+// maxSharedTextBytes bounds a workbook's table of distinct texts, which is held in memory.
 const maxSharedTextBytes = 256 << 20
 
 // IsWorkbook reports whether the archive is an xlsx file.
-func (a Archive) IsWorkbook() bool {
-	_, found := a.find(workbookFile)
-	return found
+func (a Archive) IsWorkbook() bool { return a.workbookPart() != "" }
+
+// workbookPart returns the name of the entry that lists the sheets, or nothing.
+func (a Archive) workbookPart() string {
+	if _, found := a.find(workbookFile); found {
+		return workbookFile
+	}
+	stated, _ := a.relationshipsOf("") // an archive whose list cannot be read is no workbook
+	for _, name := range []string{stated.fileByType["officeDocument"], "workbook.xml"} {
+		content, found := a.find(name)
+		if found && content.rootName() == "workbook" && content.Markup() != XMLSpreadsheet {
+			return name
+		}
+	}
+	return ""
 }
 
-type numberStyle uint8
+// relationships are the entries that one entry of a workbook refers to.
+type relationships struct{ fileByID, fileByType map[string]string }
 
-const (
-	plainNumber numberStyle = iota
-	percentNumber
-	dateNumber
-)
+// relationshipsOf takes a blank name for the archive itself.
+func (a Archive) relationshipsOf(name string) (relationships, error) {
+	found := relationships{fileByID: make(map[string]string), fileByType: make(map[string]string)}
+	folder, base := path.Split(name)
+	err := a.each(folder+"_rels/"+base+".rels", "Relationships", nil, func(root *Element) error {
+		for _, relationship := range root.Children {
+			file, isAbsolute := strings.CutPrefix(withSlashes(relationship.Attribute("Target")), "/")
+			if !isAbsolute {
+				file = path.Join(folder, file)
+			}
+			found.fileByID[relationship.Attribute("Id")] = file
+			found.fileByType[path.Base(relationship.Attribute("Type"))] = file
+		}
+		return nil
+	})
+	return found, err
+}
 
 // workbook holds what the sheets of an xlsx file share.
 type workbook struct {
-	archive  Archive
-	fileByID map[string]string
-	texts    []string
-	styles   []numberStyle
-	epoch    time.Time // day zero of its dates
-	sheets   []Sheet
+	archive Archive
+	relationships
+	texts     []string
+	formats   []numberFormat // by style
+	since1904 bool
+	// awaitsCalculation says that its writer left the formulas for a spreadsheet to work out on loading.
+	awaitsCalculation bool
+	sheets            []Sheet
 }
 
 // Sheets returns a workbook's sheets. Date cells become YYYY-MM-DD, and percent cells their percentage with its sign.
 func (a Archive) Sheets() ([]Sheet, error) { return a.sheetsWithin(maxSharedTextBytes) }
 
 func (a Archive) sheetsWithin(maxTextBytes int) ([]Sheet, error) {
-	w := &workbook{
-		archive:  a,
-		fileByID: make(map[string]string),
-		epoch:    time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC),
-	}
-	if err := a.each("xl/_rels/workbook.xml.rels", "Relationships", nil, w.readRelationships); err != nil {
+	part := a.workbookPart()
+	related, err := a.relationshipsOf(part)
+	if err != nil {
 		return nil, err
 	}
-	if err := a.each("xl/styles.xml", "styleSheet", nil, w.readStyles); err != nil {
+	fileOf := func(kind string) string {
+		return cmp.Or(related.fileByType[kind], path.Join(path.Dir(part), kind+".xml"))
+	}
+	w := &workbook{archive: a, relationships: related}
+	if err := a.each(fileOf("styles"), "styleSheet", nil, w.readStyles); err != nil {
 		return nil, err
 	}
-	if err := w.readSharedTexts(maxTextBytes); err != nil {
+	if err := w.readSharedTexts(fileOf("sharedStrings"), maxTextBytes); err != nil {
 		return nil, err
 	}
-	if err := a.each(workbookFile, "workbook", nil, w.readSheetList); err != nil {
+	if err := a.each(part, "workbook", nil, w.readSheetList); err != nil {
 		return nil, err
 	}
 	return w.sheets, nil
 }
 
-func (w *workbook) readRelationships(root *Element) error {
-	for _, relationship := range root.Children {
-		file, isAbsolute := strings.CutPrefix(relationship.Attribute("Target"), "/")
-		if !isAbsolute {
-			file = path.Join("xl", file)
-		}
-		w.fileByID[relationship.Attribute("Id")] = file
-	}
-	return nil
-}
-
-func (w *workbook) readSharedTexts(maxBytes int) error {
+func (w *workbook) readSharedTexts(file string, maxBytes int) error {
 	const overheadBytes = 16 // a string's header
 	totalBytes := 0
-	return w.archive.each("xl/sharedStrings.xml", "si", nil, func(item *Element) error {
+	return w.archive.each(file, "si", nil, func(item *Element) error {
 		text := richText(item)
 		w.texts = append(w.texts, text)
 		totalBytes += overheadBytes + len(text)
@@ -92,9 +109,8 @@ func (w *workbook) readSharedTexts(maxBytes int) error {
 }
 
 func (w *workbook) readSheetList(root *Element) error {
-	if since1904, _ := strconv.ParseBool(root.Child("workbookPr").Attribute("date1904")); since1904 {
-		w.epoch = time.Date(1904, time.January, 1, 0, 0, 0, 0, time.UTC)
-	}
+	w.since1904, _ = strconv.ParseBool(root.Child("workbookPr").Attribute("date1904")) // none is false
+	w.awaitsCalculation, _ = strconv.ParseBool(root.Child("calcPr").Attribute("fullCalcOnLoad"))
 	for _, sheet := range root.Child("sheets").All("sheet") {
 		file := w.fileByID[sheet.Attribute("id")]
 		content, found := w.archive.find(file)
@@ -102,71 +118,59 @@ func (w *workbook) readSheetList(root *Element) error {
 			return damaged(fmt.Errorf("the sheet %q is missing", sheet.Attribute("name")))
 		}
 		w.sheets = append(w.sheets, Sheet{
-			Name:   sheet.Attribute("name"),
-			Hidden: strings.HasSuffix(strings.ToLower(sheet.Attribute("state")), "hidden"),
-			Size:   content.Size,
-			Scan: func(progress func(int64), visit func(*Record) error) error {
-				return w.scanSheet(file, progress, visit)
-			},
+			Name:      sheet.Attribute("name"),
+			Hidden:    strings.HasSuffix(strings.ToLower(sheet.Attribute("state")), "hidden"),
+			Since1904: w.since1904,
+			Size:      content.Size,
+			Scan:      w.scannerOf(file),
 		})
 	}
 	return nil
 }
 
-func (w *workbook) scanSheet(file string, progress func(int64), visit func(*Record) error) error {
-	var record Record
-	return w.archive.each(file, "row", progress, func(row *Element) error {
-		if err := w.readRow(row, &record); err != nil {
+func (w *workbook) scannerOf(file string) func(progress func(int64), visit func(*Record) error) error {
+	mergedRanges := sync.OnceValues(func() ([]cellRange, error) { return w.mergedRanges(file) })
+	return func(progress func(int64), visit func(*Record) error) error {
+		merges, err := mergedRanges()
+		if err != nil {
 			return err
 		}
-		if err := checkLimits(&record); err != nil {
-			return err
-		}
-		return visit(&record)
-	})
+		scan := &sheetScan{workbook: w, merges: merges}
+		return w.archive.each(file, "row", progress, func(row *Element) error { return scan.readRow(row, visit) })
+	}
 }
 
-var (
-	literalsInFormat = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
-	escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
-)
-
 func (w *workbook) readStyles(root *Element) error {
-	customStyles := make(map[string]numberStyle)
+	custom := make(map[string]numberFormat)
 	for _, format := range root.Child("numFmts").All("numFmt") {
-		customStyles[format.Attribute("numFmtId")] = customStyle(format.Attribute("formatCode"))
+		custom[format.Attribute("numFmtId")] = parseNumberFormat(format.Attribute("formatCode"))
 	}
 	for _, cellFormat := range root.Child("cellXfs").All("xf") {
 		id := cellFormat.Attribute("numFmtId")
-		style, isCustom := customStyles[id]
+		format, isCustom := custom[id]
 		if !isCustom {
-			style = builtInStyle(id)
+			format = builtInFormat(id)
 		}
-		w.styles = append(w.styles, style)
+		w.formats = append(w.formats, format)
 	}
 	return nil
 }
 
-func customStyle(formatCode string) numberStyle {
-	code := strings.ToLower(literalsInFormat.ReplaceAllString(formatCode, ""))
-	switch {
-	case strings.Contains(code, "%"):
-		return percentNumber
-	case strings.ContainsAny(code, "dy"):
-		return dateNumber
-	}
-	return plainNumber
-}
+var (
+	percentFormat = numberFormat{sections: []formatSection{{isPercent: true}}}
+	dateFormat    = numberFormat{sections: []formatSection{{isDate: true}}}
+)
 
-func builtInStyle(formatID string) numberStyle {
+func builtInFormat(formatID string) numberFormat {
 	id, _ := strconv.Atoi(formatID) // none is General
-	switch id {
-	case 9, 10:
-		return percentNumber
-	case 14, 15, 16, 17, 22, 27, 28, 29, 30, 31:
-		return dateNumber
+	isEastAsianDate := (27 <= id && id <= 31) || id == 36 || (50 <= id && id <= 58)
+	switch {
+	case id == 9 || id == 10:
+		return percentFormat
+	case (14 <= id && id <= 17) || id == 22 || isEastAsianDate:
+		return dateFormat
 	}
-	return plainNumber
+	return numberFormat{}
 }
 
 // richText joins a text's runs, leaving out its phonetic hints.
@@ -176,99 +180,17 @@ func richText(item *Element) string {
 	for _, run := range item.All("r") {
 		text.WriteString(run.Child("t").rawText())
 	}
-	if !strings.Contains(text.String(), "_x") {
-		return text.String()
+	return unescaped(text.String())
+}
+
+var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+
+func unescaped(text string) string {
+	if !strings.Contains(text, "_x") {
+		return text
 	}
-	return escapedCharacter.ReplaceAllStringFunc(text.String(), func(escape string) string {
+	return escapedCharacter.ReplaceAllStringFunc(text, func(escape string) string {
 		code, _ := strconv.ParseUint(escape[2:6], 16, 16) // the pattern has checked it
 		return string(rune(code))
 	})
-}
-
-func (w *workbook) readRow(row *Element, record *Record) error {
-	line, err := strconv.Atoi(row.Attribute("r"))
-	if err != nil {
-		line = record.Line + 1
-	}
-	*record = Record{Line: min(max(line, 1), math.MaxInt32), Cells: record.Cells[:0], Numeric: record.Numeric[:0]}
-	column := 0
-	for _, cell := range row.All("c") {
-		if reference := cell.Attribute("r"); reference != "" {
-			column = columnNumber(reference)
-		} else {
-			column++
-		}
-		text, numeric := w.readCell(cell)
-		if text == "" {
-			continue
-		}
-		if column <= len(record.Cells) {
-			return errorf(line, "its cells are out of order; open the workbook and save it again")
-		}
-		for len(record.Cells) < column-1 {
-			record.Cells = append(record.Cells, "")
-			record.Numeric = append(record.Numeric, false)
-		}
-		record.Cells = append(record.Cells, text)
-		record.Numeric = append(record.Numeric, numeric)
-	}
-	return nil
-}
-
-// columnNumber returns 28 for AB7. It stops just past the limit, so that a long reference cannot overflow.
-func columnNumber(reference string) (column int) {
-	for _, letter := range strings.TrimRight(reference, "0123456789") {
-		column = min(26*column+int(letter-'A')+1, MaxColumns+1)
-	}
-	return column
-}
-
-// NotCalculated is the text of a formula cell that was saved without its value.
-const NotCalculated = "#NOT-CALCULATED!"
-
-func (w *workbook) readCell(cell *Element) (text string, numeric bool) {
-	value := cell.Child("v").Text()
-	kind := cell.Attribute("t")
-	isEmptyTextResult := kind == "str" && cell.Child("v") != nil
-	switch {
-	case value == "" && cell.Child("f") != nil && !isEmptyTextResult:
-		return NotCalculated, false
-	case kind == "s":
-		if i, err := strconv.Atoi(value); err == nil && 0 <= i && i < len(w.texts) {
-			return w.texts[i], false
-		}
-		return "#REF!", false
-	case kind == "inlineStr":
-		return richText(cell.Child("is")), false
-	case kind == "b":
-		return strconv.FormatBool(value == "1"), false
-	case kind != "" && kind != "n":
-		return value, false
-	}
-	number, err := strconv.ParseFloat(value, 64)
-	if err != nil || math.IsInf(number, 0) || math.IsNaN(number) {
-		return value, false
-	}
-	return w.numberText(number, w.styleOf(cell))
-}
-
-func (w *workbook) styleOf(cell *Element) numberStyle {
-	i, _ := strconv.Atoi(cell.Attribute("s")) // none is the first
-	if i < 0 || i >= len(w.styles) {
-		return plainNumber
-	}
-	return w.styles[i]
-}
-
-func (w *workbook) numberText(number float64, style numberStyle) (text string, numeric bool) {
-	const lastDay = 2958465 // in the year 9999
-	switch {
-	case style == dateNumber && 0 <= number && number <= lastDay:
-		return w.epoch.AddDate(0, 0, int(number)).Format(time.DateOnly), false
-	case style == percentNumber:
-		// A spreadsheet keeps 15 digits; what lies beyond is the noise of binary fractions.
-		number, _ = strconv.ParseFloat(strconv.FormatFloat(100*number, 'g', 15, 64), 64)
-		return strconv.FormatFloat(number, 'f', -1, 64) + "%", true
-	}
-	return strconv.FormatFloat(number, 'f', -1, 64), true
 }

@@ -21,30 +21,27 @@ type Element struct {
 	text       []byte
 }
 
-// IsXML reports whether UTF-8 content starts like an XML document.
-func (c Content) IsXML() bool {
-	head, _ := c.Head(512) // an error comes again when the content is read
-	return bytes.HasPrefix(bytes.TrimSpace(bytes.TrimPrefix(head, utf8Mark)), []byte("<"))
-}
-
 // tokens reads XML within the limits. The decoder expands no entity that a document defines, and fetches nothing.
 type tokens struct {
 	decoder *xml.Decoder
 	source  *recordReader
 	depth   int
+	// isDecoded says that the text is UTF-8, whatever it declares.
+	isDecoded bool
+	// flattened names an element that takes the text of its children as its own.
+	flattened string
 }
 
 func newTokens(reader io.Reader) *tokens {
 	t := &tokens{source: &recordReader{Reader: reader}}
 	t.decoder = xml.NewDecoder(t.source)
 	t.decoder.CharsetReader = func(label string, input io.Reader) (io.Reader, error) {
-		label = strings.ToLower(label)
-		if strings.HasPrefix(label, "utf") { // Unicode has decoded it already
+		if t.isDecoded || strings.HasPrefix(strings.ToLower(label), "utf") { // Unicode has decoded it already
 			return input, nil
 		}
 		from, err := htmlindex.Get(label)
 		if err != nil {
-			return nil, err
+			return nil, errUnknownEncoding(label)
 		}
 		return from.NewDecoder().Reader(input), nil
 	}
@@ -77,6 +74,8 @@ func (t *tokens) next() (xml.Token, error) {
 		return nil, ours
 	case errors.Is(err, errRunaway):
 		return nil, errorf(t.line(), "a piece of its XML is over the limit of %d MiB", MaxLineBytes>>20)
+	case strings.HasSuffix(err.Error(), "invalid UTF-8"):
+		return nil, errorf(t.line(), "the line is not UTF-8, and the XML names no other encoding; save it as UTF-8")
 	}
 	return nil, errorf(t.line(), "%v; fetch the file again", err)
 }
@@ -96,6 +95,10 @@ func (t *tokens) element(start xml.StartElement) (*Element, error) {
 		case nil:
 			return nil, cmp.Or(err, errorf(t.line(), "its XML is cut short; fetch the file again"))
 		case xml.StartElement:
+			if current.Name == t.flattened {
+				open = append(open, current)
+				continue
+			}
 			child := &Element{Name: token.Name.Local, Line: t.line(), Attributes: token.Attr}
 			current.Children = append(current.Children, child)
 			open = append(open, child)

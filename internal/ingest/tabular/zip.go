@@ -42,8 +42,14 @@ func (c Content) Unzip() (Archive, error) {
 			return nil, errTooMuchUnpacked
 		}
 		bytesLeft -= file.UncompressedSize64
-		isMacMetadata := strings.HasPrefix(path.Base(file.Name), "._")
-		if !file.FileInfo().IsDir() && !isMacMetadata {
+		const encryptedFlag = 1
+		if file.Flags&encryptedFlag != 0 {
+			return nil, errorf(0, "it is an encrypted zip; unpack it with its password first")
+		}
+		name := withSlashes(file.Name)
+		isFolder := file.FileInfo().IsDir() || strings.HasSuffix(name, "/")
+		isMacMetadata := strings.HasPrefix(path.Base(name), "._")
+		if !isFolder && !isMacMetadata {
 			archive = append(archive, entryOf(file))
 		}
 	}
@@ -64,6 +70,9 @@ func listZip(stored *io.SectionReader) ([]*zip.File, error) {
 	return reader.File, nil
 }
 
+// withSlashes mends a path that a program on Windows has written.
+func withSlashes(name string) string { return strings.ReplaceAll(name, `\`, "/") }
+
 func entryOf(file *zip.File) Entry {
 	open := func(progress func(int64)) (io.Reader, error) {
 		reader, err := file.Open()
@@ -72,7 +81,7 @@ func entryOf(file *zip.File) Entry {
 		}
 		return &countingReader{&unpackingReader{reader, MaxUnpackedBytes}, progress}, nil
 	}
-	return Entry{Name: file.Name, Content: Content{Size: int64(file.UncompressedSize64), Open: open}}
+	return Entry{Name: withSlashes(file.Name), Content: Content{Size: int64(file.UncompressedSize64), Open: open}}
 }
 
 type limitedReaderAt struct {
@@ -90,7 +99,7 @@ func (l *limitedReaderAt) ReadAt(p []byte, offset int64) (int, error) {
 
 func (a Archive) find(name string) (Content, bool) {
 	for _, entry := range a {
-		if strings.EqualFold(entry.Name, name) {
+		if strings.EqualFold(strings.TrimPrefix(entry.Name, "/"), name) {
 			return entry.Content, true
 		}
 	}
