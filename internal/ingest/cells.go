@@ -122,8 +122,12 @@ func (c *cellReader) readText(f *field, cell string, traits tabular.Traits) (str
 }
 
 func (c *cellReader) warnOf(f *field, value, cause string) {
+	column := f.header
+	if f.group == allEntities {
+		column = allEntities // one warning serves hundreds of names
+	}
 	if c.onWarning != nil {
-		c.onWarning(f.header, value, cause)
+		c.onWarning(column, value, cause)
 	}
 }
 
@@ -170,7 +174,7 @@ func (c *cellReader) readAmbiguousDate(f *field, cell string, date spelling.Date
 	}
 	inferred, err := notation.inferDate(date, c.formatOrder)
 	yearFirst, _ := date.In(spelling.YMD) // it is used only if every date has such a reading
-	if err == nil && c.formatOrder == "" && notation.mayBeYearFirst() && yearFirst != inferred {
+	if err == nil && c.formatOrder == "" && !notation.hasYearLast && yearFirst != inferred {
 		c.warnOf(f, cell, "read with the year last, although every date could have it first; "+
 			"say which with --date-order dmy, mdy or ymd")
 	}

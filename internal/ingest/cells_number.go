@@ -17,10 +17,11 @@ func parseNumber(column Column, cell string, traits tabular.Traits) (spelling.Nu
 		return number, err
 	}
 	shown, shownErr := spelling.ParseNumber(traits.Shown)
-	if shownErr == nil { // other words, such as "days", are only a caption
-		number.Unit = shown.Unit
+	if shownErr != nil {
+		return number, nil
 	}
-	if shownErr == nil && column.isAmount() {
+	number.Unit = shown.Unit
+	if column.isAmount() {
 		number.Currency = shown.Currency
 		number.Sign = shown.Sign
 	}
@@ -35,6 +36,9 @@ func (c *cellReader) readNumber(column Column, f *field, cell string, traits tab
 	number, err := parseNumber(column, cell, traits)
 	if err != nil {
 		return "", err
+	}
+	if traits.Shown != "" && !traits.IsScaled && !isNumber(traits.Shown) {
+		c.warnOf(f, traits.Shown, "its format adds words that are no known unit, so the bare number is read")
 	}
 	mark, err := c.decimalMark(column, f, number, traits.IsNumber)
 	if err != nil {

@@ -18,6 +18,8 @@ func FuzzFile(f *testing.F) {
 	for _, name := range []string{"markit.csv", "markit_index.csv", "treasury.csv", "ecb.csv", "strata.csv"} {
 		f.Add(vendorSample(f, name))
 	}
+	f.Add(vendorSample(f, "clearing.csv"))
+	f.Add("<table><tr><th>Date<th>Ticker<th>Ccy<th>5Y<tr><td rowspan=2>26/01/15<td>A<td>USD<td>$-<tr><td>Net</table>")
 	f.Add(ingesttest.Zipped("a.csv", vendorSample(f, "ecb.csv")))
 	f.Fuzz(ingest.ReadSoundly)
 }

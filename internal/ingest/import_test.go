@@ -164,6 +164,7 @@ func TestStatements(t *testing.T) {
 	for file, want := range map[string]string{
 		"Your Ref,Our Ref,Market Value\nT1,X9,\"(1,234.50)\"\n":               "T1 X9 -123450 ;",
 		"trade_id,entity,mtm\n1001,Total SA,5\nGrand Total,,5\n":              "1001  500 ;",
+		"trade_id,entity,mtm\n1001,TOTAL,5\nTotal,1,5\n":                      "1001  500 ;",
 		"trade_id,currency,MTM (€)\nT1,USD,5\n,,5\nE. & O. E. apply here,,\n": "T1  500 EUR;",
 	} {
 		lines, result, err := ingest.ReadStatement(ingest.FromBytes("f", []byte(file)), ingest.Options{})

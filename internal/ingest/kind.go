@@ -116,6 +116,8 @@ func (c Column) isAmount() bool { return c.Type == Money || slices.Contains(amou
 
 func (c Column) isShift() bool { return strings.HasPrefix(c.Name, "shift_") }
 
+func (c Column) isTradeID() bool { return c.Name == "trade_id" || c.Name == "their_trade_id" }
+
 // takes reports whether a number in a unit makes sense in the column.
 func (c Column) takes(unit spelling.Unit) bool {
 	switch {

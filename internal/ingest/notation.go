@@ -51,7 +51,7 @@ func (r *tableReader) scanNotation() (*notation, error) {
 	n := newNotation()
 	fields := slices.Concat(r.fields, r.wide)
 	err := r.eachRow(nil, func(from row) error {
-		if r.roleOf(from, true) != dataRow {
+		if r.roleOf(from, true) == summaryRow {
 			return nil // a total would make its column look larger
 		}
 		for i := range fields {
@@ -93,8 +93,6 @@ func (n *notation) observeDate(line int, cell string) {
 }
 
 func (n *notation) allows(order spelling.Order) bool { return n.ruledOutAt[order] == 0 }
-
-func (n *notation) mayBeYearFirst() bool { return !n.hasYearLast }
 
 func (n *notation) observeNumber(column Column, f *field, cell string, traits tabular.Traits) {
 	number, err := parseNumber(column, cell, traits)

@@ -59,8 +59,34 @@ func (r rejectedLines) writeRows(writer *csv.Writer) error {
 			return nil
 		}
 		padding := make([]string, max(0, len(source.header)-len(record.Cells)))
-		return writeInert(writer, record.Cells, padding, []string{strconv.Itoa(record.Line), cause})
+		return writeInert(writer, source.asText(row{record}), padding, []string{strconv.Itoa(record.Line), cause})
 	})
+}
+
+// asText writes into a row's cells what their formats and their workbook say of them.
+func (r *tableReader) asText(from row) []string {
+	cells := slices.Clone(from.Cells)
+	for source, traits := range from.Traits {
+		column, isRead := r.columnAt(source)
+		date, isDayCount := spelling.SerialDate(cells[source], r.since1904)
+		number, numberErr := parseNumber(column, cells[source], traits)
+		isNumeric := column.Type == Number || column.Type == Money || column.Type == Integer
+		switch {
+		case !isRead:
+		case column.Type == Date && isDayCount:
+			cells[source] = date.String()
+		case traits.IsScaled && column.isAmount() && numberErr == nil:
+			// A unit of its own keeps the header's from being applied.
+			thousands, _ := spelling.ParseNativeNumber(number.Text(spelling.Point, -3)) // it has just been parsed
+			cells[source] = strconv.FormatFloat(thousands, 'f', -1, 64) + "k"
+		case traits.Shown == "" || traits.IsScaled:
+		case isNumeric:
+			cells[source] = number.Restate(cells[source])
+		case column.Type != Date && column.Type != Bool:
+			cells[source] = traits.Shown
+		}
+	}
+	return cells
 }
 
 // writeInert writes the parts as one row, in which a spreadsheet will take no cell for a formula.

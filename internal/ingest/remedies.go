@@ -60,8 +60,7 @@ func (l *layout) guessedHeaders() map[string]string {
 	return guessed
 }
 
-// guessRemedy says how to leave out a guessed column that a problem is in, or nothing. The problem names a header,
-// or a list of columns.
+// guessRemedy says how to leave out the header or column that a problem is in, if it is a guessed one.
 func guessRemedy(guessed map[string]string, place string) string {
 	for column, header := range guessed {
 		if place == header || place == column {

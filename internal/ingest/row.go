@@ -52,6 +52,17 @@ func (r row) without(origin tabular.Origin) row {
 	return blanked
 }
 
+// isCaption reports whether all that the row holds is one cell, as a title that is merged across a table does.
+func (r row) isCaption() bool {
+	values := 0
+	for source, traits := range r.Traits {
+		if r.Cells[source] != "" && traits.Origin != tabular.FromLeft {
+			values++
+		}
+	}
+	return values == 1
+}
+
 // asHeader returns the cells as a header shows them. One that is merged across columns names only the first.
 func (r row) asHeader() []string {
 	header := slices.Clone(r.without(tabular.FromLeft).Cells)

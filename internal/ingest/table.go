@@ -33,6 +33,8 @@ func (t table) newReport() *lineReport { return &lineReport{file: t.name, guesse
 type sourceSheet struct {
 	sheet  tabular.Sheet
 	header []string
+	// asText returns a row's cells as a text file must have them to mean the same.
+	asText func(row) []string
 }
 
 // rowReceiver takes a table's rows.

@@ -3,7 +3,6 @@ package ingest
 // This file tells a table's data from the other rows that people put in a sheet: totals, notes and further headers.
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -52,20 +51,19 @@ func (r *tableReader) roleOf(from row, afterRows bool) rowRole {
 	}
 	from = from.without(tabular.FromLeft)
 	own := from.without(tabular.FromAbove)
-	labels := labelsOf(own)
 	var role rowRole
 	switch {
 	case len(own.Cells) == 1 && strings.HasPrefix(own.Cells[0], "# "):
 		return summaryRow
-	case r.isUnidentified(from) && !r.isNote(own):
-		return r.roleOfUnidentified(own, labels, afterRows)
 	case r.isNote(own):
 		role = footerRow
-		if len(labels) == 1 && spelling.SummaryOf(labels[0]) == spelling.Summary {
+		if spelling.StartsWithTotal(own.text()) && r.isUnidentified(from) {
 			role = summaryRow
 		}
+	case r.isUnidentified(from):
+		return r.roleOfUnidentified(own, afterRows)
 	default:
-		role = r.roleOfIdentified(own, labels)
+		role = r.roleOfIdentified(own)
 	}
 	if role != dataRow && r.names.knows(r.nameOf(own)) {
 		return dataRow
@@ -73,7 +71,7 @@ func (r *tableReader) roleOf(from row, afterRows bool) rowRole {
 	return role
 }
 
-// isPlainlyData passes most rows quickly: they have all that says what they are about, and their own date.
+// isPlainlyData passes most rows quickly: they say what they are about, and have their own date and currency.
 func (r *tableReader) isPlainlyData(from row) bool {
 	if r.isUnidentified(from) || r.isMergedAcross(from) {
 		return false
@@ -100,9 +98,9 @@ func (r *tableReader) isMergedAcross(from row) bool {
 }
 
 // isUnidentified reports whether a row lacks a cell that says what it is about, as totals and notes do:
-// one that is required and not a number, or in a statement any trade id.
+// one that is required and not a number, or in a statement both a trade id and a maturity.
 func (r *tableReader) isUnidentified(from row) bool {
-	var hasID, hasIDColumn bool
+	var hasID bool
 	for i := range r.fields {
 		f := &r.fields[i]
 		column := &r.kind.Columns[f.column]
@@ -110,15 +108,9 @@ func (r *tableReader) isUnidentified(from row) bool {
 		if column.Required && column.Type != Number && column.Type != Money && isBlank {
 			return true
 		}
-		if strings.HasSuffix(column.Name, "trade_id") {
-			hasIDColumn = true
-			hasID = hasID || !isBlank
-		}
+		hasID = hasID || (column.isTradeID() && !isBlank)
 	}
-	if r.kind != statementKind || hasID {
-		return false
-	}
-	return hasIDColumn || !r.hasOwn(from, "maturity_date") // such a statement knows its trades by their terms
+	return r.kind == statementKind && !hasID && !r.hasOwn(from, "maturity_date")
 }
 
 // hasOwn reports whether the file's row has a cell for a column.
@@ -139,8 +131,9 @@ func labelsOf(from row) (labels []string) {
 }
 
 // roleOfUnidentified finds the totals among the rows that could not be stored anyway.
-func (r *tableReader) roleOfUnidentified(from row, labels []string, afterRows bool) rowRole {
+func (r *tableReader) roleOfUnidentified(from row, afterRows bool) rowRole {
 	const maxLabels = 2
+	labels := labelsOf(from)
 	if len(labels) == 0 {
 		hasText := slices.ContainsFunc(r.fields, func(f field) bool {
 			return r.kind.Columns[f.column].Type == Text && from.at(f.source) != ""
@@ -150,9 +143,7 @@ func (r *tableReader) roleOfUnidentified(from row, labels []string, afterRows bo
 		}
 		return dataRow
 	}
-	isSummary := func(label string) bool { return spelling.SummaryOf(label) != spelling.NoSummary }
-	isLabelled := spelling.StartsWithTotal(labels[0]) || slices.ContainsFunc(labels, isSummary)
-	if len(labels) <= maxLabels && isLabelled {
+	if len(labels) <= maxLabels && slices.ContainsFunc(labels, spelling.MayBeSummary) {
 		return summaryRow
 	}
 	return dataRow
@@ -160,29 +151,34 @@ func (r *tableReader) roleOfUnidentified(from row, labels []string, afterRows bo
 
 // roleOfIdentified finds the totals and averages that would pass for a name or a trade. Beside its label, such a row
 // has numbers, and at most a date, a tenor or a currency.
-func (r *tableReader) roleOfIdentified(from row, labels []string) rowRole {
+func (r *tableReader) roleOfIdentified(from row) rowRole {
+	if !slices.ContainsFunc(from.Cells, spelling.MayBeSummary) {
+		return dataRow
+	}
 	if !slices.ContainsFunc(from.Cells, isNumber) && !slices.Contains(from.Cells, tabular.NotCalculated) {
 		return dataRow
 	}
-	labels = slices.DeleteFunc(labels, func(label string) bool {
+	labels := slices.DeleteFunc(labelsOf(from), func(label string) bool {
 		_, tenorErr := spelling.Tenor(label)
 		isCurrency := r.columnHolding(from, label).Type == Code && len(label) == len("USD")
 		return tenorErr == nil || isCurrency || isDate(label)
 	})
-	if len(labels) != 1 {
+	if len(labels) != 1 || !spelling.MayBeSummary(labels[0]) {
 		return dataRow
 	}
-	column := r.columnHolding(from, labels[0])
 	summary := spelling.SummaryOf(labels[0])
+	column := r.columnHolding(from, labels[0])
+	hasOtherName := r.hasOwn(from, "trade_id") || r.hasOwn(from, "their_trade_id") ||
+		(r.hasOwn(from, "entity") && column.Name != "entity")
 	switch {
-	case summary == spelling.Summary, column.Name != "entity" && spelling.StartsWithTotal(labels[0]):
+	case hasOtherName && !column.isTradeID():
+		return dataRow // its id or name is a number
+	case summary == spelling.Summary || column.Name != "entity":
 		return summaryRow
-	case summary == spelling.NoSummary:
-		return dataRow
-	case column.Name == "entity":
+	case summary == spelling.SummaryOrName:
 		return footerRow
 	}
-	return summaryRow
+	return dataRow // such as Total SA
 }
 
 // columnHolding returns the column of the first cell that has a text, or the zero Column if that cell is not read.
@@ -208,62 +204,9 @@ func (r *tableReader) nameOf(from row) rowName {
 			continue
 		}
 		column, _ := r.columnAt(source)
-		if column.Name == "entity" || strings.HasSuffix(column.Name, "trade_id") {
+		if column.Name == "entity" || column.isTradeID() {
 			return rowName{isEntity: column.Name == "entity", text: cell}
 		}
 	}
 	return rowName{}
-}
-
-// isNote reports whether a row holds words and nothing that belongs in its columns. In a text file, a note's commas
-// spread it over several cells.
-func (r *tableReader) isNote(from row) bool {
-	var pieces []string
-	for source, cell := range from.Cells {
-		if cell == "" {
-			continue
-		}
-		column, isRead := r.columnAt(source)
-		endsDate := len(pieces) > 0 && dayOfMonth.MatchString(pieces[len(pieces)-1]) && yearOfDate.MatchString(cell)
-		if isRead && !endsDate && fitsColumn(cell, column, len(pieces) == 0) {
-			return false
-		}
-		pieces = append(pieces, cell)
-	}
-	if r.needsOnlyAName() && r.misalignment(from) == "" && !r.isUnidentified(from) {
-		return len(pieces) == 1 && spelling.IsRemark(pieces[0])
-	}
-	return len(pieces) == 1 || spelling.IsProse(pieces)
-}
-
-// A date such as July 15, 2026 has a comma of its own.
-var (
-	dayOfMonth = regexp.MustCompile(`(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.? \d\d?$`)
-	yearOfDate = regexp.MustCompile(`^(19|20)\d\d\.?$`)
-)
-
-// needsOnlyAName reports whether one word makes a whole row.
-func (r *tableReader) needsOnlyAName() bool { return r.kind == Entities }
-
-// fitsColumn reports whether a cell is evidence that its row is data. A row's first word is, if it has a digit as ids
-// and dates do.
-func fitsColumn(cell string, column Column, isFirst bool) bool {
-	isWordWithDigit := !strings.Contains(cell, " ") && strings.ContainsAny(cell, "0123456789")
-	if isFirst && isWordWithDigit {
-		return true
-	}
-	switch column.Type {
-	case Date:
-		return isDate(cell) || isNumber(cell)
-	case Number, Money, Integer:
-		return isWordWithDigit || isNumber(cell) || spelling.IsGap(cell, false) || spelling.IsSpreadsheetError(cell)
-	case Code:
-		return !isFirst && !strings.Contains(cell, " ") && cell == strings.ToUpper(cell)
-	case Tenor:
-		return isWordWithDigit
-	case Word:
-		_, err := spelling.Side(cell)
-		return err == nil
-	}
-	return false
 }

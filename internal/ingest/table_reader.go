@@ -63,7 +63,7 @@ func newSheetTable(name string, sheet tabular.Sheet, headerLine int, l *layout, 
 		onConflict: l.rules.OnConflict,
 		guessed:    l.guessedHeaders(),
 		names:      r.names,
-		source:     &sourceSheet{sheet: sheet, header: l.header},
+		source:     &sourceSheet{sheet: sheet, header: l.header, asText: r.asText},
 	}
 }
 
@@ -113,21 +113,13 @@ func (r *tableReader) readRows(progress func(int64)) error {
 		}
 		for _, waiting := range footers {
 			r.names.learn(r.nameOf(waiting))
-			if err := r.readRow(waiting); err != nil {
+			if err := r.readData(waiting); err != nil {
 				return err
 			}
 		}
 		footers = footers[:0]
 		hasRows = true
-		if err := r.readRow(from); err != nil {
-			return err
-		}
-		if r.rejected && r.isHeader(from) {
-			const cause = "another header starts here, and its rows would be read by the first; " +
-				"save each table in a file or sheet of its own"
-			return Problem{File: r.name, Line: from.Line, Cause: cause}
-		}
-		return nil
+		return r.readData(from)
 	})
 	if err == nil && !hasRows {
 		r.receiver.Warn(r.headerLine, "", "", "there are no rows under the header")
@@ -136,6 +128,19 @@ func (r *tableReader) readRows(progress func(int64)) error {
 		return err
 	}
 	return r.leaveOutFooters(footers)
+}
+
+// readData reads a row, and stops at one that starts another table.
+func (r *tableReader) readData(from row) error {
+	if err := r.readRow(from); err != nil {
+		return err
+	}
+	if r.rejected && r.isHeader(from) {
+		const cause = "another header starts here, and its rows would be read by the first; " +
+			"save each table in a file or sheet of its own"
+		return Problem{File: r.name, Line: from.Line, Cause: cause}
+	}
+	return nil
 }
 
 // leaveOutFooters warns of the rows under the table, except one whose name has rows in the table too.

@@ -13,6 +13,9 @@ import (
 func (r *tableReader) readRow(from row) error {
 	r.line = from.Line
 	r.rejected = false
+	if from.isCaption() {
+		from = from.without(tabular.FromLeft)
+	}
 	if !r.admit(from) {
 		return nil
 	}

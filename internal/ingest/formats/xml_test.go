@@ -65,7 +65,7 @@ func TestISDARateCurves(t *testing.T) {
 		},
 		"an error page": {
 			File:     "<html><body>Not found</body></html>",
-			Problems: []string{"root <html>"},
+			Problems: []string{"a web page without a table"},
 		},
 	})
 }

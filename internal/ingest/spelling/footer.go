@@ -61,6 +61,19 @@ var totalLabel = regexp.MustCompile(`(?i)^((grand|sub)[ -]?)?(totals?|sum|summe|
 // StartsWithTotal reports whether a label is one such as "Total BANK-A". So is the name "Total SA".
 func StartsWithTotal(label string) bool { return totalLabel.MatchString(label) }
 
+// MayBeSummary also accepts a label that only starts like one, such as "Net amount payable", but not an id: "NET 7".
+func MayBeSummary(label string) bool {
+	if label == "" || IsPlain(label) {
+		return false
+	}
+	first, rest, _ := strings.Cut(label, " ")
+	if rest == "" && strings.ContainsAny(first, decimalDigits) {
+		return false
+	}
+	startsLikeOne := SummaryOf(first) != NoSummary && !strings.ContainsAny(rest, decimalDigits)
+	return startsLikeOne || (rest != "" && (StartsWithTotal(label) || SummaryOf(label) != NoSummary))
+}
+
 // IsProse reports whether cells read as the pieces of a sentence rather than as names and codes: one of them has a
 // word in small letters beside another word, or goes on in small letters from the cell before.
 func IsProse(pieces []string) bool {
@@ -74,7 +87,7 @@ func IsProse(pieces []string) bool {
 			return true
 		}
 	}
-	return len(pieces) > 0 && IsRemark(pieces[0])
+	return IsRemark(pieces)
 }
 
 func isSmallWord(word string) bool {
@@ -85,9 +98,14 @@ func isSmallWord(word string) bool {
 var remark = regexp.MustCompile(`(?i)^(\*|©|(strictly |private and )?confidential\b|disclaimer\b|copyright\b|` +
 	`indicative\b|internal( use|$)|(notes?|sources?|draft|end)($|:| of )|page \d)|: `)
 
-// IsRemark reports whether a text is a note even where any name could stand.
-func IsRemark(text string) bool {
+// IsRemark reports whether cells are a note even where any names could stand.
+func IsRemark(pieces []string) bool {
+	if len(pieces) == 0 || (len(pieces) > 1 && !strings.Contains(pieces[0], " ")) {
+		return false
+	}
 	const sentenceWords = 4
+	text := strings.Join(pieces, " ")
 	smallWords := slices.DeleteFunc(strings.Fields(text), func(word string) bool { return !isSmallWord(word) })
-	return len(smallWords) >= sentenceWords || remark.MatchString(text)
+	isSentence := len(smallWords) >= sentenceWords && (len(pieces) == 1 || strings.HasSuffix(text, "."))
+	return isSentence || remark.MatchString(pieces[0])
 }

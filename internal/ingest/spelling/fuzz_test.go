@@ -51,7 +51,7 @@ func FuzzDate(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
 		var found []dates.Date
-		if serial, ok := SerialDate(cell); ok {
+		if serial, ok := SerialDate(cell, false); ok {
 			found = append(found, serial)
 		}
 		if date, err := ParseDate(cell); err == nil && date.Fixed != dates.None {

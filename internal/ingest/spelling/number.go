@@ -205,6 +205,14 @@ func (n Number) Text(mark Mark, shift int) string {
 	return string(text)
 }
 
+// Restate writes bare digits with the number's currency and unit.
+func (n Number) Restate(digits string) string {
+	units := [...]string{
+		Decimal: "decimal", Percent: "%", BasisPoints: "bp", Thousands: "k", Millions: "mm", Billions: "bn",
+	}
+	return cmp.Or(n.Currency, string(n.Sign)) + digits + units[n.Unit]
+}
+
 // IsPlain reports quickly whether a cell is already a number that has one reading: digits, with at most a sign and a
 // point that cannot be a separator of thousands.
 func IsPlain(cell string) bool {

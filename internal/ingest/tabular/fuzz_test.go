@@ -3,6 +3,8 @@ package tabular
 import (
 	"errors"
 	"slices"
+	"strconv"
+	"strings"
 	"testing"
 	"unicode/utf8"
 )
@@ -79,6 +81,7 @@ func depthOf(element *Element) (depth int) {
 // FuzzWorkbook varies the parts, since a change to the packed bytes seldom gets past their checksum.
 func FuzzWorkbook(f *testing.F) {
 	f.Add(sampleBook, sampleStyles, sampleTexts, sampleRows)
+	f.Add(sampleBook, "", "", `<row><c><f t="array" ref="A1:B2"/><v>1</v></c></row><mergeCell ref="A1:C2"/>`)
 	f.Fuzz(func(t *testing.T, book, styles, texts, rows string) {
 		var archive Archive
 		for part := range slices.Chunk(workbookParts(book, styles, texts, rows), 2) {
@@ -101,6 +104,40 @@ func FuzzZip(f *testing.F) {
 			if int64(len(text)) > entry.Size {
 				t.Fatalf("%s holds more than the %d bytes that were held against the limit", entry.Name, entry.Size)
 			}
+		}
+	})
+}
+
+func FuzzHTML(f *testing.F) {
+	f.Add([]byte(`<meta charset=latin1><table><thead><tr><th colspan=2>a<sup>1</sup><tbody><tr><td rowspan=2>b &amp; c` +
+		`<td>1<br>2<table><tr><td>x</table><tr><td><span style="display:none">d</span></table>`))
+	f.Fuzz(func(t *testing.T, file []byte) {
+		sheets, _, err := HTMLTables(contentOf(string(file)))
+		mustBeOurs(t, err)
+		scanSoundly(t, sheets)
+	})
+}
+
+func FuzzXMLSpreadsheet(f *testing.F) {
+	f.Add([]byte(xmlSpreadsheetOf(`<Column ss:Span="1" ss:StyleID="q"/><Row ss:Index="2">` +
+		`<Cell ss:MergeAcross="1" ss:MergeDown="1"><Data ss:Type="Number">1</Data></Cell>` +
+		`<Cell ss:Index="4" ss:Formula="=1"><Data ss:Type="String">a<B>b</B></Data></Cell></Row><Row><Cell/></Row>`)))
+	f.Fuzz(func(t *testing.T, file []byte) {
+		sheets, _, err := XMLSheets(contentOf(string(file)))
+		mustBeOurs(t, err)
+		scanSoundly(t, sheets)
+	})
+}
+
+// FuzzNumberFormat checks that a format changes a number only into a date or a percentage.
+func FuzzNumberFormat(f *testing.F) {
+	f.Add(`[>=1000]#,##0.0,"k";[Red]\(000-00\)_);[$€-407]* "-"??;@`, -1234.5)
+	f.Add(`d\-mmm\-yy h:mm:ss.00;0.0%`, 47654.0)
+	f.Fuzz(func(t *testing.T, code string, number float64) {
+		value := strconv.FormatFloat(number, 'f', -1, 64)
+		read := parseNumberFormat(code).cellOf(value, false)
+		if read.IsNumber && read.text != value && !strings.HasSuffix(read.text, "%") {
+			t.Fatalf("%s became %s", value, read.text)
 		}
 	})
 }
