@@ -73,9 +73,13 @@ func releaseName(version int64) string {
 }
 
 // rowSumsSQL gives, for each table, a query that sums up the columns which it has now.
+// A migration may add a built-in curve, in a revision of its own.
 const rowSumsSQL = `
-	SELECT format('SELECT count(*), sum(hashtext(ROW(%s)::text)) FROM %I',
-		string_agg(quote_ident(attname), ', ' ORDER BY attnum), relname)
+	SELECT format('SELECT count(*), sum(hashtext(ROW(%s)::text)) FROM %I %s',
+		string_agg(quote_ident(attname), ', ' ORDER BY attnum), relname,
+		CASE WHEN relname IN ('rate_curves', 'revisions')
+			THEN 'WHERE revision <= ' || (SELECT max(revision) FROM revisions)
+		END)
 	FROM pg_class
 	JOIN pg_attribute ON attrelid = pg_class.oid AND attnum > 0 AND NOT attisdropped
 	WHERE relnamespace = 'eodmtm'::regnamespace AND relkind = 'r' AND relname <> 'schema_versions'
@@ -133,6 +137,17 @@ func TestInputsSurviveEachStepOfMigration(t *testing.T) {
 		s.Exec("UPDATE entities SET rating = 'B'")
 		s.expectMigrationToKeepEveryRow()
 	}
+}
+
+func TestAUsersCurveSurvivesABuiltInOneOfItsName(t *testing.T) {
+	t.Parallel()
+	s := site{pgtest.Empty(t), t}
+	if _, err := s.MigrateTo(t.Context(), releasedSchema); err != nil {
+		t.Fatal(err)
+	}
+	s.Exec("INSERT INTO rate_curves (curve, currency, spot_lag_days) VALUES ('AUD-AONIA', 'AUD', 0)")
+	s.must("migrate")
+	s.Expect("SELECT spot_lag_days FROM rate_curves WHERE curve = 'AUD-AONIA'", "0")
 }
 
 func TestAUsersViewOfOldVersionsSurvivesMigration(t *testing.T) {

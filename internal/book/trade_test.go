@@ -9,7 +9,8 @@ import (
 // The fast path for standard contracts reads these fields itself, or they cannot change a price.
 var fieldsOutsideStandardTerms = []string{
 	"ID", "Revision", "Book", "Counterparty", "TheirTradeID", "CurveKey", "Side", "Cancelled", "Notional", "CouponBP",
-	"TradeDate", "MaturityDate", "EffectiveDate", "TerminationDate", "UpfrontAmount", "TerminationAmount",
+	"TradeDate", "MaturityDate", "EffectiveDate", "FirstCouponDate", "TerminationDate",
+	"UpfrontAmount", "TerminationAmount",
 }
 
 func TestNoTermCanReachTheStandardPathUnseen(t *testing.T) {

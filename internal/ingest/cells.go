@@ -72,7 +72,7 @@ func (c *cellReader) read(column Column, f *field, cell string, traits tabular.T
 	case cell == "" || spelling.IsGap(cell, column.Type == Text):
 		return "", nil
 	case cell == tabular.NotCalculated:
-		return "", errors.New("a formula that was saved without its value; open the workbook in a spreadsheet and save it")
+		return "", errors.New("a formula that was saved without its value; open it in a spreadsheet and save it")
 	case spelling.IsSpreadsheetError(cell):
 		return "", errors.New("a spreadsheet's error; mend its formula")
 	}

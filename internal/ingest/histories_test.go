@@ -18,13 +18,14 @@ func TestNamesAcross(t *testing.T) {
 	const file = "Date,RR,Cedar Corp\n2026-01-15,68,105\n2026-01-16,,110\n"
 	all := []string{"2026-01-15 Cedar Corp 105", "2026-01-15 RR 68", "2026-01-16 Cedar Corp 110"}
 	inferred := []string{"read as spread_bp"}
+	withUnits := edited(file, "RR", "RR (bp)", "Corp", "Corp (bp)")
 	stated := across("names=spread_bp")
 	decimals := edited(file, ",68", ",0.0068", ",105", ",0.0105", ",110", ",0.011")
 	ingesttest.Check(t, "cds_quotes", "date, entity, spread_bp", map[string]ingesttest.Case{
 		"clearly basis points": {File: file, Options: across(), Rows: all, Warnings: inferred},
 		"a unit left open":     {File: decimals, Options: across(), Problems: []string{"--map 'names=spread_decimal'"}},
 		"a unit mapped":        {File: decimals, Options: across("names=spread_decimal"), Rows: all},
-		"units in headers":     {File: edited(file, "RR", "RR (bp)", "Corp", "Corp (bp)"), Options: across(), Rows: all},
+		"units in headers":     {File: withUnits, Options: across(), Rows: all},
 		"dates unheaded":       {File: edited(file, "Date", ""), Options: stated, Rows: all},
 		"a column left out": {
 			File:     file,
@@ -38,8 +39,9 @@ func TestNamesAcross(t *testing.T) {
 			Rows:     all,
 			Warnings: []string{"Average"},
 		},
-		"a name twice":     {File: edited(file, "Cedar Corp", "RR"), Options: stated, Problems: []string{"both mean"}},
-		"without the flag": {File: edited(file, "RR", "ALDER"), Problems: []string{"--names-across"}},
+		"a column of notes": {File: edited(file, ",68", ",ok"), Options: stated, Problems: []string{"--map 'RR='"}},
+		"a name twice":      {File: edited(file, "Cedar Corp", "RR"), Options: stated, Problems: []string{"both mean"}},
+		"without the flag":  {File: edited(file, "RR", "ALDER"), Problems: []string{"--names-across"}},
 	})
 }
 

@@ -112,8 +112,7 @@ type lineReport struct {
 	// badLines holds each bad line's first cause. It is nil unless bad lines are to be skipped.
 	badLines map[int]string
 	warnings []countedWarning
-	// guessed is the table's.
-	guessed map[string]string
+	guesses  []guess
 }
 
 // countedWarning is the first of the lines that have one cause, and how many they are.
@@ -125,7 +124,7 @@ type countedWarning struct {
 // Reject implements rowReceiver.
 func (r *lineReport) Reject(line int, column, value, cause string) {
 	problem := Problem{File: r.file, Line: line, Column: column, Value: value, Cause: cause}
-	problem.Cause += guessRemedy(r.guessed, column)
+	problem.Cause += guessRemedy(r.guesses, column)
 	if last := len(r.problems.First) - 1; last >= 0 && r.problems.First[last] == problem {
 		return // a fault of a wide row comes once from each of its tenors
 	}

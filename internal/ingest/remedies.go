@@ -49,22 +49,29 @@ func extraColumns(header []string, options Options) (flags []string, format stri
 	return nil, ""
 }
 
-// guessedHeaders gives, by column, the header of each optional column that is known only by a synonym.
-func (l *layout) guessedHeaders() map[string]string {
-	guessed := make(map[string]string)
+// guess is a header that may well mean something else than it was taken for.
+type guess struct{ header, meaning string }
+
+// guesses lists the optional columns that are known only by a synonym, and the headers that were taken for names.
+func (l *layout) guesses() (guesses []guess) {
 	for _, f := range l.fields {
 		if column := l.kind.Columns[f.column]; f.rank > 0 && !column.Required {
-			guessed[column.Name] = f.header
+			guesses = append(guesses, guess{header: f.header, meaning: column.Name})
 		}
 	}
-	return guessed
+	for _, f := range l.wide {
+		if f.group == allEntities {
+			guesses = append(guesses, guess{header: f.header, meaning: "a name"})
+		}
+	}
+	return guesses
 }
 
-// guessRemedy says how to leave out the header or column that a problem is in, if it is a guessed one.
-func guessRemedy(guessed map[string]string, place string) string {
-	for column, header := range guessed {
-		if place == header || place == column {
-			return fmt.Sprintf("; if %q is not %s, leave it out with %s", header, column, leaveOut(header))
+// guessRemedy says how to leave out the header or column that a problem is in, if it is a guess.
+func guessRemedy(guesses []guess, place string) string {
+	for _, g := range guesses {
+		if place == g.header || place == g.meaning {
+			return fmt.Sprintf("; if %q is not %s, leave it out with %s", g.header, g.meaning, leaveOut(g.header))
 		}
 	}
 	return ""

@@ -18,8 +18,7 @@ type table struct {
 	// lacks lists the columns that the file has no place for. In XML that may be any optional one.
 	lacks []string
 
-	// guessed gives, by column, the headers that may well mean something else.
-	guessed map[string]string
+	guesses []guess
 
 	onConflict    formats.OnConflict
 	needsREDCodes bool
@@ -27,7 +26,7 @@ type table struct {
 	names         *knownNames  // nil for XML
 }
 
-func (t table) newReport() *lineReport { return &lineReport{file: t.name, guessed: t.guessed} }
+func (t table) newReport() *lineReport { return &lineReport{file: t.name, guesses: t.guesses} }
 
 // sourceSheet is the sheet that a table's rows come from.
 type sourceSheet struct {

@@ -61,7 +61,7 @@ func newSheetTable(name string, sheet tabular.Sheet, headerLine int, l *layout, 
 		scan:       r.scan,
 		lacks:      l.lacks(),
 		onConflict: l.rules.OnConflict,
-		guessed:    l.guessedHeaders(),
+		guesses:    l.guesses(),
 		names:      r.names,
 		source:     &sourceSheet{sheet: sheet, header: l.header, asText: r.asText},
 	}

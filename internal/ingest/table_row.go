@@ -134,7 +134,7 @@ func (r *tableReader) readField(from row, f *field) error {
 		if _, isInBytes := errors.AsType[*tabular.Error](tableErr.error); isInBytes {
 			return tableErr.error // it has a line of its own
 		}
-		cause := tableErr.Error() + guessRemedy(r.guessedHeaders(), f.header)
+		cause := tableErr.Error() + guessRemedy(r.guesses(), f.header)
 		return Problem{File: r.name, Line: from.Line, Column: f.header, Value: cell, Cause: cause}
 	}
 	if err != nil {

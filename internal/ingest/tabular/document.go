@@ -33,8 +33,13 @@ func (c Content) document() (text []byte, warning *Error, err error) {
 	}
 	declared := declaredEncoding.FindSubmatch(text[:min(len(text), markupHeadBytes)])
 	if declared == nil || strings.HasPrefix(strings.ToLower(string(declared[1])), "utf") {
+		profile := textProfile{line: 1}
+		profile.noteCharacters(text)
+		if profile.firstMultibyteLine > 0 {
+			return nil, nil, profile.encodingError()
+		}
 		text, err = charmap.Windows1252.NewDecoder().Bytes(text)
-		return text, &Error{Cause: causeWindows1252}, err
+		return text, &Error{Line: profile.firstInvalidLine, Cause: causeWindows1252}, err
 	}
 	from, err := htmlindex.Get(string(declared[1]))
 	if err == nil {

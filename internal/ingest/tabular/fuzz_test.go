@@ -109,8 +109,8 @@ func FuzzZip(f *testing.F) {
 }
 
 func FuzzHTML(f *testing.F) {
-	f.Add([]byte(`<meta charset=latin1><table><thead><tr><th colspan=2>a<sup>1</sup><tbody><tr><td rowspan=2>b &amp; c` +
-		`<td>1<br>2<table><tr><td>x</table><tr><td><span style="display:none">d</span></table>`))
+	f.Add([]byte(`<meta charset=latin1><table><thead><tr><th colspan=2>a<sup>1</sup><tbody><tr><td rowspan=2>` +
+		`b &amp; c<td>1<br>2<table><tr><td>x</table><tr><td><span style="display:none">d</span></table>`))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		sheets, _, err := HTMLTables(contentOf(string(file)))
 		mustBeOurs(t, err)

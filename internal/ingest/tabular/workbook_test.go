@@ -111,8 +111,9 @@ func TestSheetsInEachFormat(t *testing.T) {
 			xmlSpreadsheetOf(`<Column ss:Index="3" ss:StyleID="q"/>` +
 				`<Row><Cell ss:MergeDown="1"><Data ss:Type="String">a<B>b</B>c</Data></Cell>` +
 				`<Cell ss:Index="3"><Data ss:Type="Number">0.4</Data><Comment><Data>no</Data></Comment></Cell></Row>` +
-				`<Row><Cell ss:Index="2" ss:MergeAcross="1"><Data ss:Type="DateTime">2030-06-20T00:00:00</Data></Cell>` +
-				`<Cell ss:Formula="=1+1"/></Row><Row ss:Index="5"><Cell><Data ss:Type="Boolean">1</Data></Cell></Row>`),
+				`<Row><Cell ss:Index="2" ss:MergeAcross="1"><Data ss:Type="DateTime">2030-06-20T00:00:00</Data>` +
+				`</Cell><Cell ss:Formula="=1+1"/></Row>` +
+				`<Row ss:Index="5"><Cell><Data ss:Type="Boolean">1</Data></Cell></Row>`),
 			"1:abc||40% 2:abc|2030-06-20|2030-06-20|" + NotCalculated + " 5:true",
 		},
 	} {
@@ -134,6 +135,7 @@ func TestLimitsOfPagesAndXMLSpreadsheets(t *testing.T) {
 		{repeat("<table></table>", 1001), "limit of 1000 sheets or tables"},
 		{"<table>" + repeat(" ", 32<<20), "limit of 32 MiB"},
 		{"<table><tr><td>100", "cut short"},
+		{"<table>é\n\xe9</table>", "mixes encodings"},
 		{"<meta charset=x-old><table>\xe9</table>", "which is not known"},
 		{xmlSpreadsheetOf("<Row>" + repeat(textCell("x"), 1025) + "</Row>"), "limit of 1024 columns"},
 		{xmlSpreadsheetOf(`<Row><Cell ss:Index="2000000000"><Data>x</Data></Cell></Row>`), "limit of 1024 columns"},
