@@ -28,7 +28,7 @@ type commandLine struct {
 	Status    statusCommand    `cmd:"" group:"Each night" help:"Say whether a date's results are ready, for monitors and later jobs."`
 	Export    exportCommand    `cmd:"" group:"Results" help:"Write a view's rows, unrounded."`
 	Query     queryCommand     `cmd:"" group:"Results" help:"Run one of the ready queries, or list them."`
-	Price     priceCommand     `cmd:"" group:"Results" help:"Value one contract from a spread or an upfront, storing nothing."`
+	Price     priceCommand     `cmd:"" group:"Results" help:"Value one contract from a spread, an upfront or an intensity, storing nothing."`
 	Psql      psqlCommand      `cmd:"" group:"Results" help:"Open a SQL prompt on the database."`
 	Report    reportCommand    `cmd:"" group:"Results" help:"Write the morning report as one HTML file."`
 	Reconcile reconcileCommand `cmd:"" group:"Operations" help:"Compare a counterparty's statement with the official marks."`
@@ -60,7 +60,7 @@ func execute(args []string) exitCode {
 	unsetBlankVariables()
 	var line commandLine
 	parser := newParser(&line)
-	parsed, err := parser.Parse(separatePsqlArguments(args, parser.Model.Flags))
+	parsed, err := parser.Parse(joinNegativeNumbers(separatePsqlArguments(args, parser.Model.Flags)))
 	if err != nil {
 		// kong blames a bad config file on the first flag that it looks up there.
 		message := strings.TrimPrefix(err.Error(), "--help: ")

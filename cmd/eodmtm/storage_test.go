@@ -163,6 +163,19 @@ func TestAUsersViewOfOldVersionsSurvivesMigration(t *testing.T) {
 	s.Expect("SELECT entity, rating FROM public.first_ratings", "ACME|A")
 }
 
+func TestAUsersOwnAONIAOutlivesTheBuiltInOne(t *testing.T) {
+	t.Parallel()
+	const aoniaSQL = "SELECT family, spot_lag_days, fixed_day_count FROM rate_curves WHERE curve = 'AUD-AONIA'"
+	pgtest.New(t).Expect(aoniaSQL, "overnight|1|ACT/ACT")
+	s := site{pgtest.Empty(t), t}
+	if _, err := s.MigrateTo(t.Context(), releasedSchema); err != nil {
+		t.Fatal(err)
+	}
+	s.Exec("INSERT INTO rate_curves (curve, currency) VALUES ('AUD-AONIA', 'AUD')")
+	s.must("migrate")
+	s.Expect(aoniaSQL, "|2|ACT/360")
+}
+
 func TestAnOlderProgramOnlyReads(t *testing.T) {
 	s := smallSite(t)
 	s.Exec("INSERT INTO schema_versions (version_id, is_applied) VALUES (999, true)")

@@ -24,6 +24,8 @@ type CreditCurve struct {
 	survival legs.SurvivalCurve
 	// flatSpreads takes the place of survival under a model that gives each trade its own flat curve.
 	flatSpreads []float64
+	// intensity is nil but for a ContractPrice.
+	intensity *intensity
 }
 
 // newCreditCurve puts survival probabilities at nodes into the form that the model wants.

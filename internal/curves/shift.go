@@ -73,6 +73,11 @@ func (s Shifter) applyOn(p *Pricing, shift Shift) *CreditCurve {
 	if p != base.Pricing {
 		pricers = base.nodePricers(shifted.Pricing)
 	}
+	if base.intensity != nil {
+		target := legs.Target{Coupon: s.spreadAt(0, shift), Payout: shifted.Payout()}
+		shifted, _ = shifted.fitIntensity(base.intensity.Dynamics, pricers[0], target) // nil if it cannot exist
+		return shifted
+	}
 	// The base curve's levels are the first guesses.
 	shifted.survival = legs.SurvivalCurve{Shape: base.survival.Shape}
 	shifted.survival.Segments = slices.Clone(base.survival.Segments[:len(base.Nodes)])

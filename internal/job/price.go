@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/market"
@@ -46,16 +47,18 @@ func StoredRates(ctx context.Context, conn *pgx.Conn, date dates.Date, settings 
 // Priced is the answer to a what-if.
 type Priced struct {
 	value.Mark
-	Curve    *market.Curve
+	WhatIf   curves.WhatIf
+	Pricing  *curves.Pricing
 	Warnings []*book.Exception
 }
 
-// Price values one trade on the flat curve of one quote, by the same code as a night.
+// Price values one trade on a curve that is made from its own price, by the same code as a night.
 func Price(
-	ctx context.Context, rates *book.Inputs, settings market.Settings, quote book.CDSQuote, trade book.Trade,
+	ctx context.Context, rates *book.Inputs, settings market.Settings,
+	trade book.Trade, price curves.ContractPrice, recovery float64,
 ) (priced Priced, err error) {
-	rates.CDSQuotes = []book.CDSQuote{quote}
-	m, err := market.New(rates, nil, settings)
+	price.Contract = settings.TimingOf(trade.Currency, rates.Date).ContractOf(&trade).From(rates.Date)
+	m, err := market.WithCurve(rates, settings, curves.CurveInputs{Prices: price, Recovery: recovery})
 	if err != nil {
 		return priced, err
 	}
@@ -73,6 +76,8 @@ func Price(
 		}
 		priced.Warnings = append(priced.Warnings, exception)
 	}
-	priced.Curve = usage.Curves[0].Curve
+	curve := usage.Curves[0]
+	priced.Pricing = curve.Pricing
+	priced.WhatIf = curve.WhatIf(price.Contract)
 	return priced, nil
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/book"
-	"github.com/eodmtm/eodmtm/internal/market"
+	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/value"
 )
 
@@ -36,8 +36,7 @@ func RiskFigures(mark *value.Mark) Figures {
 }
 
 // WhatIf describes one priced contract.
-func WhatIf(trade *book.Trade, mark *value.Mark, curve *market.Curve) Figures {
-	pricing := curve.Pricing
+func WhatIf(trade *book.Trade, mark *value.Mark, pricing *curves.Pricing, whatIf curves.WhatIf) Figures {
 	terms := Figures{
 		Text("date", pricing.Today.String()),
 		Text("model", pricing.Model().Name),
@@ -49,7 +48,18 @@ func WhatIf(trade *book.Trade, mark *value.Mark, curve *market.Curve) Figures {
 		Text("accrual_start", trade.EffectiveDate.String()),
 		Text("maturity_date", trade.MaturityDate.String()),
 		Text("cash_settlement_date", pricing.Model().Settlement(pricing.Today).String()),
-		Number("survival", curve.SurvivalTo(trade.MaturityDate), 6).noted("to maturity"),
+		Number("survival", whatIf.Survival, 6).noted("to maturity"),
+		Number("hazard_pct", 100*whatIf.Hazard, 6).noted("default intensity, per year"),
 	}
 	return slices.Concat(terms, MarkFigures(mark), RiskFigures(mark))
+}
+
+// SwapFigures describes a rate swap that is embedded in a contract, whose buyer pays a fixed rate.
+func SwapFigures(trade *book.Trade, whatIf curves.WhatIf, fixedRate float64) Figures {
+	amount := book.Round(trade.SignedNotional() * whatIf.Risky.Value(fixedRate))
+	return Figures{
+		Money("swap_mtm", amount).noted("the rate swap alone; not in mtm"),
+		Number("plain_swap_rate_pct", 100*whatIf.Plain.FairRate(), 6).noted("fair without default"),
+		Number("risky_swap_rate_pct", 100*whatIf.Risky.FairRate(), 6).noted("fair if default ends it"),
+	}
 }
