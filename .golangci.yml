@@ -9,13 +9,14 @@ linters:
       rules:
         pure: # the arithmetic knows nothing of databases, files, logs or the packages that use it
           list-mode: strict
-          files: ["**/internal/{dates,book,names,panics,memo,legs,equity,curves,quotes,events,market,value,risk}/*.go", "!$test"]
+          files: ["**/internal/{dates,book,names,plural,panics,memo,legs,equity,curves,quotes,events,market,value,risk}/*.go", "!$test"]
           allow:
             [cmp, context, embed, encoding/csv, errors, fmt, iter, maps, math, runtime/debug, slices, sort, strconv, strings, sync, time, unicode,
             golang.org/x/sync, gonum.org/v1/gonum,
             github.com/eodmtm/eodmtm/internal/dates,
             github.com/eodmtm/eodmtm/internal/book,
             github.com/eodmtm/eodmtm/internal/names,
+            github.com/eodmtm/eodmtm/internal/plural,
             github.com/eodmtm/eodmtm/internal/panics,
             github.com/eodmtm/eodmtm/internal/memo,
             github.com/eodmtm/eodmtm/internal/legs,

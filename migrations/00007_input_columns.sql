@@ -9,11 +9,6 @@
 -- +goose Up
 SET LOCAL search_path = eodmtm, pg_temp;
 
--- A user's own curve of this name stays as it is.
-INSERT INTO rate_curves (curve, currency, family, spot_lag_days, deposit_day_count, fixed_frequency, fixed_day_count)
-VALUES ('AUD-AONIA', 'AUD', 'overnight', 1, 'ACT/ACT', '1Y', 'ACT/ACT')
-ON CONFLICT (curve) DO NOTHING;
-
 -- +goose StatementBegin
 -- An input's columns. The type is as ALTER TABLE takes it, with its collation.
 CREATE FUNCTION input_columns(input text)

@@ -63,38 +63,6 @@ BEGIN
     RETURN has_changed;
 END $$;
 
-CREATE OR REPLACE FUNCTION sign_off(run bigint, name text, despite_errors boolean) RETURNS boolean
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
-DECLARE
-    this record;
-    seen int8multirange;
-    objection text;
-BEGIN
-    SELECT revisions INTO seen FROM run_log WHERE run_id = run FOR SHARE; -- waits for a prune, or holds it off
-    SELECT date, (counts ->> 'errors')::bigint AS errors, pnl_outdated, signed_by INTO this
-    FROM runs WHERE run_id = run AND official;
-    IF NOT FOUND THEN
-        RAISE EXCEPTION 'run % is not an official run', run;
-    ELSIF this.signed_by IS NOT NULL THEN
-        RETURN false;
-    END IF;
-    objection := CASE
-        WHEN despite_errors THEN NULL
-        WHEN this.errors > 0 THEN format('%s has %s open errors; clear them and run again', this.date, this.errors)
-        WHEN this.pnl_outdated THEN format('the P&L of %s starts from a superseded run; run the date again', this.date)
-        WHEN ARRAY(SELECT (trade_id, revision) FROM overrides WHERE date = this.date ORDER BY 1)
-            <> ARRAY(SELECT (trade_id, revision) FROM overrides_as_of(seen) WHERE date = this.date ORDER BY 1)
-            THEN format('the overrides of %s have changed since its run; run the date again', this.date)
-        WHEN has_market_changed(run)
-            THEN format('quotes, rates or FX of %s have changed since its run; run the date again', this.date)
-    END;
-    IF objection IS NOT NULL THEN
-        RAISE EXCEPTION '%, or sign off with --accept-errors', objection;
-    END IF;
-    INSERT INTO signoffs (run_id, date, signed_by, open_errors) VALUES (run, this.date, name, this.errors);
-    RETURN true;
-END $$;
-
 -- Gives the view NAME the columns that all_NAME has gained, and comments on both, given as lines of "name: text".
 CREATE PROCEDURE revise_view(name text, columns text) LANGUAGE plpgsql SET search_path = eodmtm, pg_temp AS $$
 DECLARE

@@ -32,13 +32,14 @@ GRANT SELECT ON trades_history, entities_history, index_members_history, credit_
 
 -- The columns that say who and when are left out, so that they always hold the database's own word.
 GRANT INSERT (file, sha256, format, kind, added, changed, unchanged, rejected) ON imports TO eodmtm_loader, eodmtm_operations;
+GRANT INSERT ON import_contents TO eodmtm_loader;
 GRANT INSERT (name, shocks, terms, estimates, std_errors, loglik, panel_rows, panel_defaults, panel_sha256, months_sha256) ON equity_fits TO eodmtm_loader;
 GRANT INSERT (date, counterparty, run_id, file, sha256, settings) ON statements TO eodmtm_operations;
 GRANT INSERT (date, counterparty, break_key, note, noted_by, accepts, cause, amount) ON break_notes TO eodmtm_operations;
 
 GRANT INSERT ON statement_lines TO eodmtm_operations;
 GRANT INSERT, UPDATE, DELETE ON overrides, trade_events TO eodmtm_operations;
-GRANT EXECUTE ON FUNCTION age_breaks, sign_off TO eodmtm_operations;
+GRANT EXECUTE ON FUNCTION age_breaks, sign_off, sign_off_through TO eodmtm_operations;
 
 -- Only a table's owner may attach or drop partitions, so these functions do it for the job, with a fixed search path.
 GRANT EXECUTE ON FUNCTION start_run, fail_run, open_results, publish_run, prune_run TO eodmtm_job;

@@ -11,6 +11,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/plural"
 	"github.com/eodmtm/eodmtm/internal/report/morning"
 )
 
@@ -108,7 +109,7 @@ func (c *replayCommand) Run(ctx context.Context, env *environment) error {
 			return err
 		}
 		if !comparison.IsReproduced() {
-			return attentionf("the replay of run %d differs in %d rows", c.Number, comparison.Differing)
+			return attentionf("the replay of run %d differs in %s", c.Number, plural.Count(comparison.Differing, "row"))
 		}
 		if comparison.IsRiskDifferent {
 			return attentionf("the replay of run %d differs in its risk", c.Number)

@@ -12,6 +12,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/equity"
 	"github.com/eodmtm/eodmtm/internal/ingest"
 	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/plural"
 	"github.com/eodmtm/eodmtm/internal/report"
 	"github.com/eodmtm/eodmtm/internal/report/terminal"
 )
@@ -147,8 +148,9 @@ func (c *equityFitCommand) Run(ctx context.Context, env *environment) error {
 			err = report.StoreFit(ctx, conn, fit)
 		}
 		b := terminal.NewBuilder(ctx, conn)
-		b.Say("panel", fmt.Sprintf("%d rows over %d months, with %d defaults and %d other exits.",
-			fit.Panel.Rows, fit.Panel.Months(), fit.Panel.Defaults, fit.Panel.OtherExits))
+		b.Say("panel", fmt.Sprintf("%s over %s, with %s and %s.",
+			plural.Count(fit.Panel.Rows, "row"), plural.Count(fit.Panel.Months(), "month"),
+			plural.Count(fit.Panel.Defaults, "default"), plural.Count(fit.Panel.OtherExits, "other exit")))
 		terminal.DescribeFits(b, fits) // the stages that did converge are shown even after an error
 		if err == nil {
 			b.Say("stored", fmt.Sprintf("Stored. Use it with: eodmtm run --equity-coefficients %q", c.Name))

@@ -13,6 +13,7 @@ import (
 	_ "time/tzdata" // --timezone must work in an image without zone files
 
 	"github.com/alecthomas/kong"
+	"github.com/rs/zerolog"
 
 	"github.com/eodmtm/eodmtm/internal/database"
 )
@@ -34,7 +35,7 @@ type commandLine struct {
 	Reconcile reconcileCommand `cmd:"" group:"Operations" help:"Compare a counterparty's statement with the official marks."`
 	Note      noteCommand      `cmd:"" group:"Operations" help:"Put a note on a break, or accept it."`
 	Explain   explainCommand   `cmd:"" group:"Operations" help:"Work one mark out, from the inputs that its run read."`
-	Override  overrideCommand  `cmd:"" group:"Operations" help:"Replace one trade's mark for one date."`
+	Override  overrideCommand  `cmd:"" group:"Operations" help:"Replace or adjust one trade's mark, for a date or a period."`
 	Unwind    unwindCommand    `cmd:"" group:"Operations" help:"Take all or part of a trade's notional off, from a date."`
 	Novate    novateCommand    `cmd:"" group:"Operations" help:"Give a trade another counterparty, from a date."`
 	Transfer  transferCommand  `cmd:"" group:"Operations" help:"Move a trade to another book, from a date."`
@@ -62,6 +63,7 @@ func execute(args []string) exitCode {
 	parser := newParser(&line)
 	parsed, err := parser.Parse(joinNegativeNumbers(separatePsqlArguments(args, parser.Model.Flags)))
 	if err != nil {
+		env.setUpLog(earlyLogFormat(args), zerolog.InfoLevel)
 		// kong blames a bad config file on the first flag that it looks up there.
 		message := strings.TrimPrefix(err.Error(), "--help: ")
 		return env.finish(usagef("%s; see eodmtm --help", withoutPasswords(message, args)))

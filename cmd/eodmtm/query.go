@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -50,6 +51,10 @@ func (c *queryCommand) Run(ctx context.Context, env *environment) error {
 	return env.withConn(ctx, reading, func(db *database.DB, conn *pgx.Conn) error {
 		run, err := c.findRun(ctx, conn, query)
 		if err != nil {
+			// Breaks stay open on a day without a run too.
+			if query.Name == "open_breaks" && c.Date != dates.None && errors.Is(err, load.ErrNoRun) {
+				return env.psql(ctx, db, bytes.NewReader(query.SQL), append(args, "--set=date="+c.Date.String())...)
+			}
 			return err
 		}
 		if c.from > run.Date {

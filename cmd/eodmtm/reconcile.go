@@ -11,6 +11,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/ingest"
+	"github.com/eodmtm/eodmtm/internal/plural"
 	"github.com/eodmtm/eodmtm/internal/recon"
 )
 
@@ -62,8 +63,8 @@ func (c *reconcileCommand) Run(ctx context.Context, env *environment) error {
 			return err
 		}
 		if summary.Open > 0 {
-			return attentionf("%d breaks are open; list them with: eodmtm query open_breaks --date %s",
-				summary.Open, c.Date)
+			return attentionf("%s with %s; see: eodmtm query open_breaks --date %s",
+				plural.Count(summary.Open, "open break"), c.Counterparty, c.Date)
 		}
 		return nil
 	})
@@ -84,7 +85,7 @@ type noteCommand struct {
 	Note         string     `required:"" placeholder:"TEXT" help:"What was found or agreed."`
 	By           string     `required:"" placeholder:"NAME" help:"Who says so."`
 	Accept       bool       `help:"Also accept the break, so that it is no longer open."`
-	Date         dates.Date `placeholder:"YYYY-MM-DD" help:"The statement's date (default: the latest that has the trade)."`
+	Date         dates.Date `placeholder:"YYYY-MM-DD" help:"Take the latest statement up to this date (default: the latest that has the trade)."`
 	Counterparty string     `placeholder:"NAME" help:"The statement's sender, if several have the id."`
 }
 
@@ -104,7 +105,7 @@ func (c *noteCommand) Run(ctx context.Context, env *environment) error {
 		if err != nil {
 			return err
 		}
-		env.log.Info().Bool("accepted", c.Accept).Msgf("noted %d break of %s", count, c.Trade)
+		env.log.Info().Bool("accepted", c.Accept).Msgf("noted %s of %s", plural.Count(count, "break"), c.Trade)
 		return nil
 	})
 }

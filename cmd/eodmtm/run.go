@@ -20,6 +20,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/market"
+	"github.com/eodmtm/eodmtm/internal/plural"
 )
 
 // curveFlags are the settings that decide which curves a date gets.
@@ -221,8 +222,8 @@ func (c *runCommand) addRisk(ctx context.Context, env *environment, j job.Job, n
 func warnOfUnreconciled(ctx context.Context, log zerolog.Logger, j job.Job, date dates.Date) {
 	senders, _ := j.Unreconciled(ctx, date) // the night is published whether or not this can be read
 	if len(senders) > 0 {
-		log.Warn().Msgf("the breaks of %s are hidden until these statements are reconciled with the new run: %s",
-			date, strings.Join(senders, ", "))
+		log.Warn().Msgf("these statements of %s were held against an earlier run, and their breaks stay open "+
+			"until they are reconciled with the new one: %s", date, strings.Join(senders, ", "))
 	}
 }
 
@@ -252,9 +253,15 @@ func logOutcome(log zerolog.Logger, outcome job.Outcome) {
 		if exception.TradeID != "" {
 			event.Str("trade_id", exception.TradeID)
 		}
-		event.Str("code", string(exception.Code)).Msg(exception.Message)
+		message := exception.Message
+		if exception.Trades > 1 {
+			event.Int64("trades", exception.Trades)
+			message += fmt.Sprintf(" (%d trades in all)", exception.Trades)
+		}
+		event.Str("code", string(exception.Code)).Msg(message)
 	}
 	counts := outcome.Counts
-	log.Info().Msgf("%s: published run %d with %d marks on %d curves; %d errors, %d warnings",
-		outcome.Date, outcome.ID, counts.Marks, counts.Curves, counts.Errors, counts.Warnings)
+	log.Info().Msgf("%s: published run %d with %s on %s; %s, %s", outcome.Date, outcome.ID,
+		plural.Count(counts.Marks, "mark"), plural.Count(counts.Curves, "curve"),
+		plural.Count(counts.Errors, "error"), plural.Count(counts.Warnings, "warning"))
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/job"
 	"github.com/eodmtm/eodmtm/internal/load"
+	"github.com/eodmtm/eodmtm/internal/plural"
 )
 
 // summary is the line that a run ends with. Scripts read it: add fields, and never change one.
@@ -32,7 +33,7 @@ type summary struct {
 func secondsSince(start time.Time) float64 { return float64(time.Since(start).Milliseconds()) / 1000 }
 
 func runHasErrors(date dates.Date, run book.RunID, count int64) error {
-	return attentionf("%s has %d errors; list them with: eodmtm export exceptions --run %d", date, count, run)
+	return attentionf("%s has %s; see: eodmtm export exceptions --run %d", date, plural.Count(count, "error"), run)
 }
 
 // summarise logs how a night ended. It returns the night's error, or one for the exceptions that need a person.

@@ -43,11 +43,15 @@ func Explain(ctx context.Context, conn *pgx.Conn, run *load.Run, tradeID string)
 		return nil, whyNoMark(ctx, conn, run, runMarket, record)
 	}
 	b.Say("title", fmt.Sprintf("%s on %s: run %d, model %s", tradeID, run.Date, run.ID, run.Model))
+	if err := explainRun(ctx, conn, b, run); err != nil {
+		return nil, err
+	}
 	if err := explainTrade(ctx, conn, b, runMarket, record); err != nil {
 		return nil, err
 	}
 	if stored != nil {
-		if err := explainMark(ctx, b, run, runMarket, inTheBooks(*record), stored); err != nil {
+		from := newOrigins(ctx, conn, run)
+		if err := explainMark(ctx, b, from, run, runMarket, inTheBooks(*record), stored); err != nil {
 			return nil, err
 		}
 	}
@@ -108,8 +112,8 @@ const otherValueWarning = "This program values the trade at %s, not the stored %
 
 // explainMark values the trade again, since a run stores its results but not its workings.
 func explainMark(
-	ctx context.Context, b *terminal.Builder, run *load.Run, runMarket *market.Market, record *book.Record,
-	stored *value.Mark,
+	ctx context.Context, b *terminal.Builder, from *origins, run *load.Run, runMarket *market.Market,
+	record *book.Record, stored *value.Mark,
 ) error {
 	trade := value.TermsOf(runMarket, record)
 	var revalued book.Optional[book.Cents]
@@ -130,16 +134,20 @@ func explainMark(
 	)
 	if len(usage.Curves) == 0 {
 		b.List("basis", "Basis", basis)
-	} else {
-		explainCurve(b, basis, usage.Curves[0].Curve, &trade, stored.Factor)
+	} else if err := explainCurve(b, from, basis, usage.Curves[0].Curve, &trade, stored.Factor); err != nil {
+		return err
 	}
 	b.Grid("defaults", "Defaults awaiting settlement", claimRows(value.ListClaims(runMarket, record)))
 	b.List("value", "Value", slices.Concat(terminal.MarkFigures(stored), queryRow(b, reportedValueSQL)))
 	for _, override := range runMarket.Inputs.Overrides {
 		if override.TradeID == trade.ID {
+			adjustment := book.Optional[book.Cents]{Value: override.Amount, Set: override.IsAdjustment}
 			b.List("override", "Override", append(queryRow(b, overriddenValueSQL),
 				terminal.Text("entered_by", override.EnteredBy),
 				terminal.Text("reason", override.Reason),
+				optionalMoney("adjustment", adjustment),
+				terminal.Text("date", override.From.String()),
+				terminal.Text("until_date", override.Until.String()),
 			))
 		}
 	}

@@ -15,7 +15,9 @@ import (
 )
 
 // explainCurve shows the way from the quotes to the curve, and from the curve to the trade's premium periods.
-func explainCurve(b *terminal.Builder, basis terminal.Figures, curve *market.Curve, trade *book.Trade, factor float64) {
+func explainCurve(
+	b *terminal.Builder, from *origins, basis terminal.Figures, curve *market.Curve, trade *book.Trade, factor float64,
+) error {
 	pricing := curve.Pricing
 	var schedule legs.Schedule
 	schedule.Fill(pricing.Model().ContractOf(trade), pricing.Model().Timing, pricing.Today)
@@ -25,19 +27,25 @@ func explainCurve(b *terminal.Builder, basis terminal.Figures, curve *market.Cur
 		terminal.Text("accrual_start", accrualStart.String()),
 		terminal.Number("accrued_days", float64(max(0, schedule.StepIn-accrualStart)), 0),
 	))
-	b.Grid("quotes", "Quotes: "+curve.Origin, quoteRows(curve.Inputs))
+	quotes := quoteRows(curve.Inputs, from)
+	rates := rateRows(pricing.Rates.Quotes, pricing.Today, from)
+	if from.err != nil {
+		return from.err
+	}
+	b.Grid("quotes", "Quotes: "+curve.Origin, quotes)
 	if curve.Source == market.FromEquity {
 		for _, signal := range b.Rows(equitySignalSQL) {
 			b.List("equity", "Marked on "+curve.Origin, signal)
 		}
 	}
-	b.Grid("rates", "Rates", rateRows(pricing.Rates.Quotes, pricing.Today))
+	b.Grid("rates", "Rates", rates)
 	b.Grid("curve", "Credit curve", nodeRows(curve))
 	periods := periodRows(&schedule, curve, trade, factor)
 	b.Grid("periods", "Remaining periods (each accrues up to, but not on, its end)", periods)
+	return nil
 }
 
-func quoteRows(inputs curves.CurveInputs) (rows []terminal.Figures) {
+func quoteRows(inputs curves.CurveInputs, from *origins) (rows []terminal.Figures) {
 	cdsQuotes, bondQuotes := inputs.Quotes()
 	recovery := exact("recovery_pct", book.Some(book.InPercent(inputs.Recovery)))
 	for _, quote := range cdsQuotes {
@@ -45,7 +53,7 @@ func quoteRows(inputs curves.CurveInputs) (rows []terminal.Figures) {
 		level := func(name string, types ...book.QuoteType) terminal.Figure {
 			return exact(name, book.Optional[float64]{Value: quote.Level, Set: slices.Contains(types, quote.Type)})
 		}
-		rows = append(rows, terminal.Figures{
+		rows = append(rows, append(terminal.Figures{
 			terminal.Text("date", quote.Date.String()),
 			terminal.Text("entity", quote.Entity),
 			terminal.Text("term", quote.Term.String()),
@@ -55,10 +63,10 @@ func quoteRows(inputs curves.CurveInputs) (rows []terminal.Figures) {
 			level("price", book.Price),
 			exact("coupon_bp", unlessZero(quote.CouponBP)),
 			recovery,
-		})
+		}, from.ofCDS(quote)...))
 	}
 	for _, quote := range bondQuotes {
-		rows = append(rows, terminal.Figures{
+		rows = append(rows, append(terminal.Figures{
 			terminal.Text("date", quote.Date.String()),
 			terminal.Text("bond_id", quote.ID),
 			terminal.Text("kind", string(quote.Kind)),
@@ -70,17 +78,17 @@ func quoteRows(inputs curves.CurveInputs) (rows []terminal.Figures) {
 			exact("asset_swap_bp", unlessZero(quote.AssetSwapBP)),
 			exact("repo_special_bp", unlessZero(quote.RepoSpecialBP)),
 			recovery,
-		})
+		}, from.ofBond(quote)...))
 	}
 	return rows
 }
 
 // rateRows lists the rate quotes in order of maturity.
-func rateRows(rates []book.RateQuote, today dates.Date) (rows []terminal.Figures) {
+func rateRows(rates []book.RateQuote, today dates.Date, from *origins) (rows []terminal.Figures) {
 	maturity := func(quote book.RateQuote) dates.Date { return max(quote.Maturity, quote.Tenor.After(today)) }
 	byMaturity := func(a, b book.RateQuote) int { return cmp.Compare(maturity(a), maturity(b)) }
 	for _, quote := range slices.SortedStableFunc(slices.Values(rates), byMaturity) {
-		rows = append(rows, terminal.Figures{
+		rows = append(rows, append(terminal.Figures{
 			terminal.Text("date", quote.Date.String()),
 			terminal.Text("curve", string(quote.Curve)),
 			terminal.Text("instrument", string(quote.Instrument)),
@@ -88,7 +96,7 @@ func rateRows(rates []book.RateQuote, today dates.Date) (rows []terminal.Figures
 			exact("rate_pct", quote.RatePct),
 			exact("coupon_pct", unlessZero(quote.CouponPct)),
 			exact("price", quote.Price),
-		})
+		}, from.ofRate(quote)...))
 	}
 	return rows
 }

@@ -82,6 +82,7 @@ var (
 	PnLStepSkipped   = newCode("pnl_step_skipped")
 	Overridden       = newCode("overridden")
 	UnusedOverride   = newCode("unused_override")
+	OverrideLapsed   = newCode("override_lapsed")
 	BadTradeEvent    = newCode("bad_trade_event")
 	NoCashAmount     = newCode("no_cash_amount")
 	HistoryRewritten = newCode("history_rewritten")

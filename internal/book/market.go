@@ -217,10 +217,13 @@ type FXRate struct {
 	Rate           float64
 }
 
-// Override replaces one trade's mark on one date.
+// Override sets one trade's mark by hand, on the days from From to Until.
 type Override struct {
-	TradeID   string
-	MTM       Cents
-	Reason    string
-	EnteredBy string
+	TradeID     string
+	From, Until dates.Date
+	// Amount is the mark or, if IsAdjustment, what is added to the model's.
+	Amount       Cents
+	IsAdjustment bool
+	Reason       string
+	EnteredBy    string
 }

@@ -2,11 +2,11 @@ package book
 
 import "github.com/eodmtm/eodmtm/internal/dates"
 
-// StatementLine is a line of a counterparty's statement, as its sender wrote it. All but MTM may be blank.
+// StatementLine is a line of a counterparty's statement, as its sender wrote it. Any of its cells may be blank.
 type StatementLine struct {
 	Line                  int
 	TradeID, TheirTradeID string
-	MTM                   Cents
+	MTM                   Optional[Cents]
 	MTMCurrency           Currency
 	Date                  dates.Date
 

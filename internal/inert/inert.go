@@ -2,6 +2,7 @@
 package inert
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 )
@@ -37,4 +38,20 @@ func Terminal(text string) string {
 		}
 		return r
 	}, text)
+}
+
+// Escaped writes each control character as JSON does, such as \u001b, so that it can be read but cannot act.
+func Escaped(text string) string {
+	if !strings.ContainsFunc(text, unicode.IsControl) {
+		return text
+	}
+	var escaped strings.Builder
+	for _, r := range text {
+		if unicode.IsControl(r) {
+			fmt.Fprintf(&escaped, `\u%04x`, r)
+		} else {
+			escaped.WriteRune(r)
+		}
+	}
+	return escaped.String()
 }

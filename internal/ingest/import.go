@@ -106,7 +106,7 @@ func (im *importer) storeAll(ctx context.Context, tables []table) error {
 		}
 	}
 	for _, t := range tables {
-		if err := im.storeTable(ctx, t); err != nil {
+		if err := im.storeTable(ctx, t, needsContents(t, tables)); err != nil {
 			return err
 		}
 	}
@@ -168,14 +168,19 @@ func (im *importer) deriveEvents(ctx context.Context, tables []table) error {
 
 const logImportSQL = `
 	INSERT INTO imports (file, sha256, format, kind, added, changed, unchanged, rejected)
-	VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`
+	VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+	RETURNING import_id`
 
-func (im *importer) storeTable(ctx context.Context, t table) error {
+func (im *importer) storeTable(ctx context.Context, t table, withContents bool) error {
 	// Entities are stored before trades, so those of this import count too.
 	if t.needsREDCodes && len(im.options.entityByRED) == 0 {
 		if err := im.loadREDCodes(ctx); err != nil {
 			return err
 		}
+	}
+	held := make(contents)
+	if withContents {
+		t = held.noting(t)
 	}
 	counts, report, err := store(ctx, im.tx, t, im.options)
 	if err != nil {
@@ -193,9 +198,14 @@ func (im *importer) storeTable(ctx context.Context, t table) error {
 		return nil
 	}
 	im.result.Stored = append(im.result.Stored, Stored{File: t.name, Format: t.format, Kind: t.kind, RowCounts: counts})
-	_, err = im.tx.Exec(ctx, logImportSQL,
-		t.name, t.sha256, t.format, t.kind.Name, counts.Added, counts.Changed, counts.Unchanged, counts.Rejected)
-	return err
+	var importID int64
+	err = im.tx.QueryRow(ctx, logImportSQL,
+		t.name, t.sha256, t.format, t.kind.Name, counts.Added, counts.Changed, counts.Unchanged, counts.Rejected,
+	).Scan(&importID)
+	if err != nil {
+		return err
+	}
+	return held.store(ctx, im.tx, importID)
 }
 
 // redCodesSQL leaves out a code that several entities share.

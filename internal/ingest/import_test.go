@@ -170,7 +170,7 @@ func TestStatements(t *testing.T) {
 		lines, result, err := ingest.ReadStatement(ingest.FromBytes("f", []byte(file)), ingest.Options{})
 		var got string
 		for _, line := range lines {
-			got += fmt.Sprintf("%s %s %d %s;", line.TradeID, line.TheirTradeID, int64(line.MTM), line.MTMCurrency)
+			got += fmt.Sprintf("%s %s %d %s;", line.TradeID, line.TheirTradeID, int64(line.MTM.Value), line.MTMCurrency)
 		}
 		if err != nil || got != want {
 			t.Errorf("%q: got %q, want %q: %v", file, got, want, result.Problems.First)

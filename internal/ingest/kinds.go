@@ -204,9 +204,11 @@ var Overrides = &Kind{
 	Columns: []Column{
 		required("date", Date),
 		required("trade_id", Text),
-		required("mtm", Money),
+		optional("mtm", Money),
 		required("reason", Text),
 		required("entered_by", Text),
+		optional("until_date", Date),
+		optional("adjustment", Money),
 	},
 }
 

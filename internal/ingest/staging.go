@@ -187,8 +187,8 @@ func (s staging) merge(ctx context.Context, t table, withExamples bool) (counts 
 	counts.Unchanged = staged - counts.Added - counts.Changed
 	s.warnOfBlanked(t, blanked)
 	if storedByThisImport > 0 && s.kind != Entities { // several files may well describe one entity
-		const cause = "%d of its rows replace rows with the same key from an earlier file of this import"
-		s.report.Warn(0, s.keyList(), "", fmt.Sprintf(cause, storedByThisImport))
+		const cause = "it replaces %s with the same key from an earlier file of this import"
+		s.report.Warn(0, s.keyList(), "", fmt.Sprintf(cause, counted(storedByThisImport, "row")))
 	}
 	return counts, nil
 }

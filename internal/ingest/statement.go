@@ -86,7 +86,7 @@ func statementLine(r *record) book.StatementLine {
 		Entity:       text("entity"),
 		Currency:     book.Currency(text("currency")),
 		MTMCurrency:  book.Currency(text("mtm_currency")),
-		MTM:          parseCell(r, "mtm", spelling.ParseNativeMoney).Value,
+		MTM:          statementValue(r),
 		Notional:     parseCell(r, "notional", spelling.ParseNativeMoney),
 		CouponBP:     r.number("coupon_bp"),
 		Side:         parseCell(r, "side", parseSide).Value,
@@ -98,6 +98,14 @@ func statementLine(r *record) book.StatementLine {
 		r.Reject(r.line, "trade_id", "", cause)
 	}
 	return line
+}
+
+// statementValue allows a gap. A statement needs the column, but its sender may have no value for some trades.
+func statementValue(r *record) book.Optional[book.Cents] {
+	if r.text("mtm") == "" {
+		return book.Optional[book.Cents]{}
+	}
+	return parseCell(r, "mtm", spelling.ParseNativeMoney)
 }
 
 func parseSide(cell string) (book.Side, error) {

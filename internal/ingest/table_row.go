@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/eodmtm/eodmtm/internal/ingest/tabular"
+	"github.com/eodmtm/eodmtm/internal/plural"
 )
 
 // readRow hands the receiver what a sheet's row holds: one row of the kind, several if it is wide, or none.
@@ -87,7 +88,7 @@ func (r *tableReader) misalignment(from row) string {
 	if cells > headers {
 		remedy = fmt.Sprintf("put quotes around a cell that holds a %q", r.sheet.Separator)
 	}
-	return fmt.Sprintf("%d cells under %d headers; %s", cells, headers, remedy)
+	return fmt.Sprintf("%s under %s; %s", plural.Count(cells, "cell"), plural.Count(headers, "header"), remedy)
 }
 
 // valueColumns hold market data's values, where a gap leaves the whole row out.

@@ -115,7 +115,9 @@ func TestReferenceCases(t *testing.T) {
 func (d desk) export(view, date string) []record {
 	var out bytes.Buffer
 	query := must(export.Selection{View: view, Date: dates.MustParse(date)}.Query(d.t.Context(), d.Conn))
-	must(export.Write(d.t.Context(), d.Conn, query, export.CSV, &out))
+	if err := (export.Output{Writer: &out}).WriteQuery(d.t.Context(), d.Conn, query); err != nil {
+		d.t.Fatal(err)
+	}
 	return records(out.Bytes())
 }
 

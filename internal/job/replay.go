@@ -69,32 +69,3 @@ func noteOnPrunedBaselines(ctx context.Context, conn *pgx.Conn, scope *load.Scop
 	builder.Say("notes", notes...)
 	return builder.Done()
 }
-
-// SignOff locks a date's official run, and reports whether it was not signed off already.
-func SignOff(
-	ctx context.Context, conn *pgx.Conn, date dates.Date, by string, despiteErrors bool,
-) (run *load.Run, signed bool, err error) {
-	if err := LockDate(ctx, conn, date); err != nil {
-		return nil, false, err
-	}
-	run, err = load.PublishedRun(ctx, conn, date, 0)
-	if err != nil {
-		return nil, false, err
-	}
-	err = conn.QueryRow(ctx, "SELECT sign_off($1, $2, $3)", run.ID, by, despiteErrors).Scan(&signed)
-	return run, signed, database.Plain(err)
-}
-
-// checkNotSignedOff spares a run the work that the database would refuse to publish.
-func checkNotSignedOff(ctx context.Context, conn *pgx.Conn, run *load.Run) error {
-	const signerSQL = "SELECT coalesce(max(signed_by), '') FROM signoffs WHERE date = $1"
-	var signer string
-	if err := conn.QueryRow(ctx, signerSQL, run.Date.Time()).Scan(&signer); err != nil {
-		return err
-	}
-	if signer != "" && !run.Trial && run.Restatement == "" {
-		return fmt.Errorf("%s was signed off by %s; to replace its results, run with --restate REASON, or use --trial",
-			run.Date, signer)
-	}
-	return nil
-}

@@ -46,7 +46,7 @@ type Outcome struct {
 	// Unchanged says that Run is an earlier one, which this request would only have repeated.
 	Unchanged bool
 	// Notable holds the first few errors and warnings of a new run.
-	Notable []*book.Exception
+	Notable []report.Notable
 }
 
 // Causes of failure that callers tell apart.
@@ -180,7 +180,7 @@ func (j Job) logPanic(exception *book.Exception) {
 	event.Str("stack", exception.Stack).Msg(exception.Message)
 }
 
-func nothingToMark(date dates.Date, exceptions []*book.Exception) error {
+func nothingToMark(date dates.Date, exceptions []report.Notable) error {
 	var causes []string
 	// A curve's own exceptions come last, and explain those of its trades.
 	for _, exception := range slices.Backward(exceptions) {

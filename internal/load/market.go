@@ -27,18 +27,3 @@ func Market(ctx context.Context, conn *pgx.Conn, window Window) (*book.Inputs, D
 	}
 	return inputs, l.digest, l.err
 }
-
-const overridesSQL = `
-	SELECT revision, trade_id, (mtm * 100)::bigint AS mtm_cents, reason, entered_by
-	FROM overrides_as_of(@snapshot)
-	WHERE date = @to`
-
-type overrideRow struct {
-	versioned
-	TradeID, Reason, EnteredBy string
-	MTMCents                   book.Cents
-}
-
-func (r overrideRow) value() book.Override {
-	return book.Override{TradeID: r.TradeID, MTM: r.MTMCents, Reason: r.Reason, EnteredBy: r.EnteredBy}
-}

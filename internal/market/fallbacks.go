@@ -9,6 +9,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/curves"
 	"github.com/eodmtm/eodmtm/internal/dates"
+	"github.com/eodmtm/eodmtm/internal/plural"
 	"github.com/eodmtm/eodmtm/internal/quotes"
 )
 
@@ -94,7 +95,7 @@ func (c *Curve) Reach() Reach {
 	if last-segmentStart < shortSegmentDays {
 		reach.WarnBeyond = min(reach.WarnBeyond, last.AddMonths(12))
 		reach.ObservedUpTo = min(reach.ObservedUpTo, last.AddMonths(12))
-		cause = fmt.Sprintf("its last segment, of only %d days to %s", last-segmentStart, last)
+		cause = fmt.Sprintf("its last segment, of only %s to %s", plural.Count(int(last-segmentStart), "day"), last)
 	}
 	reach.Warning = book.Warnf(book.Extrapolated, c.Key.Entity,
 		"%s marks trades that mature after %s, far beyond %s; those after %s are level 3; import longer prices",

@@ -9,6 +9,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/events"
+	"github.com/eodmtm/eodmtm/internal/plural"
 )
 
 // worstMove returns, of the moves that meet a condition, the one with the largest ratio.
@@ -82,8 +83,8 @@ func describeLoss(last, now []dates.Date, lastDate, date dates.Date, l *Limits) 
 	if slices.Max(now) >= slices.Max(last) && !isOver(100*lost/float64(len(last)), l.TenorsLostPct) {
 		return ""
 	}
-	return fmt.Sprintf("had %d quotes out to %s on %s, and has %d out to %s on %s; check that the feed is whole",
-		len(last), slices.Max(last), lastDate, len(now), slices.Max(now), date)
+	return fmt.Sprintf("had %s out to %s on %s, and has %d out to %s on %s; check that the feed is whole",
+		plural.Count(len(last), "quote"), slices.Max(last), lastDate, len(now), slices.Max(now), date)
 }
 
 // looksLikeAFraction reports whether a share of face value was probably given as 0.4 where 40 was meant.

@@ -11,6 +11,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/legs"
 	"github.com/eodmtm/eodmtm/internal/memo"
+	"github.com/eodmtm/eodmtm/internal/plural"
 )
 
 // memberSource gives an index its intrinsic curve: the par spreads at which it is worth the same as its members.
@@ -62,7 +63,7 @@ func (s *memberSource) resolve(key book.CurveKey) Resolution {
 // describe says where an intrinsic curve comes from, and how much of it is estimated.
 func (s *memberSource) describe(key book.CurveKey, constituents []constituent) Curve {
 	curve := Curve{Key: key, Source: FromMembers, QuoteDate: s.market.Today}
-	curve.Origin = fmt.Sprintf("the curves of its %d members", len(constituents))
+	curve.Origin = fmt.Sprintf("the curves of its %s", plural.Count(len(constituents), "member"))
 	var totalWeight, estimatedWeight float64
 	for _, c := range constituents {
 		totalWeight += c.weight

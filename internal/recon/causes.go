@@ -13,6 +13,7 @@ type Cause string
 
 // The causes, in the order that they are tried.
 const (
+	NoValue      Cause = "no_value"
 	Notional     Cause = "notional"
 	Coupon       Cause = "coupon"
 	Maturity     Cause = "maturity"

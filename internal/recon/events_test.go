@@ -3,7 +3,6 @@ package recon_test
 import (
 	"testing"
 
-	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/recon"
 	"github.com/eodmtm/eodmtm/internal/report/export"
 )
@@ -53,7 +52,7 @@ func TestACounterpartyThatCameByNovation(t *testing.T) {
 	expectOurStatementToMatch := func() {
 		t.Helper()
 		d.run(tue)
-		d.reconcile(tue, recon.Ours, must(export.StatementQuery(t.Context(), d.Conn, dates.MustParse(tue), 0, "BANK")))
+		d.reconcileOurOwn(tue)
 		d.Expect("SELECT b.status, notional FROM breaks b JOIN marks USING (date, trade_id)", "matched|30000000.00")
 	}
 	d.run(mon)

@@ -98,7 +98,13 @@ func (j *judge) decide(it *item) {
 
 // causeOfBreak compares a line with its trade. It returns no cause if they agree.
 func (j *judge) causeOfBreak(it *item) (Cause, string) {
-	if cause, detail := differingTerm(it); cause != "" {
+	cause, detail := differingTerm(it)
+	switch {
+	case !it.theirs.MTM.Set && cause != "":
+		return NoValue, "their line has no value, and its terms differ: " + detail
+	case !it.theirs.MTM.Set:
+		return NoValue, "their line has no value; ask them for one"
+	case cause != "":
 		return cause, detail
 	}
 	if !it.theirMTM.Set {
@@ -143,10 +149,10 @@ func (it *item) impliedMoveBP() float64 {
 
 // valueOf returns a line's value from our side, in its trade's currency.
 func (j *judge) valueOf(it *item) book.Optional[book.Cents] {
-	if it.theirs == nil {
+	if it.theirs == nil || !it.theirs.MTM.Set {
 		return book.Optional[book.Cents]{}
 	}
-	amount := it.theirs.MTM
+	amount := it.theirs.MTM.Value
 	if j.View == Theirs {
 		amount = -amount
 	}
@@ -182,7 +188,7 @@ func (j *judge) explainsNearlyAll(cause Cause, items []item) bool {
 	var compared, fitting, fittingBreaks int
 	for i := range items {
 		it := &items[i]
-		if it.status != Matched && it.status != Break {
+		if it.status != Matched && it.status != Break || it.cause == NoValue {
 			continue
 		}
 		compared++

@@ -10,6 +10,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/names"
+	"github.com/eodmtm/eodmtm/internal/plural"
 )
 
 // Status is the outcome for a line or a trade.
@@ -223,8 +224,8 @@ func matchOnTerms(
 		first := trades[0]
 		for _, it := range linesWith[t] {
 			if len(trades) > 1 || linesFitting[first] > 1 {
-				it.detail = fmt.Sprintf("its terms fit %d of our trades and %d lines, so it needs an id",
-					len(trades), linesFitting[first])
+				it.detail = fmt.Sprintf("its terms fit %d of our trades and %s, so it needs an id",
+					len(trades), plural.Count(linesFitting[first], "line"))
 				continue
 			}
 			it.ours = first

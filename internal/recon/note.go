@@ -19,12 +19,18 @@ type Note struct {
 	Accepts  bool
 }
 
-// annotateSQL notes the trade's breaks on the latest of the statements that have it.
+// annotateSQL notes the trade's breaks on the latest of the statements that have it. With a date,
+// only each counterparty's latest statement up to that date counts, as in the query open_breaks.
 const annotateSQL = `
 	WITH found AS (
 		SELECT *
-		FROM breaks
-		WHERE @date IN (date::text, '')
+		FROM all_breaks
+		WHERE NOT replaced
+			AND (@date = '' OR statement_id IN (
+				SELECT DISTINCT ON (counterparty) statement_id
+				FROM statements
+				WHERE date <= nullif(@date, '')::date
+				ORDER BY counterparty, date DESC, statement_id DESC))
 			AND @counterparty IN (counterparty, '')
 			AND @trade_id IN (trade_id, their_trade_id))
 	INSERT INTO break_notes (date, counterparty, break_key, note, noted_by, accepts, cause, amount)

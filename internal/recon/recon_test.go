@@ -71,7 +71,21 @@ func (d desk) run(date string, change ...func(*job.Request)) {
 // reconcile takes a statement whose lines a query gives.
 func (d desk) reconcile(date string, view recon.View, query export.Query) recon.Outcome {
 	var text bytes.Buffer
-	must(export.Write(d.t.Context(), d.Conn, query, export.CSV, &text))
+	if err := (export.Output{Writer: &text}).WriteQuery(d.t.Context(), d.Conn, query); err != nil {
+		d.t.Fatal(err)
+	}
+	return d.reconcileText(date, view, &text)
+}
+
+// reconcileOurOwn takes the statement that we would send.
+func (d desk) reconcileOurOwn(date string) {
+	var text bytes.Buffer
+	run := must(load.PublishedRun(d.t.Context(), d.Conn, dates.MustParse(date), 0))
+	must(export.WriteStatement(d.t.Context(), d.Conn, run, "BANK", export.Output{Writer: &text}))
+	d.reconcileText(date, recon.Ours, &text)
+}
+
+func (d desk) reconcileText(date string, view recon.View, text *bytes.Buffer) recon.Outcome {
 	lines, result, err := ingest.ReadStatement(ingest.FromBytes("statement.csv", text.Bytes()), ingest.Options{})
 	if err != nil {
 		d.t.Fatal(err, result.Problems)
@@ -207,7 +221,7 @@ func TestOurOwnStatementHasNoBreak(t *testing.T) {
 	t.Parallel()
 	d := setup(t, "=1+1", "'@x", "-5", "index", `a "b", c`)
 	d.run(mon)
-	d.reconcile(mon, recon.Ours, must(export.StatementQuery(t.Context(), d.Conn, dates.None, 0, "BANK")))
+	d.reconcileOurOwn(mon)
 	d.Expect("SELECT status, count(*), max(abs(difference)), count(detail) FROM breaks GROUP BY 1", "matched|5|0.00|0")
 }
 

@@ -104,7 +104,7 @@ func (it *item) encode(row *pgwire.Rows, statementID int64, date dates.Date) {
 	row.Text(it.detail)
 	amount(ours.mtm, it.ours != nil && it.duplicateOf == nil)
 	amount(it.theirMTM.Value, it.theirMTM.Set)
-	amount(theirs.MTM, it.theirs != nil)
+	amount(theirs.MTM.Value, theirs.MTM.Set)
 	if it.theirs != nil {
 		row.Text(string(cmp.Or(theirs.MTMCurrency, ours.Currency, theirs.Currency)))
 	} else {

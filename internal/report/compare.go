@@ -9,6 +9,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/book"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/pgwire"
+	"github.com/eodmtm/eodmtm/internal/plural"
 	"github.com/eodmtm/eodmtm/internal/report/terminal"
 	"github.com/eodmtm/eodmtm/internal/version"
 )
@@ -168,15 +169,15 @@ func (c Comparison) verdict(run *load.Run) string {
 	switch {
 	case c.Differing == 0:
 		return fmt.Sprintf("%s is reproduced bit for bit: "+
-			"%d marks, with their curves, cash and exceptions, are identical.", subject, run.Counts.Marks)
+			"its curves, cash and exceptions and its %s are identical.", subject, plural.Count(run.Counts.Marks, "mark"))
 	case c.IsSameProgram:
-		return fmt.Sprintf("%s differs in %d rows.", subject, c.Differing)
+		return fmt.Sprintf("%s differs in %s.", subject, plural.Count(c.Differing, "row"))
 	case c.Disagreeing > 0:
-		return fmt.Sprintf("%s differs in the mtm, cash or pnl of %d trades, and in %d rows in all.",
-			subject, c.Disagreeing, c.Differing)
+		return fmt.Sprintf("%s differs in the mtm, cash or pnl of %s, and in %s in all.",
+			subject, plural.Count(c.Disagreeing, "trade"), plural.Count(c.Differing, "row"))
 	}
-	return fmt.Sprintf("%s is reproduced in every mtm, cash and pnl. %d rows differ in other ways.",
-		subject, c.Differing)
+	return fmt.Sprintf("%s is reproduced in every mtm, cash and pnl. It differs in other ways in %s.",
+		subject, plural.Count(c.Differing, "row"))
 }
 
 // standard says what the replay is held to, and why.

@@ -46,17 +46,14 @@ func (t Table) Partition(run book.RunID) string {
 	return string(t)
 }
 
-const (
-	notablePerSeverity = 10
-	mostPanics         = 100
-)
+const mostPanics = 100
 
 // Writer takes one run's results. A connection carries one COPY at a time, so the trades' rows stream through
 // while their cash and exceptions wait in spools.
 type Writer struct {
 	Counts load.Counts
 	// Notable holds the first few errors and the first few warnings, for the log.
-	Notable []*book.Exception
+	Notable []Notable
 	// Panics holds one exception for each distinct stack of a recovered panic, up to a limit, for the log.
 	Panics []*book.Exception
 
@@ -69,14 +66,13 @@ type Writer struct {
 	cash, exceptions, firstMarks pgwire.Spool
 	scratch                      pgwire.Rows
 	baselines                    []book.RunID
-	notableBySeverity            map[book.Severity]int
 	summary                      value.Summary
 }
 
 // NewWriter returns a Writer into the tables that destination names, on a connection that is in a transaction.
 // It must be closed.
 func NewWriter(conn *pgx.Conn, run *load.Run, destination func(Table) string) *Writer {
-	return &Writer{conn: conn, run: run, destination: destination, notableBySeverity: make(map[book.Severity]int)}
+	return &Writer{conn: conn, run: run, destination: destination}
 }
 
 // Close frees the spools.
@@ -143,14 +139,7 @@ func (w *Writer) count(exception *book.Exception) {
 		count = &w.Counts.Errors
 	}
 	*count++
-	// On a bank holiday, every name's warning has the same words.
-	isSame := func(kept *book.Exception) bool {
-		return kept.Message == exception.Message && kept.TradeID == exception.TradeID
-	}
-	if w.notableBySeverity[exception.Severity] < notablePerSeverity && !slices.ContainsFunc(w.Notable, isSame) {
-		w.notableBySeverity[exception.Severity]++
-		w.Notable = append(w.Notable, exception)
-	}
+	w.Notable = addNotable(w.Notable, exception)
 }
 
 // Finish writes the market data behind the trades' results, and all that was spooled.

@@ -129,6 +129,7 @@ func (v *Valuer) finishMark(h *holding, failure *book.Exception) {
 	if warning := v.night.checker.CheckTerms(&h.record.Trade); warning != nil {
 		result.noteOwn(warning)
 	}
+	v.noteLapsedOverride(h.record.Trade.ID)
 	if entered := v.night.overrides[h.record.Trade.ID]; entered != nil {
 		v.applyOverride(entered, h, failure)
 	} else if failure != nil {

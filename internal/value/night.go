@@ -51,6 +51,7 @@ type Night struct {
 	previous  *baseline
 	baselines map[book.RunID]*baseline
 	overrides map[string]*override
+	lapsed    map[string]book.Override
 	// unprepared is for the keys of trades that are over, and so need no curve.
 	unprepared memo.Map[book.CurveKey, *preparedKey]
 
@@ -85,6 +86,7 @@ func Prepare(ctx context.Context, inputs NightInputs) (*Night, error) {
 	for _, entered := range inputs.Market.Inputs.Overrides {
 		night.overrides[entered.TradeID] = &override{Override: entered}
 	}
+	night.lapsed = night.lapsedOverrides()
 	if err := night.prepareEntities(ctx); err != nil {
 		return nil, err
 	}

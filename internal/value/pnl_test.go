@@ -42,7 +42,7 @@ func TestEachInputMovesItsOwnPart(t *testing.T) {
 		Spread:      func(n tonight) { n.inputs.CDSQuotes[0].Level = 220 },
 		Recovery:    func(n tonight) { n.inputs.CDSQuotes[0].RecoveryPct = book.Some(30.0) },
 		CreditEvent: func(n tonight) { n.inputs.CreditEvents = []book.CreditEvent{defaulted} },
-		Override:    func(n tonight) { n.inputs.Overrides = []book.Override{{TradeID: "T1", MTM: 12345}} },
+		Override:    func(n tonight) { n.inputs.Overrides = []book.Override{{TradeID: "T1", Amount: 12345}} },
 		ModelChange: func(n tonight) { n.settings.Model = legs.HullWhite },
 	} {
 		moved := pnlAfter(t, change)

@@ -18,9 +18,9 @@ type Cell struct {
 // Collect returns a small query's rows.
 func Collect(ctx context.Context, conn *pgx.Conn, query Query) ([][]Cell, error) {
 	var table collector
-	_, err := export(ctx, conn, query, func(columns []column) tableWriter {
+	err := export(ctx, conn, query, func(columns []column) (tableWriter, error) {
 		table.columns = columns
-		return &table
+		return &table, nil
 	})
 	return table.rows, err
 }

@@ -3,12 +3,10 @@ package export
 
 import (
 	"context"
-	"io"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
-	"github.com/xuri/excelize/v2"
 )
 
 // Query is a statement with its arguments.
@@ -44,6 +42,7 @@ type column struct {
 	name    string
 	kind    cellKind
 	isMoney bool
+	isFloat bool
 }
 
 // tableWriter writes rows whose cells are in PostgreSQL's text form, nil being null.
@@ -52,32 +51,22 @@ type tableWriter interface {
 	close() error
 }
 
-// Write writes a query's rows, unrounded, and returns how many there were.
-func Write(ctx context.Context, conn *pgx.Conn, query Query, format Format, out io.Writer) (int64, error) {
-	return export(ctx, conn, query, func(columns []column) tableWriter {
-		switch format {
-		case JSON:
-			return newJSONWriter(out, columns)
-		case XLSX:
-			return newXLSXWriter(out, columns, query.Name, excelize.TotalRows)
-		}
-		return newCSVWriter(out, columns)
-	})
+// WriteQuery writes a query's rows, unrounded.
+func (o Output) WriteQuery(ctx context.Context, conn *pgx.Conn, query Query) error {
+	return export(ctx, conn, query, func(columns []column) (tableWriter, error) { return o.open(query.Name, columns) })
 }
 
 // export writes a query's rows to the writer that newWriter makes for its columns.
-func export(
-	ctx context.Context, conn *pgx.Conn, query Query, newWriter func([]column) tableWriter,
-) (count int64, err error) {
+func export(ctx context.Context, conn *pgx.Conn, query Query, newWriter func([]column) (tableWriter, error)) error {
 	args := append([]any{pgx.QueryResultFormats{pgx.TextFormatCode}}, query.Args...)
 	rows, err := conn.Query(ctx, query.SQL, args...)
 	if err != nil {
-		return 0, err
+		return err
 	}
 	defer rows.Close()
 	more := rows.Next() // a query that fails at once must write no header
 	if rows.Err() != nil {
-		return 0, rows.Err()
+		return rows.Err()
 	}
 	var columns []column
 	for _, field := range rows.FieldDescriptions() {
@@ -85,9 +74,13 @@ func export(
 			name:    field.Name,
 			kind:    kindOf(field.DataTypeOID),
 			isMoney: field.DataTypeOID == pgtype.NumericOID,
+			isFloat: field.DataTypeOID == pgtype.Float8OID,
 		})
 	}
-	table := newWriter(columns)
+	table, err := newWriter(columns)
+	if err != nil {
+		return err
+	}
 	for ; more; more = rows.Next() {
 		cells := rows.RawValues()
 		for i, cell := range cells {
@@ -96,14 +89,13 @@ func export(
 			}
 		}
 		if err := table.writeRow(cells); err != nil {
-			return count, err
+			return err
 		}
-		count++
 	}
 	if rows.Err() != nil {
-		return count, rows.Err()
+		return rows.Err()
 	}
-	return count, table.close()
+	return table.close()
 }
 
 // toRFC3339 respells a time of a session whose zone is UTC.

@@ -13,16 +13,18 @@ import (
 const bufferBytes = 1 << 16
 
 type csvWriter struct {
-	out     *csv.Writer
-	columns []column
-	record  []string
+	out        *csv.Writer
+	columns    []column
+	record     []string
+	isTerminal bool
 }
 
-func newCSVWriter(out io.Writer, columns []column) *csvWriter {
+func newCSVWriter(out io.Writer, columns []column, isTerminal bool) *csvWriter {
 	w := &csvWriter{
-		out:     csv.NewWriter(bufio.NewWriterSize(out, bufferBytes)),
-		columns: columns,
-		record:  make([]string, len(columns)),
+		out:        csv.NewWriter(bufio.NewWriterSize(out, bufferBytes)),
+		columns:    columns,
+		record:     make([]string, len(columns)),
+		isTerminal: isTerminal,
 	}
 	for i, column := range columns {
 		w.record[i] = column.name
@@ -40,6 +42,9 @@ func (w *csvWriter) writeRow(cells [][]byte) error {
 			w.record[i] = inert.CSV(string(cell))
 		default:
 			w.record[i] = string(cell)
+		}
+		if w.isTerminal {
+			w.record[i] = inert.Escaped(w.record[i])
 		}
 	}
 	return w.out.Write(w.record)
@@ -76,14 +81,16 @@ func (w *jsonWriter) writeRow(cells [][]byte) error {
 			line = append(line, "null"...)
 		case kind == boolCell:
 			line = strconv.AppendBool(line, cell[0] == 't')
-		case kind == numberCell || kind == jsonCell:
+		case kind == numberCell:
 			line = append(line, cell...)
+		case kind == jsonCell:
+			line = append(line, inert.Escaped(string(cell))...)
 		default:
 			quoted, err := json.Marshal(string(cell))
 			if err != nil {
 				return err
 			}
-			line = append(line, quoted...)
+			line = append(line, inert.Escaped(string(quoted))...) // Marshal leaves those above ASCII
 		}
 		line = append(line, ',')
 	}

@@ -103,24 +103,3 @@ func (s Selection) Query(ctx context.Context, conn *pgx.Conn) (Query, error) {
 		pgx.Identifier{source}.Sanitize(), strings.Join(conditions, " AND "), viewOrder[view])
 	return Query{Name: view, SQL: sql}, nil
 }
-
-const statementSQL = `
-	SELECT date, trade_id, their_trade_id, entity, side, notional, currency, coupon_bp, trade_date, maturity_date,
-		mtm, currency AS mtm_currency
-	FROM all_marks
-	WHERE date = $1 AND run_id = $2 AND counterparty = $3
-	ORDER BY trade_id`
-
-// StatementQuery returns the statement that we send a counterparty: our marks, from our side.
-func StatementQuery(
-	ctx context.Context, conn *pgx.Conn, date dates.Date, id book.RunID, counterparty string,
-) (Query, error) {
-	run, err := load.PublishedRun(ctx, conn, date, id)
-	if err != nil {
-		return Query{}, err
-	}
-	if err := load.CheckCounterparty(ctx, conn, run, counterparty); err != nil {
-		return Query{}, err
-	}
-	return Query{Name: "statement", SQL: statementSQL, Args: []any{run.Date.Time(), run.ID, counterparty}}, nil
-}
