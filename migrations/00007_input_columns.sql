@@ -67,6 +67,7 @@ END $$;
 
 -- TABLE_as_of(revisions) is the table as a run saw it. The planner inlines it; the double negative tells the planner
 -- that nearly every row passes. Its rows have the type TABLE_version, since the table's own type may gain columns.
+-- The history is not read at all unless a version has been superseded since: a feed can make it very large.
 CREATE OR REPLACE PROCEDURE define_as_of(input text) LANGUAGE plpgsql SET search_path = eodmtm, pg_temp AS $$
 DECLARE
     row_type text := quote_ident(input || '_version');
@@ -95,7 +96,9 @@ BEGIN
             ) versions
             WHERE NOT revision <@ ('{(,)}'::int8multirange - seen)
               AND (is_current
-                OR superseded_in = ANY (ARRAY(SELECT revision FROM eodmtm.revisions WHERE NOT revision <@ seen)))
+                OR (SELECT max(superseded_in) FROM eodmtm.%5$I)
+                    >= (SELECT min(revision) FROM eodmtm.revisions WHERE NOT revision <@ seen)
+                AND superseded_in = ANY (ARRAY(SELECT revision FROM eodmtm.revisions WHERE NOT revision <@ seen)))
         $body$
     $sql$, input || '_as_of', row_type, (
         SELECT string_agg(quote_ident(attname), ', ' ORDER BY attnum)

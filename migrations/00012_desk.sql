@@ -1,4 +1,5 @@
 -- The desk: overrides that last or adjust, a sign-off that closes a period, and which file held which quotes.
+-- Also, which revisions deleted trades.
 
 -- +goose Up
 SET LOCAL search_path = eodmtm, pg_temp;
@@ -36,7 +37,20 @@ CREATE TABLE import_contents (
 COMMENT ON TABLE import_contents IS 'What each file had quotes for, where one import read several files of a kind.';
 CALL forbid('UPDATE OR DELETE OR TRUNCATE', 'import_contents', 'it is the record of where inputs came from');
 
+-- A feed that updates every trade fills trades_history. This spares a night from searching that for deletions.
+CREATE TABLE trade_deletions (revision bigint PRIMARY KEY);
+COMMENT ON TABLE trade_deletions IS 'The revisions that may have deleted a trade, or changed its id.';
+INSERT INTO trade_deletions SELECT DISTINCT superseded_in FROM trades_history;
+CALL forbid('UPDATE OR DELETE OR TRUNCATE', 'trade_deletions', 'runs find deleted trades through these rows');
+
 -- +goose StatementBegin
+CREATE FUNCTION note_trade_deletion() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
+BEGIN
+    INSERT INTO trade_deletions VALUES (current_revision()) ON CONFLICT DO NOTHING;
+    RETURN NULL;
+END $$;
+
 -- The override that holds for each trade on a day: of two that overlap, the one with the later date.
 CREATE FUNCTION overrides_on(day date, seen int8multirange) RETURNS SETOF overrides_version
 LANGUAGE sql STABLE AS $$
@@ -107,7 +121,11 @@ BEGIN
     RETURN NEW;
 END $$;
 -- +goose StatementEnd
-REVOKE EXECUTE ON FUNCTION sign_off_through, guard_closed_periods FROM PUBLIC;
+REVOKE EXECUTE ON FUNCTION sign_off_through, guard_closed_periods, note_trade_deletion FROM PUBLIC;
+
+CREATE TRIGGER note_deletion AFTER DELETE ON trades FOR EACH STATEMENT EXECUTE FUNCTION note_trade_deletion();
+CREATE TRIGGER note_new_id AFTER UPDATE ON trades
+    FOR EACH ROW WHEN (OLD.trade_id <> NEW.trade_id) EXECUTE FUNCTION note_trade_deletion();
 
 CREATE TRIGGER guard_closed_periods BEFORE UPDATE ON run_log FOR EACH ROW
     WHEN (OLD.status = 'running' AND NEW.status = 'published' AND NOT NEW.trial AND NEW.restatement IS NULL)

@@ -54,6 +54,8 @@ func TestEachRoleCanDoItsWorkAndNoOther(t *testing.T) {
 		{"reconcile " + statement + " --counterparty BANK --date " + tue, "operations", exitAttention},
 		{"note T1 --counterparty BANK --note asked --by ops --date " + tue, "operations", exitDone},
 		{"signoff --by ops --date " + tue, "operations", exitDone},
+		{"signoff --through --by ops --date " + tue, "operations", exitDone},
+		{"export upcoming_cash", readers, exitDone},
 		{"status --date " + tue, readers, exitDone},
 		{"export marks", readers, exitDone},
 		{"explain T2", readers, exitDone},

@@ -62,9 +62,11 @@ type Trade struct {
 }
 
 // SameAs reports whether two versions have the same terms. Some systems delete and insert every trade each night.
+// The counterparty's id is no term: it moves no amount, so a change to it needs no revaluation.
 func (t *Trade) SameAs(other *Trade) bool {
 	rewritten := *other
 	rewritten.Revision = t.Revision
+	rewritten.TheirTradeID = t.TheirTradeID
 	return *t == rewritten
 }
 

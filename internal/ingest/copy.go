@@ -16,6 +16,8 @@ type copyTarget struct {
 	table string
 	// withLines says that it also has the column line, for each row's line in the file.
 	withLines bool
+	// keys, unless it is nil, takes each row's key.
+	keys *keyHashes
 }
 
 // withColumns names the table and its columns, in the order in which copyEncoder writes them.
@@ -32,7 +34,7 @@ var errCopyEnded = errors.New("the copy has ended")
 // copyInto scans a table into the database, and returns how many rows it copied.
 func copyInto(ctx context.Context, tx pgx.Tx, target copyTarget, t table, report *lineReport) (int64, error) {
 	reader, writer := io.Pipe()
-	encoder := &copyEncoder{lineReport: report, kind: t.kind, out: writer, withLines: target.withLines}
+	encoder := &copyEncoder{lineReport: report, kind: t.kind, out: writer, withLines: target.withLines, keys: target.keys}
 	scanned := make(chan error, 1)
 	go func() {
 		err := t.scan(encoder)
@@ -60,6 +62,7 @@ type copyEncoder struct {
 	kind      *Kind
 	out       io.Writer
 	withLines bool
+	keys      *keyHashes
 	rows      pgwire.Rows
 }
 
@@ -75,6 +78,7 @@ func (e *copyEncoder) Row(line int, cells []string) error {
 	isGood := true
 	for i, cell := range cells {
 		column := &e.kind.Columns[i]
+		cellStart := len(e.rows.Bytes)
 		if cell == "" {
 			cell = column.Default
 		}
@@ -90,7 +94,9 @@ func (e *copyEncoder) Row(line int, cells []string) error {
 		default:
 			e.rows.Null()
 		}
+		e.keys.addCell(i, e.rows.Bytes[cellStart:])
 	}
+	e.keys.endRow()
 	if !isGood {
 		e.rows.Bytes = e.rows.Bytes[:rowStart]
 	}

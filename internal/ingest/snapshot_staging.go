@@ -67,7 +67,7 @@ func (s staging) loadSnapshot(ctx context.Context, t table) error {
 		}
 	}
 	t.kind = &asRead
-	if err := s.load(ctx, t); err != nil {
+	if _, err := s.load(ctx, t); err != nil {
 		return err
 	}
 	if err := s.exec(ctx, keepLackingSQL, "{values}", strings.Join(values, ", ")); err != nil {

@@ -57,11 +57,13 @@ func (s staging) sameKey() string {
 
 // store checks a table's rows and merges them into the input table, unless a bad row is to stop the import.
 func (s staging) store(ctx context.Context, t table, options Options) (counts RowCounts, err error) {
-	load := s.load
+	var unchanged int64
 	if s.isSnapshot {
-		load = s.loadSnapshot
+		err = s.loadSnapshot(ctx, t)
+	} else {
+		unchanged, err = s.load(ctx, t)
 	}
-	if err := load(ctx, t); err != nil {
+	if err != nil {
 		return counts, err
 	}
 	if err := s.check(ctx); err != nil {
@@ -78,6 +80,7 @@ func (s staging) store(ctx context.Context, t table, options Options) (counts Ro
 		if err != nil {
 			return counts, err
 		}
+		counts.Unchanged += unchanged
 		counts.Rejected = int64(len(s.report.badLines))
 	}
 	return counts, s.exec(ctx, "DROP TABLE staged")
@@ -102,17 +105,32 @@ const (
 		WHERE {same key}`
 )
 
-// load fills staged with the rows as they are to be stored.
-func (s staging) load(ctx context.Context, t table) error {
+// load fills staged with the rows as they are to be stored. It counts any that it leaves out as unchanged.
+func (s staging) load(ctx context.Context, t table) (unchanged int64, err error) {
 	if err := s.exec(ctx, createStagedSQL); err != nil {
-		return err
+		return 0, err
 	}
-	if _, err := copyInto(ctx, s.tx, copyTarget{table: "staged", withLines: true}, t, s.report); err != nil {
-		return err
+	target := copyTarget{table: "staged", withLines: true}
+	isFeed := s.kind == Trades && !s.isSnapshot && t.onConflict == formats.Replace
+	if isFeed {
+		target.keys = newKeyHashes(s.kind)
+	}
+	copied, err := copyInto(ctx, s.tx, target, t, s.report)
+	if err != nil {
+		return 0, err
 	}
 	if err := s.exec(ctx, "ANALYZE staged ({key})"); err != nil {
-		return err
+		return 0, err
 	}
+	if isFeed && !target.keys.mayRepeat() {
+		left, err := s.dropUnchanged(ctx)
+		return copied - left, err
+	}
+	return 0, s.meetKnown(ctx, t)
+}
+
+// meetKnown applies a format's own rule for the rows whose keys are on file.
+func (s staging) meetKnown(ctx context.Context, t table) error {
 	switch t.onConflict {
 	case formats.KeepStored:
 		return s.exec(ctx, dropKnownSQL)

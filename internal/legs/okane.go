@@ -1,5 +1,7 @@
 package legs
 
+import "math"
+
 // OKaneTurnbull pays protection at the end of the month of default. A month is a twelfth of 365 days, so with
 // u_j = min(s + 365 j/12, m) the protection leg is
 //
@@ -41,10 +43,31 @@ func (p *okanePricer) Legs(survival SurvivalCurve) Legs {
 	legs := p.premium.Legs(survival)
 	legs.UnitProtection = 0
 	before := survival.At(p.startDay)
-	for _, monthEnd := range p.monthEnds {
-		after := survival.At(monthEnd.day)
+	// Whole months within one segment all have the same chance of survival, which spares an exponential for each.
+	var segmentEnd, monthSurvival float64
+	for i, monthEnd := range p.monthEnds {
+		after := before * monthSurvival
+		isLast := i == len(p.monthEnds)-1 // it may be short
+		if monthEnd.day > segmentEnd || isLast {
+			after = survival.At(monthEnd.day)
+			segmentEnd, monthSurvival = monthsAfter(survival, monthEnd.day)
+		}
 		legs.UnitProtection += monthEnd.discount * (before - after)
 		before = after
 	}
 	return legs
+}
+
+// monthsAfter returns the day up to which the hazard rate stays as it is after a day, and a month's survival at it.
+func monthsAfter(survival SurvivalCurve, day float64) (endDay, monthSurvival float64) {
+	if survival.Shape == FlatDensity {
+		return day, 0 // its hazard rate never stays as it is
+	}
+	last := len(survival.Segments) - 1
+	for _, segment := range survival.Segments[:last] {
+		if day < segment.EndDay {
+			return segment.EndDay, math.Exp(-segment.LevelPerDay * DaysPerYear / 12)
+		}
+	}
+	return math.Inf(1), math.Exp(-survival.Segments[last].LevelPerDay * DaysPerYear / 12)
 }

@@ -20,7 +20,7 @@ const (
 	deletedVersionsSQL = `
 		SELECT @columns
 		FROM trades_history old
-		WHERE superseded_in <@ @snapshot
+		WHERE EXISTS (SELECT FROM trade_deletions) AND superseded_in <@ @snapshot
 			AND NOT EXISTS (SELECT FROM trades_as_of(@snapshot) WHERE trade_id = old.trade_id)
 		ORDER BY trade_id`
 )

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"sync"
 
 	"github.com/jackc/pgx/v5"
 
@@ -39,11 +40,9 @@ type stream[Row any] struct {
 }
 
 func (s *stream[Row]) start(rows *pgwire.Scanner, id *string) {
-	if rows != nil {
-		s.rows = rows
-		s.id = id
-		s.advance()
-	}
+	s.rows = rows
+	s.id = id
+	s.advance()
 }
 
 func (s *stream[Row]) advance() {
@@ -89,52 +88,53 @@ const andThoseWithEventsSQL = `
 const oldVersionsSQL = `
 	SELECT @columns
 	FROM trades_history
-	WHERE superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ @new_revisions))
+	WHERE @is_superseded_lately
 	UNION ALL
 	SELECT @columns
 	FROM trades_history
-	WHERE superseded_in <@ @old_revisions AND trade_id IN (
-		SELECT trade_id FROM trades_as_of(@snapshot) WHERE revision <@ @new_revisions
-		EXCEPT
-		SELECT trade_id
-		FROM trades_history
-		WHERE revision <@ @old_revisions
-			AND superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ @new_revisions))
-	)
+	WHERE EXISTS (SELECT FROM trade_deletions WHERE revision <@ @old_revisions)
+		AND superseded_in <@ @old_revisions
+		AND trade_id IN (
+			SELECT trade_id
+			FROM trades_as_of(@snapshot)
+			WHERE revision >= lower(@new_revisions) AND revision <@ @new_revisions
+			EXCEPT
+			SELECT trade_id FROM trades_history WHERE revision <@ @old_revisions AND @is_superseded_lately
+		)
 	ORDER BY trade_id`
 
 // StreamPositions starts the stream, with a connection for each query that can have rows. It must be closed.
 func StreamPositions(ctx context.Context, db *database.DB, scope *Scope) *Positions {
 	p := &Positions{scope: scope}
-	query := func(fields pgwire.Fields, sql string) *pgwire.Scanner {
+	// The queries start side by side, since one that sorts gives no row until it has read them all.
+	var starting sync.WaitGroup
+	query := func(fields pgwire.Fields, sql string, start func(*pgwire.Scanner, *string), id *string) {
 		conn, err := db.Connect(ctx)
 		if err != nil {
 			p.failed = cmp.Or(p.failed, err)
-			return nil
+			return
 		}
 		p.conns = append(p.conns, conn)
-		return pgwire.Select(ctx, conn, fields, scope.bind(sql))
+		starting.Go(func() { start(pgwire.Select(ctx, conn, fields, scope.bind(sql)), id) })
 	}
-	trades := query(tradeFields(&p.trades.next), scope.withEventTrades(tradesSQL, andThoseWithEventsSQL))
-	var oldVersions, events, lastMarks, firstMarks *pgwire.Scanner
+	sql := scope.withEventTrades(tradesSQL, andThoseWithEventsSQL)
+	query(tradeFields(&p.trades.next), sql, p.trades.start, &p.trades.next.ID)
 	if scope.hasOldVersions && len(scope.history.runs) > 0 {
-		oldVersions = query(tradeVersionFields(&p.oldVersions.next), oldVersionsSQL)
+		query(tradeVersionFields(&p.oldVersions.next), oldVersionsSQL, p.oldVersions.start, &p.oldVersions.next.ID)
 	}
 	if scope.hasEvents {
-		sql := pgwire.Expand(eventVersionsSQL, pgwire.Fragments{"condition": "true"})
-		events = query(eventVersionFields(&p.events.next), sql)
+		sql = pgwire.Expand(eventVersionsSQL, pgwire.Fragments{"condition": "true"})
+		query(eventVersionFields(&p.events.next), sql, p.events.start, &p.events.next.tradeID)
 	}
 	if previous := scope.Baselines[scope.Previous]; previous != nil {
-		lastMarks = query(lastMarkFields(&p.lastMarks.next), bindRun(lastMarksSQL, previous))
+		sql = bindRun(lastMarksSQL, previous)
+		query(lastMarkFields(&p.lastMarks.next), sql, p.lastMarks.start, &p.lastMarks.next.tradeID)
 	}
 	if scope.firstNight != nil && (scope.hasOldVersions || scope.hasFirstMarks) {
-		firstMarks = query(firstMarkFields(&p.firstMarks.next), scope.firstMarksSQL())
+		sql = scope.firstMarksSQL()
+		query(firstMarkFields(&p.firstMarks.next), sql, p.firstMarks.start, &p.firstMarks.next.tradeID)
 	}
-	p.trades.start(trades, &p.trades.next.ID)
-	p.oldVersions.start(oldVersions, &p.oldVersions.next.ID)
-	p.events.start(events, &p.events.next.tradeID)
-	p.lastMarks.start(lastMarks, &p.lastMarks.next.tradeID)
-	p.firstMarks.start(firstMarks, &p.firstMarks.next.tradeID)
+	starting.Wait()
 	return p
 }
 

@@ -94,6 +94,9 @@ const isInScopeSQL = `(
 	trade_date <= @to
 	AND (maturity_date > @oldest_baseline OR revision <@ @new_revisions OR entity = ANY (ARRAY(@doubtful_names))))`
 
+// isSupersededLatelySQL has a bound that the planner can estimate, or it would read a large history every night.
+const isSupersededLatelySQL = `(superseded_in >= lower(@new_revisions) AND superseded_in <@ @new_revisions)`
+
 // tradesWithEventsSQL gives the other trades that have been done, if their events are recent or have changed.
 const tradesWithEventsSQL = `
 	trades_as_of(@snapshot)
@@ -142,7 +145,7 @@ func (s *Scope) bind(sql string) string {
 	oldRevisions := "(" + strings.Join(snapshots, " * ") + ")"
 
 	sql = pgwire.Expand(sql, pgwire.Fragments{"trades_with_events": tradesWithEventsSQL})
-	sql = pgwire.Expand(sql, pgwire.Fragments{"is_in_scope": isInScopeSQL})
+	sql = pgwire.Expand(sql, pgwire.Fragments{"is_in_scope": isInScopeSQL, "is_superseded_lately": isSupersededLatelySQL})
 	sql = pgwire.Expand(sql, pgwire.Fragments{
 		"oldest_baseline": dateLiteral(oldestBaseline),
 		"old_revisions":   oldRevisions,

@@ -32,7 +32,7 @@ const (
 	deletedSummarySQL = `
 		SELECT @columns
 		FROM trades_history old
-		WHERE superseded_in = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ @new_revisions))
+		WHERE EXISTS (SELECT FROM trade_deletions WHERE revision <@ @new_revisions) AND @is_superseded_lately
 			AND trade_date <= @to AND NOT EXISTS (SELECT FROM trades_as_of(@snapshot) WHERE trade_id = old.trade_id)
 		GROUP BY entity, seniority, currency, doc_clause`
 	lastMaturitySQL = `max(maturity_date) FILTER (WHERE NOT cancelled AND (termination_date > @to) IS NOT FALSE)`

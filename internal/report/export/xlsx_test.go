@@ -46,3 +46,32 @@ func TestWorkbookHasRealCellsAndContinuesOnAnotherSheet(t *testing.T) {
 		}
 	}
 }
+
+func TestWorkbookKeepsItsMainFiguresInReach(t *testing.T) {
+	var out bytes.Buffer
+	columns := []column{{name: "model"}, {name: "trade_id"}, {name: "cs01", kind: numberCell, isFloat: true}}
+	w := newXLSXWriter(&out, columns, "marks", excelize.TotalRows)
+	const id = "a trade id of thirty characters"
+	for range sampleRows + 1 {
+		if err := w.writeRow([][]byte{[]byte("isda"), []byte(id), []byte("-4321.98765")}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := w.close(); err != nil {
+		t.Fatal(err)
+	}
+	file, err := excelize.OpenReader(&out)
+	if err != nil {
+		t.Fatal(err)
+	}
+	panes, _ := file.GetPanes("marks")
+	shown, _ := file.GetCellValue("marks", "C502")
+	width, _ := file.GetColWidth("marks", "B")
+	if panes.XSplit != 2 || panes.TopLeftCell != "C2" || shown != "-4,321.99" || width < float64(len(id)) {
+		t.Errorf("panes %+v, cs01 shown as %q, trade_id %g wide", panes, shown, width)
+	}
+	sheet, _ := file.Pkg.Load("xl/worksheets/sheet1.xml")
+	if xml, _ := sheet.([]byte); !bytes.Contains(xml, []byte(`<autoFilter ref="$A$1:$C$502"`)) {
+		t.Errorf("the header has no filter; the sheet ends %s", xml[max(0, len(xml)-200):])
+	}
+}

@@ -1,0 +1,41 @@
+package ingest
+
+import (
+	"hash/maphash"
+	"slices"
+)
+
+// keyHashes tells whether a table's keys all differ, far sooner than the database can.
+type keyHashes struct {
+	isKey  []bool // by column
+	hash   maphash.Hash
+	hashes []uint64
+}
+
+func newKeyHashes(kind *Kind) *keyHashes {
+	k := new(keyHashes)
+	for _, column := range kind.Columns {
+		k.isKey = append(k.isKey, slices.Contains(kind.Key, column.Name))
+	}
+	return k
+}
+
+// addCell takes a cell as it is encoded for the database, where equal values have equal bytes.
+func (k *keyHashes) addCell(column int, encoded []byte) {
+	if k != nil && k.isKey[column] {
+		_, _ = k.hash.Write(encoded) // it never fails
+	}
+}
+
+func (k *keyHashes) endRow() {
+	if k != nil {
+		k.hashes = append(k.hashes, k.hash.Sum64())
+		k.hash.Reset()
+	}
+}
+
+// mayRepeat is true of any two rows with one key, and hardly ever otherwise.
+func (k *keyHashes) mayRepeat() bool {
+	slices.Sort(k.hashes)
+	return len(slices.Compact(k.hashes)) < len(k.hashes)
+}

@@ -1,0 +1,28 @@
+package ingest
+
+import "context"
+
+const (
+	keepDifferingSQL = `
+		CREATE TEMP TABLE differing AS
+		SELECT staged.*
+		FROM staged
+		LEFT JOIN {table} known ON {same key}
+		WHERE ROW({known.columns}) IS DISTINCT FROM ROW({staged.columns})`
+
+	replaceStagedSQL = `
+		DROP TABLE staged;
+		ALTER TABLE differing RENAME TO staged;
+		ANALYZE staged ({key})`
+)
+
+// dropUnchanged takes out the staged rows that are on file as they are, and returns how many are left.
+// A nightly feed of trades has few others, so the checks and the merge then have little to do.
+// No key may be staged twice, since a row that is dropped could not be held against its twin.
+func (s staging) dropUnchanged(ctx context.Context) (left int64, err error) {
+	tag, err := s.tx.Exec(ctx, s.sql(keepDifferingSQL))
+	if err != nil {
+		return 0, err
+	}
+	return tag.RowsAffected(), s.exec(ctx, replaceStagedSQL)
+}
