@@ -61,7 +61,8 @@ CREATE FUNCTION summary_results() RETURNS text[] LANGUAGE sql IMMUTABLE RETURN A
     'cash_due_results'];
 
 -- The runs that are already stored get their summaries here, as value.Summary makes those of new ones.
-CREATE PROCEDURE pg_temp.summarise(this run_log) LANGUAGE plpgsql SET plan_cache_mode = force_custom_plan AS $$
+CREATE PROCEDURE pg_temp.summarise(this run_log) LANGUAGE plpgsql
+SET plan_cache_mode = force_custom_plan SET jit = off SET work_mem = '64MB' AS $$
 DECLARE
     previous run_log := (SELECT run_log FROM run_log WHERE run_id = this.previous_run_id);
     -- The columns of total_figures from fx_rate on.
@@ -82,7 +83,7 @@ BEGIN
             sum(greatest(mtm_cents, 0)) * 0.01, sum(mtm_cents) FILTER (WHERE cash_cents IS NULL) * 0.01,
             sum(cash_cents) * 0.01,
             sum(greatest(mtm_report_cents, 0)) * 0.01, sum(mtm_report_cents) FILTER (WHERE cash_cents IS NULL) * 0.01,
-            sum(round(cash_cents * rate, 2)),
+            sum(pnl_report_cents - coalesce(mtm_report_cents, 0)) * 0.01, -- the last marks are added below
             sum(round(new_trade_cents * rate, 2)), sum(round(amendment_cents * rate, 2)),
             sum(round(time_cents * rate, 2)), sum(round(rates_cents * rate, 2)), sum(round(spread_cents * rate, 2)),
             sum(round(recovery_cents * rate, 2)), sum(round(credit_event_cents * rate, 2)),
@@ -93,23 +94,25 @@ BEGIN
     $sql$, figures) USING this.date, this.run_id;
 
     -- Each last mark is entered where it was, and where it went. If the night before has been pruned, none has moved.
+    -- The planner knows nothing of the rows just added, and would go through the trades once for each of them.
+    SET LOCAL enable_nestloop = off;
     MERGE INTO book_total_results total
     USING (
         SELECT entry.book, entry.counterparty, entry.currency, count(*) - count(reported) AS without_rate,
             sum(cents * to_previous) * 0.01 AS previous_mtm, sum(reported * to_previous) AS previous_mtm_report,
             sum(cents * to_transfers) * 0.01 AS transfers, sum(reported * to_transfers) AS transfers_report,
-            sum(cents * to_unmarked) * 0.01 AS unmarked, sum(reported * to_unmarked) AS unmarked_report
+            sum(cents * to_unmarked) * 0.01 AS unmarked, sum(reported * to_unmarked) AS unmarked_report,
+            coalesce(sum(reported * (to_previous + to_transfers + to_unmarked)), 0) AS in_pnl_report
         FROM trade_results t
         LEFT JOIN trade_results was
             ON was.date = previous.date AND was.run_id = previous.run_id AND was.trade_id = t.trade_id,
         LATERAL (
             SELECT t.previous_mtm_cents AS cents,
                 CASE
-                    WHEN t.cash_cents IS NOT NULL THEN (coalesce(t.mtm_report_cents, 0) - t.pnl_report_cents
-                        + round(t.cash_cents * t.fx_rate::numeric)) * 0.01
                     WHEN previous.settings -> 'report_currency' = this.settings -> 'report_currency'
-                        THEN was.mtm_report_cents * 0.01
-                END AS reported,
+                        AND was.mtm_report_cents IS NOT NULL THEN was.mtm_report_cents
+                    ELSE coalesce(t.mtm_report_cents, 0) - t.pnl_report_cents + round(t.cash_cents * t.fx_rate::numeric)
+                END * 0.01 AS reported,
                 (coalesce(t.previous_run_id, previous.run_id) = previous.run_id)::integer AS was_marked,
                 (t.cash_cents IS NOT NULL)::integer AS has_pnl
         ) last,
@@ -123,7 +126,7 @@ BEGIN
     ) last
     ON total.run_id = this.run_id AND total.date = this.date
         AND (total.book, total.counterparty, total.currency) = (last.book, last.counterparty, last.currency)
-    WHEN MATCHED THEN UPDATE SET previous_without_rate = without_rate,
+    WHEN MATCHED THEN UPDATE SET previous_without_rate = without_rate, cash_report = cash_report + in_pnl_report,
         previous_mtm = last.previous_mtm, previous_mtm_report = last.previous_mtm_report,
         transfers = last.transfers, transfers_report = last.transfers_report,
         unmarked = last.unmarked, unmarked_report = last.unmarked_report
@@ -134,6 +137,7 @@ BEGIN
     VALUES (this.date, this.run_id, last.book, last.counterparty, last.currency, 0, 0, 0, 0, 0, 0,
         without_rate, last.previous_mtm, last.previous_mtm_report, last.transfers, last.transfers_report,
         last.unmarked, last.unmarked_report);
+    SET LOCAL enable_nestloop = on;
 
     EXECUTE format($sql$
         INSERT INTO name_total_results
@@ -316,7 +320,6 @@ BEGIN
     LOOP
         EXECUTE format('DELETE FROM %s WHERE run_id = $1', results) USING run;
     END LOOP;
-    -- A run that this one superseded stays superseded, so one that is not official now never will be.
     IF NOT keeps_summaries(run) THEN
         FOREACH results IN ARRAY summary_results() LOOP
             EXECUTE format('DELETE FROM %I WHERE date = $1 AND run_id = $2', results) USING day, run;

@@ -2,7 +2,6 @@ package job_test
 
 import (
 	"bytes"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -76,25 +75,32 @@ func TestReadyQueries(t *testing.T) {
 	}
 
 	d.expectQuery("totals_by_book", "",
-		"CREDIT|EUR|1|99800.00|108000.00|-8200.00|"+cs01("trade_id = '4'")+"|*|*|0",
-		"CREDIT|USD|2|-44200.00|-36000.00|-8200.00|"+cs01("trade_id IN ('1', '3')")+"|*|*|0",
-		"HEDGE|USD|1|-63800.00|-72000.00|8200.00|"+cs01("trade_id = '2'")+"|*|*|0")
+		"CREDIT|EUR|1|99800.00|108000.00|-8200.00|"+cs01("trade_id = '4'")+"|*|*|0|0",
+		"CREDIT|USD|2|-44200.00|-36000.00|-8200.00|"+cs01("trade_id IN ('1', '3')")+"|*|*|0|1",
+		"HEDGE|USD|1|-63800.00|-72000.00|8200.00|"+cs01("trade_id = '2'")+"|*|*|0|0")
 	d.expectQuery("totals_by_counterparty", "date="+mon,
-		"BANK|EUR|1|99900.00|*|*|*|*|*|0", "BANK|USD|2|27900.00|*|*|*|*|*|0", "FUND|USD|1|-351900.00|*|*|*|*|*|0")
+		"BANK|EUR|1|99900.00|*|*|*|*|*|0|0",
+		"BANK|USD|2|27900.00|*|*|*|*|*|0|1",
+		"FUND|USD|1|-351900.00|*|*|*|*|*|0|0")
 	d.expectQuery("totals_by_name", "",
-		"ACME|EUR|1|99800.00|*|*|*|*|*|0", "ACME|USD|2|63800.00|*|*|*|*|*|0", "BOREAL|USD|1|-171800.00|*|*|*|*|*|0")
+		"ACME|EUR|1|99800.00|*|*|*|*|*|0|0",
+		"ACME|USD|2|63800.00|*|*|*|*|*|0|0",
+		"BOREAL|USD|1|-171800.00|*|*|*|*|*|0|0",
+		"UNKNOWN|USD|0|||||||0|1")
 	d.expectQuery("cs01_ladder", "", "EUR|5Y|"+cs01("currency = 'EUR'"), "USD|5Y|"+cs01("currency = 'USD'"))
 	d.expectQuery("jump_to_default", "",
 		"EUR|ACME|2052000.00|0.00|2052000.00",
 		"USD|ACME|2088000.00|0.00|2088000.00",
 		"USD|BOREAL|-1980000.00|0.00|-1980000.00")
 	d.expectQuery("notional", "",
-		"ACME|EUR|3600000.00|0.00|3600000.00|3600000.00", "ACME|USD|7200000.00|3600000.00|3600000.00|10800000.00",
-		"BOREAL|USD|0.00|3600000.00|-3600000.00|3600000.00")
+		"ACME|EUR|3600000.00|0.00|3600000.00|3600000.00|0",
+		"UNKNOWN|USD|||||1",
+		"ACME|USD|7200000.00|3600000.00|3600000.00|10800000.00|0",
+		"BOREAL|USD|0.00|3600000.00|-3600000.00|3600000.00|0")
 	d.expectQuery("counterparty_exposure", "",
-		"BANK|EUR|1|99800.00|99800.00|99800.00",
-		"BANK|USD|2|63800.00|63800.00|127600.00",
-		"FUND|USD|1|-171800.00|0.00|0.00")
+		"BANK|EUR|1|99800.00|99800.00|99800.00|0",
+		"BANK|USD|2|63800.00|63800.00|127600.00|1",
+		"FUND|USD|1|-171800.00|0.00|0.00|0")
 	d.expectQuery("largest_moves", "top=2",
 		"EUR|4|ACME|99900.00|99800.00|0.00|-100.00",
 		"USD|3|BOREAL|-351900.00|-171800.00|0.00|180100.00",
@@ -143,20 +149,23 @@ func TestQueriesDoNotSlowDownAsNightsPileUp(t *testing.T) {
 		FROM trades, generate_series(3, $1::int) i
 		WHERE trade_id = 'A'`, trades)
 	scans := regexp.MustCompile(`(\w+ Scan|Bitmap Heap Scan)( using \w+)? on trade_results_\d+.*`)
-	d.run(days[0])
-	alone := scans.FindAllString(d.plan("totals_by_book", "date="+days[0]), -1)
-	for _, date := range days[1:] {
+	for _, date := range days {
 		d.run(date)
 	}
 	d.Exec("ANALYZE run_log")
 
-	totals := d.plan("totals_by_book", "date="+days[0])
-	among := scans.FindAllString(totals, -1)
-	if len(alone) != 1 || len(among) != 1 || !strings.Contains(among[0], fmt.Sprintf("rows=%d loops=1)", trades)) {
-		t.Errorf("one night's totals read more than that night once:\n%s", totals)
+	for _, query := range queries.All() {
+		if !query.OutlivesPrune() {
+			continue
+		}
+		plan := d.plan(query.Name, "date="+days[0])
+		if !strings.Contains(plan, "Scan") || regexp.MustCompile(`(trade|cash)_results`).MatchString(plan) {
+			t.Errorf("%s does not read summaries alone:\n%s", query.Name, plan)
+		}
 	}
-	if regexp.MustCompile(`loops=\d\d`).MatchString(totals) {
-		t.Errorf("one night's totals repeat a step for each trade:\n%s", totals)
+	totals := d.plan("totals_by_book", "date="+days[0])
+	if !regexp.MustCompile(`Scan.* on book_total_results .*rows=1 loops=1\)`).MatchString(totals) {
+		t.Errorf("one night's totals read more than that night once:\n%s", totals)
 	}
 	history := d.plan("trade_history", "trade=A")
 	probes := scans.FindAllString(history, -1)

@@ -38,6 +38,9 @@ func TestBulkColumnsMatchTheSchema(t *testing.T) {
 		tradeResults:     namesAndTypes(tradeResultColumns),
 		cashResults:      namesAndTypes(cashResultColumns),
 		exceptionResults: namesAndTypes(exceptionResultColumns),
+		bookTotalResults: namesAndTypes(bookTotalColumns),
+		nameTotalResults: namesAndTypes(nameTotalColumns),
+		nameRiskResults:  namesAndTypes(nameRiskColumns),
 	} {
 		db.Expect(fmt.Sprintf(schemaColumnsSQL, table), columns...)
 	}

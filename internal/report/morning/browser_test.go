@@ -77,6 +77,8 @@ const (
 	countOutsideLinks = `performance.getEntriesByType("resource").length +
 		document.querySelectorAll("script, link, [src], [href]").length`
 	countInjectedElements = `document.querySelectorAll("script, img").length`
+	yearToDate            = `document.querySelector("#periods tfoot td:last-child").innerText.replace("+", "")`
+	largestDefaultLoss    = `document.querySelectorAll(".bars")[2].firstElementChild.innerText`
 	unmarkedNotice        = `document.querySelector(".attention li").innerText.match(/\d+ live trades? without a mark/)`
 )
 
@@ -115,6 +117,9 @@ func TestTheReportInABrowser(t *testing.T) {
 		shown("SELECT count(*) FROM marks WHERE " + last),
 	}, " "))
 	expect(ctx, t, waterfallAddsUp, "true")
+	expect(ctx, t, yearToDate, shown("SELECT round(sum(pnl_report)) FROM pnl"))
+	expect(ctx, t, largestDefaultLoss, db.Text(
+		"SELECT entity FROM name_risk WHERE "+last+" GROUP BY entity ORDER BY sum(jtd * fx_rate) LIMIT 1"))
 	expect(ctx, t, countCurves, "25")
 	expect(ctx, t, firstEarlyWarning, "ALDERNEY")
 	expect(ctx, t, countOutsideLinks, "0")

@@ -11,6 +11,9 @@ type curveRow struct {
 	Name, Key, Source             string
 	Tonight                       bool
 	Years, SpreadsBP, SurvivalPct []float64
+	// Days are the nodes' dates, as numbers.
+	Days   []float64
+	Tenors []string
 }
 
 // curvesSQL puts tonight's curves first, and among them the senior ones.
@@ -21,7 +24,9 @@ const curvesSQL = `
 		run_id = @run_id AS tonight,
 		array_agg((node_date - date) / 365.25::float8 ORDER BY node_date),
 		array_agg(par_spread_bp ORDER BY node_date),
-		array_agg(100 * survival ORDER BY node_date)
+		array_agg(100 * survival ORDER BY node_date),
+		array_agg((node_date - @date::date)::float8 ORDER BY node_date),
+		array_agg(coalesce(tenor, node_date::text) ORDER BY node_date)
 	FROM all_credit_curves
 	WHERE run_id IN (@run_id, @previous_run_id) AND entity = ANY (@names)
 	GROUP BY entity, seniority, currency, doc_clause, run_id
@@ -67,6 +72,7 @@ func (row curveRow) survival() series {
 
 type curveCard struct {
 	Name, Key, Source string
+	Move              string
 	Charts            []lineChart
 }
 
@@ -75,6 +81,7 @@ func newCurveCard(tonight, before curveRow) curveCard {
 		Name:   tonight.Name,
 		Key:    tonight.Key,
 		Source: tonight.Source,
+		Move:   spreadMove(tonight, before),
 		Charts: []lineChart{
 			newLineChart("Par spread, bp", "y", tonight.spreads(), before.spreads()),
 			newLineChart("Survival, %", "y", tonight.survival(), before.survival()),

@@ -41,6 +41,7 @@ const equityWarningsSQL = `
 	WHERE since IS NOT NULL
 	ORDER BY hazard / market_hazard DESC, entity`
 
-func (r reader) equityWarnings() ([]equityWarning, error) {
-	return collect[equityWarning](r, equityWarningsSQL, pgx.NamedArgs{"rows_shown": rowsShown})
+func (p *page) readEquityWarnings(r reader) (err error) {
+	p.EquityWarnings, err = collect[equityWarning](r, equityWarningsSQL, pgx.NamedArgs{"rows_shown": rowsShown})
+	return err
 }

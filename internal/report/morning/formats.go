@@ -22,6 +22,7 @@ func whole(amount float64) string {
 
 var formats = template.FuncMap{
 	"whole": whole,
+	"join":  strings.Join,
 	"count": func(count int64) string { return whole(float64(count)) },
 	"signed": func(amount float64) string {
 		if math.Round(amount) > 0 {

@@ -17,22 +17,28 @@ import (
 	"github.com/eodmtm/eodmtm/internal/load"
 )
 
-//go:embed page.html page.css
+//go:embed *.html page.css
 var files embed.FS
 
-var layout = template.Must(template.New("page.html").Funcs(formats).ParseFS(files, "page.html", "page.css"))
+var layout = template.Must(template.New("page.html").Funcs(formats).ParseFS(files, "*.html", "page.css"))
 
 // page is all that the report shows. Every list is bounded, so its size does not grow with the book.
 type page struct {
 	Run *load.Run
 	runState
-	Errors, Warnings []exceptionGroup
-	Panels           []*panel
-	Sources          []sourceRow
-	Statements       []statementRow
-	Breaks           []breakRow
-	Curves           []curveCard
-	EquityWarnings   []equityWarning
+	Panels              []*panel
+	Periods             []*periodTable
+	NightsWithoutTotals int64
+	Activity            []activityRow
+	CreditEvents        []defaultRow
+	CashDue             []cashRow
+	Sources             []sourceRow
+	Statements          []statementRow
+	Breaks              []breakRow
+	Curves              []curveCard
+	EquityWarnings      []equityWarning
+
+	exceptions []exceptionGroup
 }
 
 // panel holds the figures in one currency: the reporting currency, or one that could not be converted to it.
@@ -45,53 +51,72 @@ type panel struct {
 	Defaults              []bar
 }
 
+// sections each read their own fields of the page, and may run side by side. A new one takes a line here,
+// a field above and a template. None reads the trades' rows, so the report is as quick for any size of book.
+var sections = []func(*page, reader) error{
+	(*page).readPanels,
+	(*page).readPeriods,
+	(*page).readExceptions,
+	(*page).readBreaks,
+	(*page).readRunState,
+	(*page).readActivity,
+	(*page).readDefaults,
+	(*page).readCashDue,
+	(*page).readSources,
+	(*page).readEquityWarnings,
+}
+
 // Write reads a run's results and writes its report.
 func Write(ctx context.Context, db *database.DB, run *load.Run, out io.Writer) error {
+	const sessions = 2
 	p := &page{Run: run}
-	var totals []total
-	var ladder, jumpsToDefault []labelled
-	group, groupCtx := errgroup.WithContext(ctx)
-	// Each part is read in a session of its own, so that the server works on them side by side.
-	start := func(read func(reader) error) {
+	unread := make(chan func(*page, reader) error, len(sections))
+	for _, section := range sections {
+		unread <- section
+	}
+	close(unread)
+	group, ctx := errgroup.WithContext(ctx)
+	for range sessions {
 		group.Go(func() error {
-			return db.With(groupCtx, func(conn *pgx.Conn) error {
-				// The memory keeps a large book's sums out of temporary files.
-				if _, err := conn.Exec(groupCtx, "SET work_mem = '64MB'"); err != nil {
-					return err
-				}
-				return read(reader{groupCtx, conn, run})
-			})
+			return db.With(ctx, func(conn *pgx.Conn) error { return p.read(reader{ctx, conn, run}, unread) })
 		})
 	}
-	start(func(r reader) (err error) {
-		totals, err = r.totals()
-		return err
-	})
-	start(func(r reader) (err error) {
-		ladder, err = r.ladder()
-		return err
-	})
-	start(func(r reader) (err error) {
-		jumpsToDefault, err = r.jumpsToDefault()
-		return err
-	})
-	start(func(r reader) (err error) {
-		p.EquityWarnings, err = r.equityWarnings()
-		return err
-	})
-	start(p.readStatus)
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	p.arrange(totals, ladder, jumpsToDefault)
-	err := db.With(ctx, func(conn *pgx.Conn) (err error) {
-		p.Curves, err = reader{ctx, conn, run}.curves(p.namesToChart())
+	return layout.Execute(out, p)
+}
+
+func (p *page) read(r reader, unread <-chan func(*page, reader) error) error {
+	// The memory keeps sums out of temporary files, and compiling a query would take longer than running it.
+	if _, err := r.conn.Exec(r.ctx, "SET work_mem = '64MB'; SET jit = off"); err != nil {
 		return err
-	})
+	}
+	for section := range unread {
+		if err := section(p, r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readPanels also reads the curves, which are those of the panels' largest movers.
+func (p *page) readPanels(r reader) error {
+	totals, err := r.totals()
 	if err != nil {
 		return err
 	}
-	return layout.Execute(out, p)
+	ladder, err := r.ladder()
+	if err != nil {
+		return err
+	}
+	jumpsToDefault, err := r.jumpsToDefault()
+	if err != nil {
+		return err
+	}
+	p.arrange(totals, ladder, jumpsToDefault)
+	p.Curves, err = r.curves(p.namesToChart())
+	return err
 }
 
 const (
@@ -115,7 +140,9 @@ func (p *page) arrange(totals []total, ladder, jumpsToDefault []labelled) {
 		case "counterparty":
 			panel.Counterparties = append(panel.Counterparties, t)
 		case "entity":
-			panel.Movers = append(panel.Movers, t)
+			if t.Trades > 0 || t.PnL != 0 {
+				panel.Movers = append(panel.Movers, t)
+			}
 		}
 	}
 	for _, currency := range slices.Sorted(maps.Keys(panels)) {
@@ -146,17 +173,3 @@ func (p *page) namesToChart() (names []string) {
 
 // HasPnL is false on a book's first night.
 func (p *page) HasPnL() bool { return p.Run.Previous != 0 }
-
-// OpenBreaks counts the breaks that nobody has accepted.
-func (p *page) OpenBreaks() (count int64) {
-	for _, statement := range p.Statements {
-		count += statement.Open
-	}
-	return count
-}
-
-// NeedsAttention reports whether a person must act.
-func (p *page) NeedsAttention() bool {
-	return p.Run.Counts.Errors > 0 || p.OutdatedSince != "" ||
-		slices.ContainsFunc(p.Statements, statementRow.NeedsAttention)
-}

@@ -35,14 +35,15 @@ const jumpsToDefaultSQL = `
 		WHERE ` + thisRun + ` AND jtd <> 0
 		GROUP BY shown_in, entity
 	), ranked AS (
-		SELECT *, row_number() OVER (PARTITION BY shown_in ORDER BY abs(jtd) DESC, entity) AS place
-		FROM names)
+		SELECT *, row_number() OVER (PARTITION BY shown_in ORDER BY jtd, entity) AS place
+		FROM names
+		WHERE jtd < 0)
 	SELECT shown_in, entity, jtd
 	FROM ranked
 	WHERE place <= @names_shown
 	ORDER BY jtd`
 
-// jumpsToDefault returns the largest losses and gains on default, looking through indices.
+// jumpsToDefault returns the largest losses on default, looking through indices.
 func (r reader) jumpsToDefault() ([]labelled, error) {
 	return collect[labelled](r, jumpsToDefaultSQL, pgx.NamedArgs{"names_shown": namesShown})
 }

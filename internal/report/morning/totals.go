@@ -19,25 +19,22 @@ var partLabels = [...]string{
 
 // total is the figures of one book, counterparty or name.
 type total struct {
-	Currency       book.Currency
-	By, Name       string
-	Trades         int64
-	MTM, CS01, PnL float64
-	Parts          [len(partLabels)]float64
+	Currency         book.Currency
+	By, Name         string
+	Trades, Unmarked int64
+	MTM, CS01, PnL   float64
+	Parts            [len(partLabels)]float64
 }
 
 func (t *total) add(other total) {
 	t.Trades += other.Trades
+	t.Unmarked += other.Unmarked
 	t.MTM += other.MTM
 	t.CS01 += other.CS01
 	t.PnL += other.PnL
 	for i := range t.Parts {
 		t.Parts[i] += other.Parts[i]
 	}
-}
-
-func (t total) isSameGroup(other total) bool {
-	return t.Currency == other.Currency && t.By == other.By && t.Name == other.Name
 }
 
 // Driver names the largest part of the P&L.
@@ -54,47 +51,61 @@ func (t total) Driver() string {
 	return partLabels[largest]
 }
 
-// totalsSQL sums the stored cents in one pass, which for a large book is several times quicker than summing the views'
-// decimals. {parts} stands for the sums of value.Parts.
+// totalsSQL gives the totals of each {name} from the table {results}; {parts} stands for the sums of value.Parts.
+// Amounts are shown in the reporting currency wherever there is a rate to it.
 const totalsSQL = `
 	SELECT
 		CASE
-			WHEN fx_rate IS NULL THEN currency
-			ELSE (SELECT settings ->> 'report_currency' FROM runs WHERE ` + thisRun + `)
+			WHEN fx_rate IS NULL AND sum(trades + pnl_trades) > 0 THEN currency
+			ELSE coalesce(` + reportCurrency + `, currency)
 		END AS shown_in,
-		CASE WHEN book IS NOT NULL THEN 'book' WHEN entity IS NOT NULL THEN 'entity' ELSE 'counterparty' END AS kind,
-		coalesce(book, counterparty, entity) AS name,
-		count(status) AS trades,
-		coalesce(sum(coalesce(mtm_report_cents, mtm_cents)::float8), 0) / 100 AS mtm,
-		coalesce(sum(cs01), 0) * coalesce(fx_rate, 1) AS cs01,
-		coalesce(sum(
-			coalesce(pnl_report_cents, coalesce(mtm_cents, 0) - coalesce(previous_mtm_cents, 0) + cash_cents)::float8
-		), 0) / 100 AS pnl,
-		ARRAY[{parts}, coalesce(sum(fx_cents::float8), 0) / 100] AS parts
-	FROM trade_results
-	WHERE ` + thisRun + ` AND (status IS NOT NULL OR cash_cents IS NOT NULL)
-	GROUP BY currency, fx_rate, GROUPING SETS ((book), (counterparty), (entity))
-	ORDER BY shown_in, kind, name`
+		'{name}',
+		{name},
+		sum(trades)::bigint,
+		sum(unmarked_trades)::bigint,
+		coalesce(CASE sum(trades_without_rate)
+			WHEN 0 THEN sum(mtm_report) ELSE sum(mtm) * coalesce(fx_rate, 1) END, 0),
+		coalesce(sum(cs01) * coalesce(fx_rate, 1), 0),
+		coalesce(CASE sum(pnl_without_rate)
+			WHEN 0 THEN sum(pnl_report) ELSE sum(pnl) * coalesce(fx_rate, 1) END, 0),
+		ARRAY[{parts}, coalesce(sum(fx), 0)]
+	FROM {results}
+	WHERE ` + thisRun + ` AND trades + unmarked_trades + pnl_trades > 0
+	GROUP BY {name}, currency, fx_rate
+	ORDER BY shown_in, {name}`
 
 // totals returns one total for each book, counterparty and name in each currency that is shown.
-func (r reader) totals() ([]total, error) {
+func (r reader) totals() (totals []total, err error) {
 	var parts []string
 	for part := range value.Parts {
-		parts = append(parts, fmt.Sprintf("coalesce(sum(%s_cents::float8), 0) * coalesce(fx_rate, 1) / 100", part))
+		parts = append(parts, fmt.Sprintf("coalesce(sum(%s) * coalesce(fx_rate, 1), 0)", part))
 	}
-	sql := strings.Replace(totalsSQL, "{parts}", strings.Join(parts, ", "), 1)
-	rows, err := collect[total](r, sql, nil)
-	// The query gives a row for each trade currency, and several of those may be shown in the reporting currency.
-	var merged []total
+	for _, by := range []struct{ name, results string }{
+		{"book", "book_total_results"},
+		{"counterparty", "book_total_results"},
+		{"entity", "name_total_results"},
+	} {
+		names := strings.NewReplacer("{name}", by.name, "{results}", by.results, "{parts}", strings.Join(parts, ", "))
+		rows, err := collect[total](r, names.Replace(totalsSQL), nil)
+		if err != nil {
+			return nil, err
+		}
+		totals = append(totals, mergeCurrencies(rows)...)
+	}
+	return totals, nil
+}
+
+// mergeCurrencies adds up the rows of the trade currencies that are shown in one.
+func mergeCurrencies(rows []total) (merged []total) {
 	for _, row := range rows {
 		last := len(merged) - 1
-		if last >= 0 && merged[last].isSameGroup(row) {
+		if last >= 0 && merged[last].Currency == row.Currency && merged[last].Name == row.Name {
 			merged[last].add(row)
 		} else {
 			merged = append(merged, row)
 		}
 	}
-	return merged, err
+	return merged
 }
 
 func sortByMagnitude(totals []total, figure func(total) float64) {
