@@ -14,8 +14,8 @@ import (
 )
 
 type pruneCommand struct {
-	OlderThanDays *int `placeholder:"N" help:"Also drop official nights whose valuation date is more than this many days ago."`
-	SignedOff     bool `help:"With --older-than-days, drop old runs that are signed off too. Their totals and sign-offs stay."`
+	OlderThanDays *int `placeholder:"N" help:"Also drop official nights dated more than this many days ago."`
+	SignedOff     bool `help:"Drop old runs even if signed off. Their totals and sign-offs stay."`
 	Yes           bool `help:"Go ahead. Without it, nothing is dropped."`
 	textOrJSON
 }

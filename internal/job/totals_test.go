@@ -50,7 +50,8 @@ func (d desk) expectTotalsOfTrades() {
 	same := func(view, filter, count string, columns ...string) {
 		d.t.Helper()
 		sums := "sum(" + strings.Join(columns, "), sum(") + ")"
-		const sumsSQL = "SELECT date, book, counterparty, currency, %s, %s FROM %s GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3, 4"
+		const sumsSQL = "SELECT date, book, counterparty, currency, %s, %s FROM %s " +
+			"GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3, 4"
 		d.Expect(fmt.Sprintf(sumsSQL, "sum("+count+")", sums, "book_totals WHERE "+filter),
 			d.Text(fmt.Sprintf(sumsSQL, "count(*)", sums, view)))
 	}
@@ -70,7 +71,8 @@ func (d desk) expectTotalsOfTrades() {
 		FULL JOIN (
 			SELECT date + 1 AS date, book, counterparty, mtm, mtm_report FROM book_totals WHERE date < '2026-06-11'
 		) before USING (date, book, counterparty)
-		WHERE coalesce(previous_mtm, 0) <> coalesce(mtm, 0) OR coalesce(previous_mtm_report, 0) <> coalesce(mtm_report, 0)`)
+		WHERE coalesce(previous_mtm, 0) <> coalesce(mtm, 0)
+			OR coalesce(previous_mtm_report, 0) <> coalesce(mtm_report, 0)`)
 	d.Expect("SELECT date FROM book_totals GROUP BY date HAVING sum(transfers) <> 0")
 }
 
@@ -124,7 +126,8 @@ func TestMigrationGivesStoredRunsTheSameSummaries(t *testing.T) {
 
 	old.expectTotalsOfTrades()
 	for _, sql := range []string{
-		`SELECT to_jsonb(t) - '{cs01,ir01,rec01,cs01_report}'::text[] FROM book_totals t ORDER BY date, book, counterparty`,
+		`SELECT to_jsonb(t) - '{cs01,ir01,rec01,cs01_report}'::text[]
+		FROM book_totals t ORDER BY date, book, counterparty`,
 		`SELECT to_jsonb(t) - '{cs01,ir01,rec01}'::text[] FROM name_totals t ORDER BY date, entity`,
 		`SELECT date, tenor, years, round(cs01::numeric, 4), fx_rate FROM cs01_ladder ORDER BY 1, 2`,
 		`SELECT * FROM cash_due_results ORDER BY date, kind`,

@@ -17,7 +17,7 @@ type Account struct {
 // origin is where a trade stood on its baseline, which its summary needs and its stored row lacks.
 type origin struct {
 	prepared *preparedKey
-	// account held the last mark. It is blank if the trade has neither events nor corrections, and so cannot have moved.
+	// account held the last mark. It is blank for a trade without events or corrections, which cannot have moved.
 	account Account
 	// lastReported is the last mark in the reporting currency, at its own night's rate.
 	lastReported book.Optional[book.Cents]
