@@ -27,6 +27,12 @@ CREATE TABLE book_total_results (
     previous_without_rate bigint NOT NULL
 );
 
+-- A year of these is few enough to add up at once, however many counterparties there are.
+CREATE TABLE book_pnl_results (
+    date date NOT NULL, run_id bigint NOT NULL, book text NOT NULL, currency text NOT NULL,
+    pnl_trades bigint NOT NULL, pnl_without_rate bigint NOT NULL, pnl numeric NOT NULL, pnl_report numeric NOT NULL
+);
+
 -- A name has several rows if its trades differ in curve, status, level or factor. The notionals are before the factor.
 CREATE TABLE name_total_results (
     LIKE total_figures, entity text NOT NULL, status text, curve_source text, fair_value_level smallint, factor float8,
@@ -58,7 +64,7 @@ CREATE TABLE cash_due_results (
 -- +goose StatementBegin
 CREATE FUNCTION summary_results() RETURNS text[] LANGUAGE sql IMMUTABLE RETURN ARRAY[
     'book_total_results', 'name_total_results', 'name_risk_results', 'ladder_results', 'activity_results',
-    'cash_due_results'];
+    'cash_due_results', 'book_pnl_results'];
 
 -- The runs that are already stored get their summaries here, as value.Summary makes those of new ones.
 CREATE PROCEDURE pg_temp.summarise(this run_log) LANGUAGE plpgsql
@@ -138,6 +144,13 @@ BEGIN
         without_rate, last.previous_mtm, last.previous_mtm_report, last.transfers, last.transfers_report,
         last.unmarked, last.unmarked_report);
     SET LOCAL enable_nestloop = on;
+
+    INSERT INTO book_pnl_results
+    SELECT date, run_id, book, currency, sum(pnl_trades), sum(pnl_without_rate),
+        coalesce(sum(pnl), 0.00), coalesce(sum(pnl_report), 0.00)
+    FROM book_total_results
+    WHERE date = this.date AND run_id = this.run_id
+    GROUP BY date, run_id, book, currency;
 
     EXECUTE format($sql$
         INSERT INTO name_total_results
@@ -440,6 +453,15 @@ CALL publish_view('book_totals', 'One row per book, counterparty and currency: m
     gross_exposure_report: gross_exposure at tonight's rate.
 $$);
 
+CREATE VIEW all_book_pnl AS
+SELECT date, run_id, model, book, currency, pnl_trades, pnl, report_currency,
+    CASE WHEN report_currency <> '' AND pnl_without_rate = 0 THEN pnl_report END AS pnl_report, official
+FROM book_pnl_results JOIN summarised_runs USING (date, run_id);
+CALL publish_view('book_pnl', 'One row per book and currency: the P&L in book_totals, summed for quick reading over many nights. It outlives prune.', $$
+    pnl: The night's P&L.
+    pnl_report: pnl in the reporting currency; null if a trade lacks a rate.
+$$);
+
 CREATE VIEW all_name_totals AS
 SELECT date, run_id, model, entity, currency,
     sum(trades)::bigint AS trades, sum(unmarked_trades)::bigint AS unmarked_trades,
@@ -464,7 +486,7 @@ $$);
 
 CREATE VIEW nights AS
 SELECT date, run_id, model, report_currency,
-    EXISTS (SELECT FROM book_total_results total WHERE (total.date, total.run_id) = (this.date, this.run_id)) AS has_totals,
+    EXISTS (SELECT FROM book_pnl_results total WHERE (total.date, total.run_id) = (this.date, this.run_id)) AS has_totals,
     previous_run_id IS DISTINCT FROM (
         SELECT run_id FROM summarised_runs earlier WHERE earlier.date < this.date AND official ORDER BY date DESC LIMIT 1
     ) AS pnl_outdated

@@ -21,7 +21,7 @@ SELECT book, currency,
     coalesce(sum(pnl) FILTER (WHERE date = :'date'), 0.00) AS day,
     coalesce(sum(pnl) FILTER (WHERE date >= date_trunc('month', :'date'::timestamp)::date), 0.00) AS month_to_date,
     sum(pnl) AS year_to_date
-FROM eodmtm.book_totals
+FROM eodmtm.book_pnl
 WHERE date BETWEEN date_trunc('year', :'date'::timestamp)::date AND :'date'
 GROUP BY book, currency
 ORDER BY book, currency;

@@ -47,7 +47,9 @@ func (q Query) CountsUnmarked() bool {
 var (
 	viewNames = regexp.MustCompile(`eodmtm\.(\w+)`)
 	// lastingViews are those that keep a pruned night's rows, and the one that gives the latest date.
-	lastingViews = []string{"book_totals", "name_totals", "name_risk", "cs01_ladder", "nights", "official_runs"}
+	lastingViews = []string{
+		"book_totals", "book_pnl", "name_totals", "name_risk", "cs01_ladder", "nights", "official_runs",
+	}
 )
 
 // OutlivesPrune reports whether the query reads summaries alone, and so can still answer for a pruned night.

@@ -46,7 +46,7 @@ GRANT EXECUTE ON FUNCTION start_run, fail_run, open_results, publish_run, prune_
 GRANT INSERT ON curve_results, discount_results, exception_results, price_check_results, proxy_factor_results, index_share_results,
     equity_signal_results, first_mark_results TO eodmtm_job;
 GRANT INSERT ON book_total_results, name_total_results, name_risk_results, ladder_results, activity_results,
-    cash_due_results TO eodmtm_job;
+    cash_due_results, book_pnl_results TO eodmtm_job;
 GRANT EXECUTE ON FUNCTION record_risk TO eodmtm_job;
 GRANT INSERT ON stress_results, var_results, book_var_results, var_move_results, ir01_results TO eodmtm_job;
 

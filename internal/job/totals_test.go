@@ -130,6 +130,7 @@ func TestMigrationGivesStoredRunsTheSameSummaries(t *testing.T) {
 		FROM book_totals t ORDER BY date, book, counterparty`,
 		`SELECT to_jsonb(t) - '{cs01,ir01,rec01}'::text[] FROM name_totals t ORDER BY date, entity`,
 		`SELECT date, tenor, years, round(cs01::numeric, 4), fx_rate FROM cs01_ladder ORDER BY 1, 2`,
+		`SELECT * FROM book_pnl ORDER BY date, book`,
 		`SELECT * FROM cash_due_results ORDER BY date, kind`,
 		`SELECT * FROM activity_results WHERE date < '2026-06-11' ORDER BY date, activity`,
 	} {

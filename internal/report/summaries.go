@@ -15,6 +15,7 @@ import (
 
 const (
 	bookTotalResults Table = "book_total_results"
+	bookPnLResults   Table = "book_pnl_results"
 	nameTotalResults Table = "name_total_results"
 	nameRiskResults  Table = "name_risk_results"
 	ladderResults    Table = "ladder_results"
@@ -24,7 +25,7 @@ const (
 
 // summaryTables hold the sums that totals are read from, and that outlive a prune.
 var summaryTables = []Table{
-	bookTotalResults, nameTotalResults, nameRiskResults, ladderResults, activityResults, cashDueResults,
+	bookTotalResults, bookPnLResults, nameTotalResults, nameRiskResults, ladderResults, activityResults, cashDueResults,
 }
 
 func (w *Writer) writeSummaries(ctx context.Context, usage value.Usage) error {
@@ -39,6 +40,7 @@ func (w *Writer) writeSummaries(ctx context.Context, usage value.Usage) error {
 		return err
 	}
 	smallTables := map[Table]iter.Seq[namedRow]{
+		bookPnLResults:  oneRowEach(summary.Books(), w.bookPnLRow),
 		ladderResults:   oneRowEach(summary.Ladder(usage.Curves, w.run.Date), w.ladderRow),
 		activityResults: oneRowEach(summary.Activities(), w.activityRow),
 		cashDueResults:  oneRowEach(summary.CashDue(), w.cashDueRow),
@@ -73,6 +75,18 @@ func copySummary[Item any](
 		}
 		return send(&w.scratch)
 	})
+}
+
+func (w *Writer) bookPnLRow(total *value.BookPnL) namedRow {
+	return namedRow{
+		"date":             date(w.run.Date),
+		"book":             text(total.Book),
+		"currency":         text(total.Currency),
+		"pnl_trades":       total.Trades,
+		"pnl_without_rate": total.WithoutRate,
+		"pnl":              amount(total.PnL.Own),
+		"pnl_report":       amount(total.PnL.Reported),
+	}
 }
 
 func (w *Writer) ladderRow(risk *value.TenorRisk) namedRow {

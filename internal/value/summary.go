@@ -151,6 +151,35 @@ func (s *Summary) Activities() []*ActivityTotals { return s.activities.inOrder }
 // CashDue returns the cash that left the marks tonight and is paid later.
 func (s *Summary) CashDue() []*CashDue { return s.cashDue.inOrder }
 
+type bookInCurrency struct {
+	Book     string
+	Currency book.Currency
+}
+
+// BookPnL is one book's P&L in one currency. WithoutRate counts the trades that its reported twin lacks.
+type BookPnL struct {
+	bookInCurrency
+	Trades, WithoutRate int64
+	PnL                 Twin
+}
+
+// Books adds up the P&L of each book's accounts.
+func (s *Summary) Books() []*BookPnL {
+	var books groups[bookInCurrency, BookPnL]
+	for _, account := range s.Accounts() {
+		key := bookInCurrency{account.Book, account.Currency}
+		total := books.byKey[key]
+		if total == nil {
+			total = books.start(key, &BookPnL{bookInCurrency: key})
+		}
+		total.Trades += account.PnLTrades
+		total.WithoutRate += account.PnLWithoutRate
+		total.PnL.Own.AddSum(account.PnL)
+		total.PnL.Reported.AddSum(account.PnLReport)
+	}
+	return books.inOrder
+}
+
 type activityGroup struct {
 	Activity Activity
 	Currency book.Currency

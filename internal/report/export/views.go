@@ -31,6 +31,7 @@ var viewOrder = map[string]string{
 	"name_risk":       "entity, currency",
 	"unmarked":        "trade_id",
 	"book_totals":     "book, counterparty, currency",
+	"book_pnl":        "book, currency",
 	"name_totals":     "entity, currency",
 	"nights":          "date",
 	"stress":          "risk_id, scenario, level DESC, name",

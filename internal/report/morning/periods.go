@@ -34,13 +34,11 @@ type periodTable struct {
 // A currency is shown as the night's totals show it. One that is no longer traded stays as it was reported.
 const periodsSQL = `
 	WITH nights AS (
-		SELECT date, book, currency, sum(pnl) AS pnl,
-			CASE WHEN report_currency = ` + reportCurrency + ` AND count(pnl_report) = count(*)
-				THEN sum(pnl_report) END AS reported
-		FROM all_book_totals
+		SELECT date, book, currency, pnl,
+			CASE WHEN report_currency = ` + reportCurrency + ` THEN pnl_report END AS reported
+		FROM all_book_pnl
 		WHERE date BETWEEN date_trunc('year', @date::date::timestamp)::date AND @date
 			AND (official AND date < @date OR run_id = @run_id) AND pnl_trades > 0
-		GROUP BY date, book, currency, report_currency
 	), converted AS (
 		SELECT date, book, currency, pnl, reported IS NULL AND fx_rate <> 1 AS is_estimated,
 			CASE WHEN fx_rate IS NOT NULL OR rates.currency IS NULL
