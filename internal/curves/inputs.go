@@ -8,6 +8,9 @@ type Prices interface {
 	bootstrap(p *Pricing, recovery float64) (*CreditCurve, []*book.Exception, error)
 }
 
+// These are the kinds of prices.
+var _ = []Prices{CDSPrices{}, BondPrices{}, EstimatedPrices{}, ShapedPrices{}, FlatHazard(0), ContractPrice{}}
+
 // CurveInputs is all that a credit curve is made from, apart from its Pricing.
 // P&L explain bootstraps one night's inputs on another night's date and rates.
 type CurveInputs struct {

@@ -55,10 +55,11 @@ func (c ContractPrice) bootstrap(p *Pricing, recovery float64) (*CreditCurve, []
 		begun.Start = min(begun.Start, p.Model().StepIn(p.Today))
 		curve.flatSpreads = []float64{p.newPricer(begun).Legs(curve.survival).Breakeven(curve.Payout())}
 	}
+	var warnings []*book.Exception
 	if warning != nil {
-		return curve.finished(), []*book.Exception{warning}, nil
+		warnings = append(warnings, warning)
 	}
-	return curve, nil, nil
+	return curve.finished(), warnings, nil
 }
 
 func (c ContractPrice) dynamics() Dynamics {

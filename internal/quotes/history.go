@@ -22,11 +22,11 @@ type Set[Quote any] struct {
 	Quotes []Quote
 }
 
-// The two kinds of set.
-type (
-	CDSSet  = Set[book.CDSQuote]
-	BondSet = Set[book.BondQuote]
-)
+// CDSSet is a set of CDS quotes.
+type CDSSet = Set[book.CDSQuote]
+
+// BondSet is a set of bond quotes.
+type BondSet = Set[book.BondQuote]
 
 // History holds each entity's sets, the newest first and then in order of key. It never changes.
 type History struct {
