@@ -68,7 +68,7 @@ func expect(ctx context.Context, t *testing.T, script, want string) {
 const (
 	countOverflowing = `[document.documentElement, ...document.querySelectorAll("section")]
 		.filter(e => e.scrollWidth > e.clientWidth).length`
-	headlineFigures  = `[...document.querySelectorAll(".tiles dd")].map(e => e.innerText.replace("+", "")).join(" ")`
+	headlineFigures  = `[...document.querySelector(".tiles").querySelectorAll("dd")].map(e => e.innerText.replace("+", "")).join(" ")`
 	waterfallAmounts = `[...document.querySelectorAll(".bars")[0].querySelectorAll(".amount")]
 		.map(e => +e.innerText.replace("\u2212", "-").replaceAll(",", ""))`
 	waterfallAddsUp   = `(a => Math.abs(a.pop() - a.reduce((x, y) => x + y)) < 5)(` + waterfallAmounts + `)`
@@ -81,6 +81,37 @@ const (
 	largestDefaultLoss    = `document.querySelectorAll(".bars")[2].firstElementChild.innerText`
 	unmarkedNotice        = `document.querySelector(".attention li").innerText.match(/\d+ live trades? without a mark/)`
 )
+
+// Scripts that read the section on stress and VaR.
+const (
+	varAndShortfall = `[...document.querySelectorAll("#var dd")].slice(0, 2).map(e => e.innerText).join("|")`
+	worstScenario   = `document.querySelector("#stress .bars > span").innerText`
+	topContributor  = `document.querySelector("#contributors .bars > span").innerText`
+	countMoves      = `[...document.querySelectorAll(".histogram b[title]")].reduce((n, e) => n + parseInt(e.title), 0)`
+	// The worst move is at least the shortfall, and that at least the VaR of this book.
+	tailIsLeftOfMarks = `["b[title]", ".es", ".var"]
+		.map(e => document.querySelector(".histogram " + e).getBoundingClientRect().left)
+		.every((left, i, all) => i == 0 || all[i - 1] <= left + 20)`
+	countBacktestNights = `document.querySelectorAll(".backtest > div").length`
+	// An exception's dot lies under its band, and no other does.
+	countMisplacedDots = `[...document.querySelectorAll(".backtest i")].filter(dot => dot.classList.contains("loss") !=
+		parseFloat(dot.style.bottom) < parseFloat(dot.parentElement.firstChild.style.bottom)).length`
+)
+
+func expectScenarioRisk(ctx context.Context, t *testing.T, db *pgtest.DB, onDate string) {
+	t.Helper()
+	recent := "FROM var WHERE period = 'recent' AND " + onDate
+	expect(ctx, t, varAndShortfall, db.Text(
+		"SELECT to_char(var, 'FM999,999,999'), to_char(es, 'FM999,999,999') "+recent+" AND level = 'total'"))
+	expect(ctx, t, worstScenario, db.Text(
+		"SELECT scenario FROM stress WHERE level = 'total' AND "+onDate+" ORDER BY pnl LIMIT 1"))
+	expect(ctx, t, topContributor, db.Text(
+		"SELECT name "+recent+" AND level = 'entity' ORDER BY es_contribution DESC LIMIT 1"))
+	expect(ctx, t, countMoves, db.Text("SELECT moves "+recent+" AND level = 'total'"))
+	expect(ctx, t, tailIsLeftOfMarks, "true")
+	expect(ctx, t, countBacktestNights, db.Text("SELECT count(*) FROM backtest WHERE level = 'total'"))
+	expect(ctx, t, countMisplacedDots, "0")
+}
 
 func expectToFit(ctx context.Context, t *testing.T) {
 	t.Helper()
@@ -123,6 +154,7 @@ func TestTheReportInABrowser(t *testing.T) {
 	expect(ctx, t, countCurves, "25")
 	expect(ctx, t, firstEarlyWarning, "ALDERNEY")
 	expect(ctx, t, countOutsideLinks, "0")
+	expectScenarioRisk(ctx, t, db, last)
 
 	// Hostile names, no reporting currency, and no mark for one trade,
 	// nor for the six that need peers with fresh quotes.
@@ -139,6 +171,7 @@ func TestTheReportInABrowser(t *testing.T) {
 	ctx = browse(t, page.Bytes())
 	expectToFit(ctx, t)
 	expect(ctx, t, countInjectedElements, "0")
+	expect(ctx, t, `document.querySelector("#stress")`, "null")
 	expect(ctx, t, `document.body.innerText.includes("<script>")`, "true")
 	expect(ctx, t, `[...document.querySelectorAll(".currency")].map(e => e.innerText)`, "In USD,In EUR")
 	expect(ctx, t, unmarkedNotice, "7 live trades without a mark")

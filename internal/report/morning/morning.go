@@ -37,6 +37,7 @@ type page struct {
 	Breaks              []breakRow
 	Curves              []curveCard
 	EquityWarnings      []equityWarning
+	ScenarioRisk        *scenarioRisk
 
 	exceptions []exceptionGroup
 }
@@ -56,6 +57,7 @@ type panel struct {
 var sections = []func(*page, reader) error{
 	(*page).readPanels,
 	(*page).readPeriods,
+	(*page).readScenarioRisk,
 	(*page).readExceptions,
 	(*page).readBreaks,
 	(*page).readRunState,
