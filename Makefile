@@ -1,5 +1,10 @@
 LINT = go tool -modfile=tools/lint.mod golangci-lint
 
+# To test on another PostgreSQL, name the folder of its programs: make test PG_BIN=/usr/lib/postgresql/18/bin
+ifdef PG_BIN
+export EODMTM_PG_BIN = $(abspath $(PG_BIN))
+endif
+
 .PHONY: demo build test lint bench postgres
 
 demo: postgres build ## Mark an invented book in a private database
@@ -9,7 +14,7 @@ build:
 	go build -o bin/eodmtm ./cmd/eodmtm
 
 test: ## Every test, on a real PostgreSQL, under the race detector
-	@scripts/install postgres chromium cc
+	@scripts/install postgres pgbouncer chromium cc
 	go test -race -pgo=off -timeout 30m ./...
 
 lint:

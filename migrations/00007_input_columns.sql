@@ -3,6 +3,8 @@
 -- A column is versioned if the input's history table has it too. One that a plain ALTER TABLE adds is not:
 -- TABLE_as_of leaves it out, and a change to it alone makes no new version.
 --
+-- A session with session_replication_role = replica, such as a logical subscriber, keeps versions too.
+--
 -- Also, the view runs says why a run whose job died has failed, trades gain first_coupon_date, and AUD-AONIA is
 -- built in.
 
@@ -65,6 +67,53 @@ BEGIN
     RETURN NEW;
 END $$;
 
+-- The setting is only a cache: it counts if it names a revision that this very transaction made.
+CREATE OR REPLACE FUNCTION open_revision() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
+DECLARE
+    opened bigint;
+BEGIN
+    IF NOT EXISTS (SELECT FROM revisions WHERE revision = current_revision() AND written_at = transaction_timestamp()) THEN
+        INSERT INTO revisions DEFAULT VALUES RETURNING revision INTO opened;
+        PERFORM set_config('eodmtm.revision', opened::text, true);
+    END IF;
+    RETURN CASE TG_OP WHEN 'DELETE' THEN OLD ELSE NEW END;
+END $$;
+
+-- keep_old_versions for one row.
+CREATE FUNCTION keep_old_version() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
+BEGIN
+    IF OLD.revision <> current_revision() AND OLD.revision IS DISTINCT FROM NEW.revision THEN
+        EXECUTE format('INSERT INTO %I (superseded_in, %2$s) SELECT $1, %2$s FROM (SELECT ($2).*) replaced',
+            TG_TABLE_NAME || '_history', versioned_column_list(TG_TABLE_NAME))
+        USING current_revision(), OLD;
+    END IF;
+    RETURN NULL;
+END $$;
+REVOKE EXECUTE ON FUNCTION keep_old_version FROM PUBLIC;
+
+-- A subscriber fires no statement triggers, so two row triggers stand in for them there, and cost other writers nothing.
+CREATE PROCEDURE define_replica_triggers(input text) LANGUAGE plpgsql SET search_path = eodmtm, pg_temp AS $$
+DECLARE
+    name text;
+BEGIN
+    EXECUTE format($sql$
+        CREATE OR REPLACE TRIGGER open_row_revision BEFORE INSERT OR UPDATE OR DELETE ON %1$I
+            FOR EACH ROW EXECUTE FUNCTION open_revision();
+        CREATE OR REPLACE TRIGGER keep_row AFTER UPDATE OR DELETE ON %1$I
+            FOR EACH ROW EXECUTE FUNCTION keep_old_version();
+        ALTER TABLE %1$I ENABLE REPLICA TRIGGER open_row_revision, ENABLE REPLICA TRIGGER keep_row;
+    $sql$, input);
+    FOR name IN
+        SELECT tgname FROM pg_trigger
+        WHERE tgrelid = quote_ident(input)::regclass
+            AND tgname IN ('fill_blanks', 'restore_revision', 'stamp_insert', 'stamp_update', 'refuse_change')
+    LOOP
+        EXECUTE format('ALTER TABLE %I ENABLE ALWAYS TRIGGER %I', input, name);
+    END LOOP;
+END $$;
+
 -- TABLE_as_of(revisions) is the table as a run saw it. The planner inlines it; the double negative tells the planner
 -- that nearly every row passes. Its rows have the type TABLE_version, since the table's own type may gain columns.
 -- The history is not read at all unless a version has been superseded since: a feed can make it very large.
@@ -108,6 +157,7 @@ BEGIN
 END $$;
 
 -- The triggers that name columns. They fire in order of name: fill_blanks, restore_revision, stamp_update.
+-- A trigger that is replaced fires for ordinary sessions only, so the replica's are defined again too.
 CREATE PROCEDURE define_column_triggers(input text) LANGUAGE plpgsql SET search_path = eodmtm, pg_temp AS $$
 DECLARE
     defaults jsonb := '{}';
@@ -142,6 +192,7 @@ BEGIN
         CREATE OR REPLACE TRIGGER stamp_update BEFORE UPDATE ON %1$I
             FOR EACH ROW WHEN (%2$s) EXECUTE FUNCTION stamp_version();
     $sql$, input, array_to_string(changes, ' OR '));
+    CALL define_replica_triggers(input);
 END $$;
 
 -- Makes a table an input: it gains the revision column, a history table and the triggers.
@@ -166,9 +217,9 @@ BEGIN
         CREATE TRIGGER keep_deleted AFTER DELETE ON %1$I REFERENCING OLD TABLE old_rows
             FOR EACH STATEMENT EXECUTE FUNCTION keep_old_versions();
     $sql$, input, history);
+    CALL forbid('TRUNCATE', input, 'it would lose versions that runs have read; use DELETE');
     CALL define_column_triggers(input);
     CALL define_as_of(input);
-    CALL forbid('TRUNCATE', input, 'it would lose versions that runs have read; use DELETE');
     CALL forbid('UPDATE OR DELETE OR TRUNCATE', history, 'runs are replayed from these versions');
 END $$;
 
@@ -209,7 +260,7 @@ BEGIN
     FOR input IN
         SELECT relname
         FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid
-        WHERE tgfoid = 'open_revision'::regproc
+        WHERE (tgfoid, tgname) = ('open_revision'::regproc, 'open_revision')
         ORDER BY tgrelid
     LOOP
         BEGIN

@@ -82,3 +82,4 @@ REVOKE EXECUTE ON FUNCTION refuse_succession_loops FROM PUBLIC;
 -- Deferred, so that one transaction can turn a chain round in several steps.
 CREATE CONSTRAINT TRIGGER refuse_succession_loops AFTER INSERT OR UPDATE ON entities DEFERRABLE INITIALLY DEFERRED
     FOR EACH ROW WHEN (NEW.successor IS NOT NULL) EXECUTE FUNCTION refuse_succession_loops();
+ALTER TABLE entities ENABLE ALWAYS TRIGGER refuse_succession_loops;

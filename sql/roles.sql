@@ -21,6 +21,17 @@ BEGIN
     END LOOP;
 END $$;
 
+-- A restore without privileges leaves to everyone the functions that run with the owner's rights.
+-- Only is_at_work is meant for that, since the view runs calls it.
+DO $$
+DECLARE
+    routine regprocedure;
+BEGIN
+    FOR routine IN SELECT oid FROM pg_proc WHERE pronamespace = 'eodmtm'::regnamespace AND prosecdef AND proname <> 'is_at_work' LOOP
+        EXECUTE format('REVOKE EXECUTE ON ROUTINE %s FROM PUBLIC', routine);
+    END LOOP;
+END $$;
+
 GRANT USAGE ON SCHEMA eodmtm TO eodmtm_reader, eodmtm_loader, eodmtm_job, eodmtm_operations;
 GRANT SELECT ON ALL TABLES IN SCHEMA eodmtm TO eodmtm_reader, eodmtm_job, eodmtm_operations;
 

@@ -57,12 +57,29 @@ func exitCodeOf(err error) exitCode {
 	return exitFailed
 }
 
+// remedies are for the server's errors that any command can meet.
+var remedies = map[string]string{
+	database.CodeNoPrivilege: "log in with a role that may do this (see sql/roles.sql)",
+	database.CodeReadOnly:    "this session may only read; give --db the primary, and a login that may write",
+	database.CodeConflict: "a standby cancels a long query to keep up with its primary; " +
+		"try again, turn on hot_standby_feedback, or give --db the primary",
+	database.CodeOutOfMemory: "if the server is out of locks, ask for fewer nights, " +
+		"drop runs with eodmtm prune, or raise max_locks_per_transaction",
+}
+
+func withRemedy(err error) error {
+	for code, remedy := range remedies {
+		if database.HasCode(err, code) {
+			return fmt.Errorf("%w; %s", err, remedy)
+		}
+	}
+	return err
+}
+
 // finish logs the outcome of a command and returns its exit code.
 func (env *environment) finish(err error) exitCode {
 	code := exitCodeOf(err)
-	if database.HasCode(err, database.CodeNoPrivilege) {
-		err = fmt.Errorf("%w; log in with a role that may do this (see sql/roles.sql)", err)
-	}
+	err = withRemedy(err)
 	switch code {
 	case exitDone:
 	case exitAttention:

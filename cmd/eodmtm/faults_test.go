@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/eodmtm/eodmtm/internal/database"
+	"github.com/eodmtm/eodmtm/internal/dates"
 	"github.com/eodmtm/eodmtm/internal/localpg"
 	"github.com/eodmtm/eodmtm/internal/pgtest"
 )
@@ -126,6 +127,43 @@ func TestASignalledImportIsWholeOrAbsent(t *testing.T) {
 	s.must("replay", "1")
 }
 
+func TestASignalledSnapshotIsWholeOrAbsent(t *testing.T) {
+	s := smallSite(t)
+	// Each snapshot lists every trade with less notional than the last, and so unwinds part of each.
+	snapshot := func(day int) process {
+		date := dates.MustParse(tue) + dates.Date(day)
+		return s.start("import", "--snapshot", date.String(), "--force", tradesFile(t, 1000-day))
+	}
+	signals := newInterrupter(7, func() { s.expectEnd(snapshot(0), exitDone, "") })
+	for day := 1; day <= 5; day++ {
+		code := signals.strike(snapshot(day))
+		stored := s.Number("SELECT count(*) FROM trade_events WHERE kind = 'unwind' AND date = $1::date + $2::int", tue, day)
+		if code == exitDone && stored == 0 || code == exitFailed && stored > 0 || stored > 0 && stored != bookSize {
+			t.Errorf("the snapshot exits with %d, and stored %g unwinds", code, stored)
+		}
+	}
+	s.must("replay", "1")
+}
+
+func TestASignalledTradeEventIsWholeOrAbsent(t *testing.T) {
+	s := smallSite(t)
+	commands := []string{"unwind --notional 1000 --amount 5", "novate --counterparty OTHER", "transfer --book OTHER"}
+	enter := func(n int) process {
+		return s.start(strings.Fields(fmt.Sprintf("%s T%d --date %s", commands[n%len(commands)], n, tue))...)
+	}
+	signals := newInterrupter(8, func() { s.expectEnd(enter(1), exitDone, "") })
+	for n := 2; n <= 13; n++ {
+		code := signals.strike(enter(n))
+		stored := s.Number("SELECT count(*) FROM trade_events WHERE trade_id = $1", fmt.Sprint("T", n))
+		if code == exitDone && stored != 1 || code == exitFailed && stored > 0 || code > exitFailed {
+			t.Errorf("the command exits with %d, and stored %g events", code, stored)
+		}
+		s.expectEnd(enter(n), exitDone, "") // as its user would, not knowing
+	}
+	s.Expect("SELECT count(*), count(DISTINCT trade_id) FROM trade_events", "13|13")
+	s.must("run", "--date", tue)
+}
+
 func TestASignalledMigrationGoesOnNextTime(t *testing.T) {
 	t.Parallel()
 	const objects = `
@@ -180,14 +218,21 @@ func TestConnectionFaultsAreRetried(t *testing.T) {
 	s.Expect("SELECT count(*) FROM trades_history", fmt.Sprint(3*bookSize))
 }
 
-// privateServer starts a durable server of the test's own, as --db FOLDER does.
-func privateServer(t *testing.T, folder string) (*localpg.Server, *pgtest.DB) {
+func openServer(t *testing.T, folder string, settings ...string) *localpg.Server {
 	t.Helper()
-	server, err := localpg.Open(t.Context(), localpg.Options{Folder: folder, BinDir: pgtest.BinDir, MayCreate: true})
+	options := localpg.Options{Folder: folder, BinDir: pgtest.BinDir, MayCreate: true, Settings: settings}
+	server, err := localpg.Open(t.Context(), options)
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(server.Close)
+	return server
+}
+
+// privateServer starts a durable server of the test's own, as --db FOLDER does.
+func privateServer(t *testing.T, folder string, settings ...string) (*localpg.Server, *pgtest.DB) {
+	t.Helper()
+	server := openServer(t, folder, settings...)
 	db, err := database.OpenOrCreate(t.Context(), database.Location{Address: server.URL(localpg.Database)})
 	if err != nil {
 		t.Fatal(err)

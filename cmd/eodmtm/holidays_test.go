@@ -25,7 +25,7 @@ func TestTheFirstNightWithHolidayLists(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s := site{pgtest.Empty(t), t}
-			s.postgresTool("pg_restore", "--exit-on-error", yenDump)
+			s.must("restore", yenDump)
 			s.must("migrate")
 			s.must("run", "--date", firstNight, "--to", "2026-09-25")
 			s.must("replay", "3")

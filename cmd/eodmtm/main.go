@@ -43,6 +43,8 @@ type commandLine struct {
 	Diff      diffCommand      `cmd:"" group:"Operations" help:"Show what moved between two runs, and which inputs changed."`
 	Replay    replayCommand    `cmd:"" group:"Operations" help:"Compute a run again, and report what differs."`
 	Prune     pruneCommand     `cmd:"" group:"Upkeep" help:"Drop the results of superseded, trial and old runs."`
+	Backup    backupCommand    `cmd:"" group:"Upkeep" help:"Write the whole book, with every version and run, to one file."`
+	Restore   restoreCommand   `cmd:"" group:"Upkeep" help:"Put a backup into a new database or folder: all of it, or nothing."`
 	Equity    equityCommand    `cmd:"" group:"Upkeep" help:"Fit or list the equity model's coefficients."`
 	Version   versionCommand   `cmd:"" group:"Upkeep" help:"Print the program's version."`
 }

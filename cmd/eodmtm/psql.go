@@ -60,6 +60,7 @@ func (env *environment) psql(ctx context.Context, db *database.DB, stdin io.Read
 	if err != nil {
 		return err
 	}
+	defer cmd.Close()
 	cmd.Stdin = stdin
 	cmd.Stdout = env.stdout
 	cmd.Stderr = os.Stderr

@@ -4,9 +4,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/pgtest"
 )
 
@@ -95,13 +97,87 @@ func TestEachRoleCanDoItsWorkAndNoOther(t *testing.T) {
 		role.Refuses("DROP TABLE trade_results_2", "must be owner")
 		role.Refuses("ALTER TABLE trades DISABLE TRIGGER USER", "must be owner")
 	}
-	roles["job"].Refuses("INSERT INTO trade_results_2 SELECT * FROM trade_results_1", "never change")
+	roles["job"].Refuses("INSERT INTO trade_results_2 SELECT * FROM trade_results_1", "permission denied")
 	roles["job"].Expect("SELECT prune_run(2, '2199-01-01')", "f")
 	admin.Expect("SELECT whose FROM public.trades", "theirs")
 	admin.Expect(`
 		SELECT proname
 		FROM pg_proc
 		WHERE prosecdef AND NOT coalesce('search_path=eodmtm, pg_temp' = ANY (proconfig), false)`)
+	admin.Exec("DROP ROLE " + prefix + "job") // it holds no grant of its own, though it has stored runs
+}
+
+// definerCallsSQL gives each function that runs with the owner's rights, and a call of it.
+const definerCallsSQL = `
+	SELECT proname, format('SELECT %I(%s)', proname, (
+		SELECT string_agg('NULL::' || type::regtype, ', ') FROM unnest(proargtypes) type))
+	FROM pg_proc
+	WHERE pronamespace = 'eodmtm'::regnamespace AND prosecdef`
+
+func TestARestoreLeavesTheOwnersFunctionsToTheirRoles(t *testing.T) {
+	t.Parallel()
+	_, db := privateServer(t, serverFolder(t), "fsync=off") // roles belong to a whole server
+	admin := site{db, t}
+	allowed := map[string]string{
+		"reader":     "is_at_work",
+		"loader":     "is_at_work",
+		"job":        "is_at_work start_run fail_run open_results publish_run prune_run record_risk",
+		"operations": "is_at_work age_breaks sign_off sign_off_through",
+	}
+	const publicSQL = `
+		SELECT proname
+		FROM pg_proc
+		WHERE pronamespace = 'eodmtm'::regnamespace AND prosecdef AND has_function_privilege('public', oid, 'EXECUTE')`
+	const asAfterPgRestore = "GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA eodmtm TO PUBLIC"
+
+	admin.must("restore", releaseName(firstReleasedSchema))
+	admin.Expect(publicSQL, "is_at_work")
+	admin.must("migrate")
+	admin.Exec(asAfterPgRestore)
+	admin.expectEnd(admin.start("migrate"), exitDone, "up to date")
+	admin.Expect(publicSQL, "is_at_work")
+	admin.Exec(asAfterPgRestore)
+	admin.must("psql", "--set=ON_ERROR_STOP=1", "--file=../../sql/roles.sql")
+	for role, functions := range allowed {
+		admin.Exec("CREATE ROLE " + role + " LOGIN IN ROLE eodmtm_" + role)
+		login := admin.as(role)
+		for line := range strings.SplitSeq(admin.Text(definerCallsSQL), "\n") {
+			function, call, _ := strings.Cut(line, "|")
+			_, err := login.Conn.Exec(t.Context(), call)
+			if database.HasCode(err, database.CodeNoPrivilege) == slices.Contains(strings.Fields(functions), function) {
+				t.Errorf("as %s, %s gives %v", role, call, err)
+			}
+		}
+	}
+}
+
+func TestALoginThatStoredReleasedRunsCanBeDropped(t *testing.T) {
+	t.Parallel()
+	s := releasedSite(t)
+	login := s.Name() + "_nightly"
+	s.Exec("CREATE ROLE " + login + "; GRANT INSERT ON trade_results_1, cash_results_1 TO " + login)
+	s.Refuses("DROP ROLE "+login, "depend on it")
+	s.must("migrate")
+	s.Exec("DROP ROLE " + login)
+}
+
+func TestLibpqParametersAreHonoured(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, pgtest.New(t), 10)
+	port := strconv.Itoa(s.overTCP())
+	const parameters = "hostaddr=127.0.0.1&keepalives=1&keepalives_idle=30&tcp_user_timeout=9000&gssencmode=disable" +
+		"&sslmode=disable&fallback_application_name=marks&sslpassword=opensesame&port="
+	for _, host := range []string{"", "db.invalid"} {
+		address := "postgres://eodmtm@" + host + "/" + s.Name() + "?" + parameters + port
+		s.must("export", "marks", "--db", address)
+		s.expectEnd(s.start("query", "totals_by_book", "--db", address), exitDone, "CREDIT")
+		// psql lists its own arguments, and then the settings that it got another way.
+		listing := s.start("psql", "--db", address, "-c", `\! ps -ww -o args= -p $PPID; cat "$PGSERVICEFILE"`)
+		s.expectEnd(listing, exitDone, "\n[eodmtm]\nsslpassword=opensesame")
+		if arguments, _, _ := strings.Cut(listing.said.String(), "[eodmtm]"); strings.Contains(arguments, "opensesame") {
+			t.Errorf("psql's arguments are %s", arguments)
+		}
+	}
 }
 
 func TestNoPasswordIsShownOrStored(t *testing.T) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"os/exec"
 	"regexp"
 	"runtime"
 	"strings"
@@ -49,4 +50,28 @@ func TestTheSchedulerExamplesMarkYesterday(t *testing.T) {
 		s.expectEnd(s.launch("sh", "-c", unquote.Replace(command)), exitDone, `"status":"published"`)
 	}
 	s.must("status", "--date", yesterday())
+}
+
+// airflowDatesScript runs the DAG's file as far as the DAG itself, without Airflow, and asks it for some dates.
+const airflowDatesScript = `
+import re, sys
+from datetime import datetime
+from types import SimpleNamespace as Run
+exec(re.sub(r"(?m)^(from airflow|import pendulum).*", "", open(sys.argv[1]).read().split("with DAG(")[0]))
+at = datetime.fromisoformat
+print(valuation_date(Run(logical_date=at("2026-06-13T06:00+00:00"), run_after=at("2026-06-20T06:00+00:00"))),
+      valuation_date(Run(logical_date=None, run_after=at("2026-06-15T14:00+00:00"))),
+      valuation_date(Run(logical_date=None, run_after=at("2026-06-18T01:00+00:00"))),
+      valuation_date(Run(logical_date=None, run_after=at("2026-06-18T01:00+00:00")), "2026-06-01"))`
+
+func TestTheAirflowExampleFindsADateForAManualRun(t *testing.T) {
+	t.Parallel()
+	if _, err := exec.LookPath("python3"); err != nil {
+		t.Skip("the example is in Python")
+	}
+	said, err := exec.Command("python3", "-c", airflowDatesScript, "../../examples/schedulers/airflow_dag.py").CombinedOutput()
+	// On schedule on a Saturday; by hand on a Monday; by hand on Wednesday evening in New York; with a date.
+	if want := "2026-06-12 2026-06-12 2026-06-16 2026-06-01\n"; err != nil || string(said) != want {
+		t.Errorf("got %s (%v), want %s", said, err, want)
+	}
 }

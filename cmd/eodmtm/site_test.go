@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -45,6 +46,16 @@ func newSite(t *testing.T, db *pgtest.DB, trades int) site {
 		FROM generate_series(1, $1) n`, trades)
 	s.must("run", "--date", mon)
 	return s
+}
+
+// file writes a text, and returns its path.
+func (s site) file(name, text string) string {
+	s.t.Helper()
+	path := filepath.Join(s.t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		s.t.Fatal(err)
+	}
+	return path
 }
 
 // process is a command that has been started.

@@ -40,6 +40,9 @@ func (c statusCommand) Run(ctx context.Context, env *environment) error {
 
 func verdictOn(s job.Status) error {
 	switch {
+	case s.State == job.AtWork && s.Standby:
+		return codedError{exitDateHeld, fmt.Sprintf("a run of %s has begun and not ended, but this server is a "+
+			"hot standby and cannot know whether its job is still alive; wait, or ask the primary", s.Date)}
 	case s.State == job.AtWork:
 		return fmt.Errorf("%s: %w; wait for it to end", s.Date, job.ErrDateHeld)
 	case s.State == job.Absent:

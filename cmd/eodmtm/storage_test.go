@@ -16,19 +16,30 @@ import (
 	"github.com/eodmtm/eodmtm/migrations"
 )
 
-// releasedSchema is the schema of the latest release. Later migrations may still be rewritten, and have no dump.
-const releasedSchema = 6
+// The schemas of the first and the latest release. Later migrations may still be rewritten, and have no dump.
+const (
+	firstReleasedSchema = 6
+	releasedSchema      = 6
+)
 
 var release = flag.Bool("release", false, "add a database of the present schema to testdata/released")
 
 // postgresTool runs pg_dump or pg_restore on the site's database.
-func (s site) postgresTool(name string, args ...string) {
+func (s site) postgresTool(name string, args ...string) process {
 	s.t.Helper()
-	program, err := localpg.FindProgram(pgtest.BinDir, name)
+	program, err := localpg.FindClient(pgtest.BinDir, name)
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	s.expectEnd(s.launch(program, append(args, "--no-owner", "--dbname", s.URL)...), exitDone, "")
+	return s.launch(program, append(args, "--no-owner", "--dbname", s.URL)...)
+}
+
+// releasedSite has the demo's book as the first release stored it, not yet migrated.
+func releasedSite(t *testing.T) site {
+	t.Helper()
+	s := site{pgtest.Empty(t), t}
+	s.must("restore", releaseName(firstReleasedSchema))
+	return s
 }
 
 // demoSite has the demo's book, a correction, an override and a sign-off, so that nearly every table has rows.
@@ -44,21 +55,6 @@ func demoSite(t *testing.T) site {
 	s.must("run", "--date", "2026-06-22")
 	s.must("signoff", "--date", "2026-06-22", "--by", "ops")
 	return s
-}
-
-func TestADumpRestoredIntoANewServerReplays(t *testing.T) {
-	t.Parallel()
-	dump := filepath.Join(t.TempDir(), "book.dump")
-	demoSite(t).postgresTool("pg_dump", "--format=custom", "--schema=eodmtm", "--file", dump)
-	s := site{pgtest.Empty(t), t}
-	s.postgresTool("pg_restore", "--exit-on-error", dump)
-	s.Exec("UPDATE trades SET notional = notional + 1")
-	for _, run := range []string{"1", "6", "7"} {
-		s.expectEnd(s.start("replay", run), exitDone, "bit for bit")
-	}
-	s.Refuses("DELETE FROM trade_results_7", "never change")
-	s.expectEnd(s.start("run", "--date", "2026-06-22"), exitFailed, "signed off")
-	s.must("run", "--date", "2026-06-22", "--restate", "notionals")
 }
 
 // releaseName ties a dump to the exact text of the migrations that made its schema.
@@ -101,7 +97,7 @@ func TestEveryReleasedDatabaseOpensWhole(t *testing.T) {
 	t.Parallel()
 	if *release {
 		dump := releaseName(database.LatestSchema())
-		demoSite(t).postgresTool("pg_dump", "--format=custom", "--compress=9", "--schema=eodmtm", "--file", dump)
+		demoSite(t).must("backup", dump)
 		t.Logf("wrote %s; now set releasedSchema to %d", dump, database.LatestSchema())
 	}
 	if _, err := os.Stat(releaseName(releasedSchema)); err != nil {
@@ -111,7 +107,7 @@ func TestEveryReleasedDatabaseOpensWhole(t *testing.T) {
 	dumps, _ := filepath.Glob("testdata/released/*.dump")
 	for _, dump := range dumps {
 		s := site{pgtest.Empty(t), t}
-		s.postgresTool("pg_restore", "--exit-on-error", dump)
+		s.must("restore", dump)
 		version, err := database.SchemaVersion(t.Context(), s.Conn)
 		if err != nil || dump != releaseName(version) {
 			t.Errorf("a migration that made %s has been edited (%v); undo that, and add a new one", dump, err)
@@ -139,21 +135,10 @@ func TestInputsSurviveEachStepOfMigration(t *testing.T) {
 	}
 }
 
-func TestAUsersCurveSurvivesABuiltInOneOfItsName(t *testing.T) {
-	t.Parallel()
-	s := site{pgtest.Empty(t), t}
-	if _, err := s.MigrateTo(t.Context(), releasedSchema); err != nil {
-		t.Fatal(err)
-	}
-	s.Exec("INSERT INTO rate_curves (curve, currency, spot_lag_days) VALUES ('AUD-AONIA', 'AUD', 0)")
-	s.must("migrate")
-	s.Expect("SELECT spot_lag_days FROM rate_curves WHERE curve = 'AUD-AONIA'", "0")
-}
-
 func TestAUsersViewOfOldVersionsSurvivesMigration(t *testing.T) {
 	t.Parallel()
 	s := site{pgtest.Empty(t), t}
-	if _, err := s.MigrateTo(t.Context(), releasedSchema); err != nil {
+	if _, err := s.MigrateTo(t.Context(), firstReleasedSchema); err != nil {
 		t.Fatal(err)
 	}
 	s.Exec("INSERT INTO entities (entity, rating) VALUES ('ACME', 'A')")
@@ -168,7 +153,7 @@ func TestAUsersOwnAONIAOutlivesTheBuiltInOne(t *testing.T) {
 	const aoniaSQL = "SELECT family, spot_lag_days, fixed_day_count FROM rate_curves WHERE curve = 'AUD-AONIA'"
 	pgtest.New(t).Expect(aoniaSQL, "overnight|1|ACT/ACT")
 	s := site{pgtest.Empty(t), t}
-	if _, err := s.MigrateTo(t.Context(), releasedSchema); err != nil {
+	if _, err := s.MigrateTo(t.Context(), firstReleasedSchema); err != nil {
 		t.Fatal(err)
 	}
 	s.Exec("INSERT INTO rate_curves (curve, currency) VALUES ('AUD-AONIA', 'AUD')")

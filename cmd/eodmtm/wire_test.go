@@ -24,13 +24,8 @@ const (
 // sends and the bytes so far on its connection. Only the first mishap happens, unless they are to recur.
 func (s site) faultyWire(recur bool, decide func(piece []byte, sent int) mishap) string {
 	s.t.Helper()
-	listener, err := new(net.ListenConfig).Listen(s.t.Context(), "tcp", "127.0.0.1:0")
-	if err != nil {
-		s.t.Fatal(err)
-	}
 	var happened atomic.Bool
 	s.t.Cleanup(func() {
-		_ = listener.Close()
 		if !happened.Load() {
 			s.t.Error("the fault never happened")
 		}
@@ -47,6 +42,20 @@ func (s site) faultyWire(recur bool, decide func(piece []byte, sent int) mishap)
 		return fate
 	}
 	config := s.Conn.Config()
+	return fmt.Sprintf("postgres://%s@127.0.0.1:%d/%s?sslmode=disable", config.User, s.relayed(decideOnce), config.Database)
+}
+
+// overTCP returns a port of this machine on which the site's server can be reached.
+func (s site) overTCP() (port int) { return s.relayed(func([]byte, int) mishap { return deliver }) }
+
+func (s site) relayed(decide func(piece []byte, sent int) mishap) (port int) {
+	s.t.Helper()
+	listener, err := new(net.ListenConfig).Listen(s.t.Context(), "tcp", "127.0.0.1:0")
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	s.t.Cleanup(func() { _ = listener.Close() })
+	config := s.Conn.Config()
 	socket := fmt.Sprintf("%s/.s.PGSQL.%d", config.Host, config.Port)
 	go func() {
 		for {
@@ -56,11 +65,11 @@ func (s site) faultyWire(recur bool, decide func(piece []byte, sent int) mishap)
 			}
 			server, err := new(net.Dialer).DialContext(s.t.Context(), "unix", socket)
 			if err == nil {
-				go relay(s.t, client, server, decideOnce)
+				go relay(s.t, client, server, decide)
 			}
 		}
 	}()
-	return fmt.Sprintf("postgres://%s@%s/%s?sslmode=disable", config.User, listener.Addr(), config.Database)
+	return listener.Addr().(*net.TCPAddr).Port
 }
 
 const pieceBytes = 1 << 16

@@ -1,14 +1,26 @@
 """Marks the CDS book after each weekday, under Airflow 3. Workers need eodmtm on their PATH and EODMTM_DB set."""
 
 from datetime import timedelta
+from zoneinfo import ZoneInfo
 
 import pendulum
 from airflow.providers.standard.operators.bash import BashOperator
-from airflow.sdk import DAG
+from airflow.sdk import DAG, Param
 from airflow.timetables.trigger import CronTriggerTimetable
 
 ZONE = "America/New_York"
-DATE = "{{ macros.ds_add(ds, -1) }}"  # ds is in UTC, which at 02:00 in New York has the same date
+DATE = "{{ valuation_date(dag_run, params.date) }}"
+
+
+def valuation_date(dag_run, chosen=None):
+    """The date given with a manual run, or else the last weekday before the run. A manual run has no logical date."""
+    if chosen:
+        return chosen
+    day = (dag_run.logical_date or dag_run.run_after).astimezone(ZoneInfo(ZONE)).date() - timedelta(days=1)
+    while day.weekday() > 4:
+        day -= timedelta(days=1)
+    return day.isoformat()
+
 
 with DAG(
     "eodmtm",
@@ -16,6 +28,8 @@ with DAG(
     start_date=pendulum.datetime(2026, 1, 1, tz=ZONE),
     catchup=False,
     max_active_runs=1,  # each night's P&L starts from the one before
+    params={"date": Param(None, type=["null", "string"], format="date", pattern=r"^\d{4}-\d{2}-\d{2}$")},
+    user_defined_macros={"valuation_date": valuation_date},
 ):
     # Exit code 3 means published with errors: a retry would not help, and the report is still wanted.
     run = BashOperator(

@@ -11,6 +11,9 @@ import (
 const (
 	CodeUniqueViolation   = "23505"
 	CodeNoPrivilege       = "42501"
+	CodeReadOnly          = "25006"
+	CodeOutOfMemory       = "53200"
+	CodeConflict          = "40001"
 	CodeDiskFull          = "53100"
 	CodeOutputFailed      = "58030"
 	CodeUnclassified      = "XX000"

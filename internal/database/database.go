@@ -2,21 +2,14 @@
 package database
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"maps"
-	"net"
-	"net/url"
-	"regexp"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/pgproto3"
 
 	"github.com/eodmtm/eodmtm/internal/localpg"
 )
@@ -43,8 +36,11 @@ func (l Location) IsFolder() bool {
 // because locks and settings belong to sessions.
 type DB struct {
 	config  *pgx.ConnConfig
-	address string
+	address address
 	server  *localpg.Server
+	route   route
+	// wasCreated says that opening the database made it.
+	wasCreated bool
 }
 
 // Open reaches an existing database, without looking at its schema.
@@ -68,81 +64,26 @@ func OpenOrCreate(ctx context.Context, location Location) (*DB, error) {
 	return db, nil
 }
 
-// errBadAddress does not quote the address, since a password cannot always be found in a malformed one.
-var errBadAddress = errors.New("--db is not a valid PostgreSQL address; " +
-	"write postgres://USER:PASSWORD@HOST:PORT/DATABASE, " +
-	"percent-encoding any of @ / : ? # % in the password, or name a folder")
-
-// urlLike matches what was meant for a URL, and might otherwise be shown as the name of a folder or an option.
-var urlLike = regexp.MustCompile(`^[^=]*://|^[^=/]*:[^=]*@`)
-
-func isURL(address string) bool {
-	return strings.HasPrefix(address, "postgres://") || strings.HasPrefix(address, "postgresql://")
-}
-
-func open(ctx context.Context, location Location, mayCreate bool) (*DB, error) {
-	if urlLike.MatchString(location.Address) && !isURL(location.Address) {
+func open(ctx context.Context, location Location, mayCreate bool) (db *DB, err error) {
+	db = &DB{address: address(location.Address)}
+	if urlLike.MatchString(location.Address) && !db.address.isURL() {
 		return nil, errBadAddress
 	}
-	db := &DB{address: location.Address}
 	if location.IsFolder() {
 		options := localpg.Options{Folder: location.Address, BinDir: location.BinDir, MayCreate: mayCreate}
-		server, err := localpg.Open(ctx, options)
+		db.server, err = localpg.Open(ctx, options)
 		if err != nil {
 			return nil, err
 		}
-		db.server = server
-		db.address = server.URL(localpg.Database)
+		db.address = address(db.server.URL(localpg.Database))
 	}
-	config, err := pgx.ParseConfig(db.address)
+	db.config, err = parseAddress(db.address, location.IsFolder())
 	if err != nil {
 		db.Close()
-		return nil, errBadAddress
+		return nil, err
 	}
-	configureSessions(config)
-	db.config = config
+	db.configureSessions()
 	return db, nil
-}
-
-func configureSessions(config *pgx.ConnConfig) {
-	if config.ConnectTimeout == 0 {
-		config.ConnectTimeout = connectTimeout
-	}
-	// Each statement runs once or twice, and its plan depends on its arguments, so none is prepared and cached.
-	config.DefaultQueryExecMode = pgx.QueryExecModeDescribeExec
-	useLargeBuffers(&config.Config)
-	maps.Copy(config.RuntimeParams, sessionSettings)
-	if config.RuntimeParams["application_name"] == "" {
-		config.RuntimeParams["application_name"] = "eodmtm"
-	}
-}
-
-// useLargeBuffers lets the job and the server each work for a while without waking the other.
-func useLargeBuffers(config *pgconn.Config) {
-	config.BuildFrontend = func(r io.Reader, w io.Writer) *pgproto3.Frontend {
-		return pgproto3.NewFrontend(bufio.NewReaderSize(r, 256<<10), w)
-	}
-	dial := config.DialFunc
-	config.DialFunc = func(ctx context.Context, network, address string) (net.Conn, error) {
-		conn, err := dial(ctx, network, address)
-		if socket, ok := conn.(*net.UnixConn); ok { // TCP sizes its own buffer
-			_ = socket.SetWriteBuffer(2 << 20) // the system may grant less
-		}
-		return conn, err
-	}
-}
-
-const connectTimeout = 15 * time.Second
-
-// sessionSettings undo whatever a server's or a role's defaults could change in what the program reads.
-var sessionSettings = map[string]string{
-	"search_path":                   "eodmtm",
-	"client_encoding":               "UTF8",
-	"DateStyle":                     "ISO, YMD",
-	"TimeZone":                      "UTC",
-	"extra_float_digits":            "1",
-	"default_transaction_isolation": "read committed",
-	"jit":                           "off",
 }
 
 // Close lets go of a private server, which stops unless another command is using it.
@@ -157,15 +98,9 @@ func (db *DB) Name() string { return db.config.Database }
 
 // Sibling returns another database on the same server. It is good for as long as db is open.
 func (db *DB) Sibling(name string) *DB {
-	sibling := &DB{config: db.config.Copy(), address: db.address + " dbname=" + name}
+	sibling := &DB{config: db.config.Copy(), address: db.address.withDatabase(name)}
 	sibling.config.Database = name
-	if parsed, err := url.Parse(db.address); err == nil && parsed.Scheme != "" {
-		query := parsed.Query()
-		query.Del("dbname")
-		parsed.Path = "/" + name
-		parsed.RawQuery = query.Encode()
-		sibling.address = parsed.String()
-	}
+	sibling.config.AfterConnect = sibling.startSession
 	return sibling
 }
 
@@ -173,6 +108,8 @@ func (db *DB) Sibling(name string) *DB {
 func (db *DB) Connect(ctx context.Context) (*pgx.Conn, error) {
 	conn, err := pgx.ConnectConfig(ctx, db.config)
 	switch {
+	case errors.Is(err, ErrSharedSessions):
+		return nil, ErrSharedSessions
 	case HasCode(err, codeNoSuchDatabase):
 		return nil, fmt.Errorf("%w; check --db, or create the database with: eodmtm migrate", err)
 	case err != nil:
@@ -204,13 +141,54 @@ func (db *DB) createIfMissing(ctx context.Context) error {
 		return err
 	}
 	return db.Sibling("postgres").With(ctx, func(conn *pgx.Conn) error {
-		_, err := conn.Exec(ctx, "CREATE DATABASE "+pgx.Identifier{db.Name()}.Sanitize())
+		err := Create(ctx, conn, db.Name())
+		db.wasCreated = err == nil
 		if err != nil && !HasCode(err, codeDuplicateDatabase, CodeUniqueViolation) {
 			return fmt.Errorf("the database %s does not exist and cannot be created: %w; "+
 				"have an administrator create it", db.Name(), err)
 		}
 		return nil
 	})
+}
+
+const isTemplateUTF8SQL = "SELECT pg_encoding_to_char(encoding) = 'UTF8' FROM pg_database WHERE datname = 'template1'"
+
+// Create makes a database in UTF-8, whatever the server's default encoding is.
+func Create(ctx context.Context, admin *pgx.Conn, name string) error {
+	var isDefaultUTF8 bool
+	if err := admin.QueryRow(ctx, isTemplateUTF8SQL).Scan(&isDefaultUTF8); err != nil {
+		return err
+	}
+	create := "CREATE DATABASE " + pgx.Identifier{name}.Sanitize()
+	if !isDefaultUTF8 {
+		create += " TEMPLATE template0 ENCODING 'UTF8' LOCALE 'C'"
+	}
+	_, err := admin.Exec(ctx, create)
+	return err
+}
+
+// UndoCreation removes the database or folder if opening it made it, and nobody has put a book in it or is using it.
+func (db *DB) UndoCreation(ctx context.Context) {
+	if !db.wasCreated {
+		return
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
+	defer cancel()
+	var server serverState
+	err := db.With(ctx, func(conn *pgx.Conn) (err error) {
+		server, err = stateOf(ctx, conn)
+		return err
+	})
+	if err != nil || server.HasSchema {
+		return
+	}
+	err = db.Sibling("postgres").With(ctx, func(conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, "DROP DATABASE "+pgx.Identifier{db.Name()}.Sanitize())
+		return err
+	})
+	if err == nil && db.server != nil {
+		db.server.DiscardIfNew()
+	}
 }
 
 // Querier is a connection or a transaction.

@@ -1,53 +1,70 @@
 package database
 
 import (
+	"cmp"
 	"context"
-	"net/url"
+	"errors"
 	"os"
-	"os/exec"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
+
+	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/localpg"
 )
 
 // Psql returns a psql command on the database, with the schema eodmtm on its search path.
-// The password travels in the environment, where other users cannot list it.
-func (db *DB) Psql(ctx context.Context, binDir string, args ...string) (*exec.Cmd, error) {
-	psql, err := localpg.FindProgram(binDir, "psql")
+func (db *DB) Psql(ctx context.Context, binDir string, args ...string) (Program, error) {
+	path, err := localpg.FindClient(binDir, "psql")
 	if err != nil {
-		return nil, err
+		return Program{}, err
 	}
-	cmd := exec.CommandContext(ctx, psql, append([]string{"--dbname", db.AddressWithoutPassword()}, args...)...)
-	options := strings.TrimSpace("-c search_path=eodmtm,public " + os.Getenv("PGOPTIONS"))
-	cmd.Env = append(os.Environ(), "PGOPTIONS="+options)
-	if db.config.Password != "" {
-		cmd.Env = append(cmd.Env, "PGPASSWORD="+db.config.Password)
-	}
-	return cmd, nil
-}
-
-var passwordKeyword = regexp.MustCompile(`(^|\s)password\s*=\s*('(\\.|[^'\\])*'|(\\.|\S)*)`)
-
-// AddressWithoutPassword returns the database's URL or connection string, fit to be shown.
-func (db *DB) AddressWithoutPassword() string {
-	if !isURL(db.address) {
-		return strings.TrimSpace(passwordKeyword.ReplaceAllString(db.address, ""))
-	}
-	parsed, err := url.Parse(db.address)
-	if err != nil { // several hosts, which pgx reads and net/url does not
-		parsed = &url.URL{
-			Scheme: "postgres",
-			User:   url.User(db.config.User),
-			Host:   db.config.Host,
-			Path:   "/" + db.Name(),
+	if !db.route.isChecked {
+		// Any other failure is left to psql, which can ask for a password.
+		if err := db.With(ctx, func(*pgx.Conn) error { return nil }); errors.Is(err, ErrSharedSessions) {
+			return Program{}, err
 		}
 	}
-	if parsed.User != nil {
-		parsed.User = url.User(parsed.User.Username())
+	psql, err := db.program(ctx, path, args...)
+	if err != nil {
+		return Program{}, err
 	}
-	query := parsed.Query()
-	query.Del("password")
-	parsed.RawQuery = strings.ReplaceAll(query.Encode(), "+", "%20") // libpq does not read + as a space
-	return parsed.String()
+	if !db.route.hasPooler {
+		options := strings.TrimSpace("-c search_path=eodmtm,public " + os.Getenv("PGOPTIONS"))
+		psql.Env = append(psql.Env, "PGOPTIONS="+options)
+		return psql, nil
+	}
+	if err := setPathByScript(psql, args); err != nil {
+		psql.Close()
+		return Program{}, err
+	}
+	return psql, nil
+}
+
+// setPathScript prints nothing, whatever psql's options are.
+const setPathScript = `SELECT pg_catalog.set_config('search_path', 'eodmtm,public', false) AS search_path \gset eodmtm_` + "\n"
+
+// These match an option of psql's, alone or after other short options that take no value.
+var (
+	skipsStartupFile = regexp.MustCompile(`^--no-psqlrc$|^-[aAbeEHlnqsStwWxz01]*X`)
+	runsAndExits     = regexp.MustCompile(`^--(command|file)\b|^-[aAbeEHlnqsStwWxXz01]*[cf]`)
+)
+
+// setPathByScript is for a pooler, which refuses PGOPTIONS.
+func setPathByScript(psql Program, args []string) error {
+	if !slices.ContainsFunc(args, skipsStartupFile.MatchString) {
+		home, _ := os.UserHomeDir() // without one there is no file to read
+		own, _ := os.ReadFile(cmp.Or(os.Getenv("PSQLRC"), filepath.Join(home, ".psqlrc")))
+		path, err := psql.hand(setPathScript + string(own))
+		psql.Env = append(psql.Env, "PSQLRC="+path)
+		return err
+	}
+	path, err := psql.hand(setPathScript)
+	psql.Args = slices.Insert(psql.Args, 1, "--file="+path)
+	if !slices.ContainsFunc(args, runsAndExits.MatchString) {
+		psql.Args = append(psql.Args, "--file=-")
+	}
+	return err
 }

@@ -18,13 +18,8 @@ import (
 const (
 	versionTable = "eodmtm.schema_versions"
 	// migrationLock keeps two migrations apart. goose's own lock is taken too late to cover creating the schema.
-	migrationLock  = 0x656f646d746d
-	oldestPostgres = 150000
+	migrationLock = 0x656f646d746d
 )
-
-const selectServerState = `
-SELECT current_setting('server_version_num')::int,
-       to_regnamespace('eodmtm') IS NOT NULL`
 
 // LatestSchema returns the schema version that this program works with.
 func LatestSchema() int64 {
@@ -62,6 +57,8 @@ func CheckSchema(ctx context.Context, q Querier, writing bool) error {
 			version, LatestSchema())
 	case version > LatestSchema() && writing:
 		return errNewerSchema(version)
+	case writing:
+		return checkNotStandby(ctx, q)
 	}
 	return nil
 }
@@ -79,10 +76,7 @@ func (db *DB) Migrate(ctx context.Context) (from int64, err error) {
 // MigrateTo is Migrate as far as a given version.
 func (db *DB) MigrateTo(ctx context.Context, target int64) (from int64, err error) {
 	err = db.With(ctx, func(conn *pgx.Conn) error {
-		if _, err := conn.Exec(ctx, "SELECT pg_advisory_lock($1)", migrationLock); err != nil {
-			return err
-		}
-		if err := db.prepareSchema(ctx, conn); err != nil {
+		if err := lockSchema(ctx, conn); err != nil {
 			return err
 		}
 		from, err = SchemaVersion(ctx, conn)
@@ -92,23 +86,53 @@ func (db *DB) MigrateTo(ctx context.Context, target int64) (from int64, err erro
 		if from > LatestSchema() {
 			return errNewerSchema(from)
 		}
-		return db.applyMigrations(ctx, target)
+		if from == 0 {
+			if err := db.prepareSchema(ctx, conn); err != nil {
+				return err
+			}
+		}
+		if err := db.applyMigrations(ctx, target); err != nil {
+			return err
+		}
+		_, err := conn.Exec(ctx, revokeOwnersRightsSQL)
+		return err
 	})
 	return from, err
 }
 
-// prepareSchema checks that the server is recent enough, and creates the empty schema if there is none.
-func (db *DB) prepareSchema(ctx context.Context, conn *pgx.Conn) error {
-	var serverVersion int
-	var schemaExists bool
-	if err := conn.QueryRow(ctx, selectServerState).Scan(&serverVersion, &schemaExists); err != nil {
+// lockSchema keeps other migrations and restores waiting for as long as conn lives.
+func lockSchema(ctx context.Context, conn *pgx.Conn) error {
+	if err := checkNotStandby(ctx, conn); err != nil {
 		return err
 	}
-	if serverVersion < oldestPostgres {
-		return fmt.Errorf("the server is PostgreSQL %d; use 15 or later", serverVersion/10000)
+	_, err := conn.Exec(ctx, "SELECT pg_advisory_lock($1)", migrationLock)
+	return err
+}
+
+// revokeOwnersRightsSQL takes from the public the functions that run with the owner's rights, as a restore without
+// privileges leaves them. Only is_at_work is for everyone, since the view runs calls it. sql/roles.sql does the same.
+const revokeOwnersRightsSQL = `
+	DO $$
+	DECLARE
+		routine regprocedure;
+	BEGIN
+		FOR routine IN
+			SELECT oid FROM pg_proc
+			WHERE pronamespace = 'eodmtm'::regnamespace AND prosecdef AND proname <> 'is_at_work'
+				AND has_function_privilege('public', oid, 'EXECUTE')
+		LOOP
+			EXECUTE format('REVOKE EXECUTE ON ROUTINE %s FROM PUBLIC', routine);
+		END LOOP;
+	END $$`
+
+// prepareSchema checks that the server can hold a new book, and creates the empty schema if there is none.
+func (db *DB) prepareSchema(ctx context.Context, conn *pgx.Conn) error {
+	server, err := stateOf(ctx, conn)
+	if err != nil {
+		return err
 	}
-	if schemaExists {
-		return nil
+	if err := server.checkFitForNewBook(); err != nil || server.HasSchema {
+		return err
 	}
 	if _, err := conn.Exec(ctx, "CREATE SCHEMA eodmtm"); err != nil {
 		return fmt.Errorf("creating the schema eodmtm: %w; "+

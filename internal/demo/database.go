@@ -40,24 +40,18 @@ func Reset(ctx context.Context, admin, db *database.DB) error {
 	err := admin.With(ctx, func(conn *pgx.Conn) error {
 		return conn.QueryRow(ctx, databaseCommentSQL, db.Name()).Scan(&comment)
 	})
-	name := pgx.Identifier{db.Name()}.Sanitize()
-	statements := []string{"CREATE DATABASE " + name, fmt.Sprintf("COMMENT ON DATABASE %s IS $$%s$$", name, marker)}
 	switch {
 	case errors.Is(err, pgx.ErrNoRows):
 	case err != nil:
 		return err
-	case comment != nil && *comment == marker:
-		statements = append([]string{"DROP DATABASE " + name + " WITH (FORCE)"}, statements...)
-	default:
+	case comment == nil || *comment != marker:
 		return fmt.Errorf("the database %s there is not the demo's, so it was left alone; "+
 			"leave out --db, or give a new folder", db.Name())
 	}
 	err = admin.With(ctx, func(conn *pgx.Conn) error {
-		for _, statement := range statements {
-			// Not cancellable: a database without its comment would stop the next demo.
-			if _, err := conn.Exec(context.WithoutCancel(ctx), statement); err != nil {
-				return fmt.Errorf("making the demo's database: %w; leave out --db to use a private server", err)
-			}
+		// Not cancellable: a database without its comment would stop the next demo.
+		if err := recreate(context.WithoutCancel(ctx), conn, db.Name()); err != nil {
+			return fmt.Errorf("making the demo's database: %w; leave out --db to use a private server", err)
 		}
 		return nil
 	})
@@ -65,5 +59,17 @@ func Reset(ctx context.Context, admin, db *database.DB) error {
 		return err
 	}
 	_, err = db.Migrate(ctx)
+	return err
+}
+
+func recreate(ctx context.Context, admin *pgx.Conn, name string) error {
+	quoted := pgx.Identifier{name}.Sanitize()
+	if _, err := admin.Exec(ctx, "DROP DATABASE IF EXISTS "+quoted+" WITH (FORCE)"); err != nil {
+		return err
+	}
+	if err := database.Create(ctx, admin, name); err != nil {
+		return err
+	}
+	_, err := admin.Exec(ctx, fmt.Sprintf("COMMENT ON DATABASE %s IS $$%s$$", quoted, marker))
 	return err
 }

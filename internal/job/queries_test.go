@@ -24,6 +24,7 @@ func (d desk) psql(script []byte, variables ...string) string {
 		args = append(args, "--set="+variable)
 	}
 	cmd := must(d.Psql(d.t.Context(), pgtest.BinDir, args...))
+	defer cmd.Close()
 	cmd.Stdin = bytes.NewReader(script)
 	out, err := cmd.CombinedOutput()
 	if err != nil {

@@ -36,14 +36,18 @@ type Status struct {
 	SignedBy      string `json:"signed_by,omitempty"`
 	// Failure is the cause if the date's latest run failed.
 	Failure string `json:"failure,omitempty"`
+	// Standby says that the server is a hot standby, which cannot tell a run at work from one whose job has died.
+	Standby bool `json:"standby,omitempty"`
 }
 
 const heldOrPrunedSQL = `
-	SELECT is_date_held($1), EXISTS (SELECT FROM runs WHERE date = $1 AND status = 'pruned' AND NOT trial)`
+	SELECT is_date_held($1) OR pg_is_in_recovery() AND EXISTS (
+			SELECT FROM runs WHERE date = $1 AND status = 'running' AND NOT trial),
+		EXISTS (SELECT FROM runs WHERE date = $1 AND status = 'pruned' AND NOT trial)`
 
 // statusSQL gives a Status as JSON, but for its State.
 const statusSQL = `
-	SELECT jsonb_build_object('date', $1::date)
+	SELECT jsonb_build_object('date', $1::date, 'standby', pg_is_in_recovery())
 		|| coalesce((
 			SELECT counts || jsonb_build_object('run_id', run_id, 'pnl_outdated', pnl_outdated, 'signed_by', signed_by,
 				'market_changed', has_market_changed(run_id))

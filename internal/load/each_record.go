@@ -46,7 +46,7 @@ func EachRecord(
 	window := Window{Snapshot: run.Snapshot, From: since, To: run.Date}
 	query := func(conn int, fields pgwire.Fields, sql string) *pgwire.Scanner {
 		sql = pgwire.Expand(sql, pgwire.Fragments{"doubtful_names": doubtfulNamesSQL, "condition": "true"})
-		return pgwire.Select(ctx, p.conns[conn], fields, window.bind(sql))
+		return pgwire.Select(ctx, p.conns[conn], fields, database.InByteOrder(p.conns[conn], window.bind(sql)))
 	}
 	p.trades.start(query(0, tradeFields(&p.trades.next), tradesSinceSQL), &p.trades.next.ID)
 	p.oldVersions.start(query(1, tradeVersionFields(&p.oldVersions.next), deletedVersionsSQL), &p.oldVersions.next.ID)

@@ -115,7 +115,8 @@ func StreamPositions(ctx context.Context, db *database.DB, scope *Scope) *Positi
 			return
 		}
 		p.conns = append(p.conns, conn)
-		starting.Go(func() { start(pgwire.Select(ctx, conn, fields, scope.bind(sql)), id) })
+		sql = database.InByteOrder(conn, scope.bind(sql))
+		starting.Go(func() { start(pgwire.Select(ctx, conn, fields, sql), id) })
 	}
 	sql := scope.withEventTrades(tradesSQL, andThoseWithEventsSQL)
 	query(tradeFields(&p.trades.next), sql, p.trades.start, &p.trades.next.ID)

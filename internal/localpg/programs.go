@@ -21,38 +21,99 @@ const installHint = "install PostgreSQL 15 or later (apt-get install postgresql,
 
 var firstNumber = regexp.MustCompile(`\d+`)
 
-// installed returns every copy of a program: first the one on PATH, then the others from newest to oldest.
+// OldestMajor is the oldest version of PostgreSQL that the schema runs on.
+const OldestMajor = 15
+
+// installed returns every copy of a program: first those on PATH, then the others from newest to oldest.
 // Given a binDir, it looks only there.
 func installed(binDir, program string) (paths []string) {
-	if binDir != "" {
-		if path, err := exec.LookPath(filepath.Join(binDir, program)); err == nil {
-			path, _ = filepath.Abs(path) // fails only without a working directory
-			return []string{path}
+	folders := []string{binDir}
+	if binDir == "" {
+		onPath := slices.DeleteFunc(filepath.SplitList(os.Getenv("PATH")), func(folder string) bool {
+			return !filepath.IsAbs(folder)
+		})
+		folders = append(onPath, usualFoldersNewestFirst()...)
+	}
+	for _, folder := range folders {
+		path, _ := filepath.Abs(filepath.Join(folder, program)) // fails only without a working directory
+		if _, err := exec.LookPath(path); err == nil && !slices.Contains(paths, path) {
+			paths = append(paths, path)
 		}
-		return nil
-	}
-	for _, pattern := range usualFolders {
-		matches, _ := filepath.Glob(filepath.Join(pattern, program)) // the patterns are valid
-		paths = append(paths, matches...)
-	}
-	version := func(path string) int {
-		number, _ := strconv.Atoi(firstNumber.FindString(path)) // no number sorts last
-		return number
-	}
-	slices.SortStableFunc(paths, func(a, b string) int { return version(b) - version(a) })
-	if path, err := exec.LookPath(program); err == nil {
-		paths = slices.Insert(paths, 0, path)
 	}
 	return paths
 }
 
-// FindProgram returns the path of one of PostgreSQL's programs.
-func FindProgram(binDir, program string) (string, error) {
-	paths := installed(binDir, program)
+func usualFoldersNewestFirst() (folders []string) {
+	for _, pattern := range usualFolders {
+		matches, _ := filepath.Glob(pattern) // the patterns are valid
+		folders = append(folders, matches...)
+	}
+	slices.SortStableFunc(folders, func(a, b string) int { return numberIn(b) - numberIn(a) })
+	return folders
+}
+
+// numberIn returns the first number in a text, or zero.
+func numberIn(text string) int {
+	number, _ := strconv.Atoi(firstNumber.FindString(text))
+	return number
+}
+
+// majorOf asks a program for its version of PostgreSQL. It is zero if the program does not run.
+func majorOf(path string) int {
+	output, _ := exec.Command(path, "--version").Output()
+	return numberIn(string(output))
+}
+
+// installedClients is installed, but looks elsewhere too, since a server's folder may lack the client programs.
+func installedClients(binDir, program string) []string {
+	if binDir == "" {
+		return installed("", program)
+	}
+	return append(installed(binDir, program), installed("", program)...)
+}
+
+// FindClient returns the path of one of PostgreSQL's client programs, of any version.
+func FindClient(binDir, program string) (string, error) {
+	paths := installedClients(binDir, program)
 	if len(paths) == 0 {
 		return "", fmt.Errorf("cannot find PostgreSQL's %s; %s", program, installHint)
 	}
 	return paths[0], nil
+}
+
+// FindClientBeside is FindClient, but prefers the one that was installed with another program.
+func FindClientBeside(other, binDir, program string) (string, error) {
+	if paths := installed(filepath.Dir(other), program); len(paths) > 0 {
+		return paths[0], nil
+	}
+	return FindClient(binDir, program)
+}
+
+// ClientsFor returns the copies of a client program that are of a major version or later, the oldest first.
+func ClientsFor(binDir, program string, major int) []string {
+	paths := installedClients(binDir, program)
+	majors := make(map[string]int)
+	for _, path := range paths {
+		majors[path] = majorOf(path)
+	}
+	paths = slices.DeleteFunc(paths, func(path string) bool { return majors[path] < major })
+	slices.SortStableFunc(paths, func(a, b string) int { return majors[a] - majors[b] })
+	return paths
+}
+
+// findInitdb returns the first initdb that makes a folder which the schema can live in.
+func findInitdb(binDir string) (string, error) {
+	paths := installed(binDir, "initdb")
+	if len(paths) == 0 {
+		return "", fmt.Errorf("cannot find PostgreSQL's initdb; %s", installHint)
+	}
+	for _, path := range paths {
+		if majorOf(path) >= OldestMajor {
+			return path, nil
+		}
+	}
+	return "", fmt.Errorf("%s is of PostgreSQL %d, and no later one was found, so nothing was created; %s",
+		paths[0], majorOf(paths[0]), installHint)
 }
 
 // findServer returns the server that can open the data folder: one of the major version that made it.
@@ -62,14 +123,13 @@ func findServer(binDir, dataFolder string) (string, error) {
 		return "", fmt.Errorf("%s is not a PostgreSQL data folder: %w; "+
 			"restore it from a backup, or use another folder", dataFolder, err)
 	}
-	major := string(firstNumber.Find(made))
+	major := numberIn(string(made))
 	for _, path := range installed(binDir, "postgres") {
-		output, err := exec.Command(path, "--version").Output()
-		if err == nil && string(firstNumber.Find(output)) == major {
+		if majorOf(path) == major {
 			return path, nil
 		}
 	}
-	return "", fmt.Errorf("%s was made by PostgreSQL %s, which cannot be found; nothing was changed. "+
+	return "", fmt.Errorf("%s was made by PostgreSQL %d, which cannot be found; nothing was changed. "+
 		"Install that version or name its folder with --pg-bin; "+
-		"to move to another version, use pg_upgrade or pg_dump", dataFolder, major)
+		"to move to another version, use eodmtm backup and restore", dataFolder, major)
 }

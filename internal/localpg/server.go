@@ -7,7 +7,9 @@ package localpg
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"net/url"
 	"os"
 	"strings"
@@ -50,15 +52,24 @@ type Server struct {
 	folder   *folder
 	users    *os.File
 	lifeline *os.File // the named pipe that keeps the server running
+	// isNew says that Open made the folder, and isUnwanted that Close is to remove it.
+	isNew, isUnwanted bool
 }
 
 // Open starts the folder's server, or joins it if another command has.
 func Open(ctx context.Context, options Options) (_ *Server, err error) {
+	_, err = os.Stat(options.Folder)
+	isNew := errors.Is(err, fs.ErrNotExist)
+	if options.MayCreate && !Exists(options.Folder) {
+		if _, err := findInitdb(options.BinDir); err != nil { // before there is a folder to leave behind
+			return nil, err
+		}
+	}
 	f, err := openFolder(options.Folder, options.MayCreate)
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{folder: f}
+	s := &Server{folder: f, isNew: isNew}
 	defer func() {
 		if err != nil {
 			closeAll(s.lifeline, s.users, f.handle)
@@ -92,6 +103,9 @@ func (s *Server) URL(database string) string {
 	return "postgres:///" + database + "?" + strings.ReplaceAll(query.Encode(), "+", "%20")
 }
 
+// DiscardIfNew has Close remove the folder, if Open made it and no other command is using it.
+func (s *Server) DiscardIfNew() { s.isUnwanted = s.isNew }
+
 // Close lets go of the server. The last command to do so waits until it has stopped.
 func (s *Server) Close() {
 	ctx, cancel := context.WithTimeout(context.Background(), startTimeout)
@@ -100,6 +114,9 @@ func (s *Server) Close() {
 	closeAll(s.lifeline, s.users)
 	if !s.folder.isLocked(usersLock) {
 		stopped, _ := s.folder.lock(ctx, serverLock, syscall.LOCK_EX)
+		if s.isUnwanted && stopped != nil {
+			_ = os.RemoveAll(s.folder.path) // what stays holds no book
+		}
 		closeAll(stopped)
 	}
 	closeAll(turn, s.folder.handle)

@@ -121,3 +121,31 @@ func TestMissingProgramsNameTheRemedy(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAnOlderPostgreSQLFirstOnThePathIsPassedOver(t *testing.T) {
+	old := t.TempDir()
+	for _, program := range []string{"initdb", "postgres"} {
+		script := "#!/bin/sh\necho '" + program + " (PostgreSQL) 14.9'\n"
+		if err := os.WriteFile(filepath.Join(old, program), []byte(script), 0o755); err != nil {
+			t.Fatal(err)
+		}
+	}
+	folder := filepath.Join(t.TempDir(), "book")
+	_, err := localpg.Open(t.Context(), localpg.Options{Folder: folder, BinDir: old, MayCreate: true})
+	if _, statErr := os.Stat(folder); statErr == nil || err == nil || !strings.Contains(err.Error(), "PostgreSQL 14") {
+		t.Errorf("with 14 alone, got %v, and of the folder %v", err, statErr)
+	}
+	install := exec.Command("../../scripts/install", "postgres")
+	install.Env = append(os.Environ(), "EODMTM_PG_BIN="+old)
+	if said, err := install.CombinedOutput(); err == nil || !strings.Contains(string(said), "15 or later") {
+		t.Errorf("scripts/install took 14: %v: %s", err, said)
+	}
+
+	t.Setenv("PATH", strings.Join([]string{old, pgtest.BinDir, os.Getenv("PATH")}, string(os.PathListSeparator)))
+	server, err := localpg.Open(t.Context(), localpg.Options{Folder: folder, MayCreate: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer server.Close()
+	pgtest.At(t, server.URL("postgres")).Expect("SELECT current_setting('server_version_num')::int >= 150000", "t")
+}

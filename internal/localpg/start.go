@@ -23,7 +23,10 @@ wait $server
 kill $watcher 2>/dev/null
 `
 
-var defaultSettings = []string{"listen_addresses=", "fsync=on", "shared_buffers=256MB", "max_wal_size=2GB"}
+var defaultSettings = []string{
+	"listen_addresses=", "fsync=on", "shared_buffers=256MB", "max_wal_size=2GB",
+	"max_locks_per_transaction=256", // a backup locks two tables for each stored run
+}
 
 // start launches the server, after making its data folder if there is none. It does not wait until it is ready.
 func (s *Server) start(ctx context.Context, options Options) error {
@@ -104,7 +107,7 @@ func (f *folder) supervisorArgs(postgres string, extraSettings []string) []strin
 
 // initialise makes the data folder under another name first, so that a half-made one is never taken for a database.
 func (f *folder) initialise(ctx context.Context, binDir string, running *os.File) error {
-	initdb, err := FindProgram(binDir, "initdb")
+	initdb, err := findInitdb(binDir)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/events"
 	"github.com/eodmtm/eodmtm/internal/load"
 	"github.com/eodmtm/eodmtm/internal/market"
@@ -60,7 +61,7 @@ func loadMarks(
 	var mark ourMark
 	var marks []ourMark
 	var ids []string
-	rows := pgwire.Select(ctx, conn, markFields(&mark), counterpartyMarksSQL,
+	rows := pgwire.Select(ctx, conn, markFields(&mark), database.InByteOrder(conn, counterpartyMarksSQL),
 		run.Date.Time(), run.ID, counterparty, nightBefore)
 	for rows.Next() {
 		marks = append(marks, mark)

@@ -90,6 +90,8 @@ func bindTable(sql string, table Table, run *load.Run) string {
 	isOfRun := fmt.Sprintf("run_id = %d", run.ID)
 	if table == tradeResults {
 		key = "trade_id"
+	}
+	if table.isPartitioned() { // without the date, every run's partition would be locked
 		isOfRun += fmt.Sprintf(" AND date = '%s'", run.Date)
 	}
 	return pgwire.Expand(sql, pgwire.Fragments{

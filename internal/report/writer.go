@@ -38,9 +38,11 @@ var detailTables = []Table{
 	checkResults, factorResults, shareResults, signalResults, firstMarkResults,
 }
 
+func (t Table) isPartitioned() bool { return t == tradeResults || t == cashResults }
+
 // Partition returns the table that holds a run's rows.
 func (t Table) Partition(run book.RunID) string {
-	if t == tradeResults || t == cashResults {
+	if t.isPartitioned() {
 		return fmt.Sprintf("%s_%d", t, run)
 	}
 	return string(t)

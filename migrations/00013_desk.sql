@@ -126,6 +126,8 @@ REVOKE EXECUTE ON FUNCTION sign_off_through, guard_closed_periods, note_trade_de
 CREATE TRIGGER note_deletion AFTER DELETE ON trades FOR EACH STATEMENT EXECUTE FUNCTION note_trade_deletion();
 CREATE TRIGGER note_new_id AFTER UPDATE ON trades
     FOR EACH ROW WHEN (OLD.trade_id <> NEW.trade_id) EXECUTE FUNCTION note_trade_deletion();
+CREATE TRIGGER note_row_deletion AFTER DELETE ON trades FOR EACH ROW EXECUTE FUNCTION note_trade_deletion();
+ALTER TABLE trades ENABLE ALWAYS TRIGGER note_new_id, ENABLE REPLICA TRIGGER note_row_deletion;
 
 CREATE TRIGGER guard_closed_periods BEFORE UPDATE ON run_log FOR EACH ROW
     WHEN (OLD.status = 'running' AND NEW.status = 'published' AND NOT NEW.trial AND NEW.restatement IS NULL)
