@@ -115,7 +115,8 @@ BEGIN
 END $$;
 
 -- TABLE_as_of(revisions) is the table as a run saw it. The planner inlines it; the double negative tells the planner
--- that nearly every row passes. Its rows have the type TABLE_version, since the table's own type may gain columns.
+-- that nearly every row passes, and the plain comparison before it is quicker for nearly all of those.
+-- Its rows have the type TABLE_version, since the table's own type may gain columns.
 -- The history is not read at all unless a version has been superseded since: a feed can make it very large.
 CREATE OR REPLACE PROCEDURE define_as_of(input text) LANGUAGE plpgsql SET search_path = eodmtm, pg_temp AS $$
 DECLARE
@@ -143,7 +144,7 @@ BEGIN
                 UNION ALL
                 SELECT false, superseded_in, %3$s FROM eodmtm.%5$I
             ) versions
-            WHERE NOT revision <@ ('{(,)}'::int8multirange - seen)
+            WHERE (revision < lower('{[1,)}'::int8multirange - seen) OR NOT revision <@ ('{(,)}'::int8multirange - seen))
               AND (is_current
                 OR (SELECT max(superseded_in) FROM eodmtm.%5$I)
                     >= (SELECT min(revision) FROM eodmtm.revisions WHERE NOT revision <@ seen)

@@ -23,27 +23,17 @@ CALL forbid('UPDATE OR DELETE OR TRUNCATE', 'first_mark_results', 'later nights 
 CREATE TRIGGER guard_insert AFTER INSERT ON first_mark_results REFERENCING NEW TABLE touched
     FOR EACH STATEMENT EXECUTE FUNCTION guard_results('running');
 
--- +goose StatementBegin
--- Dropping a partition locks its parent, and later readers queue behind that; so it gives up after a second.
-CREATE OR REPLACE FUNCTION prune_run(run bigint, before date) RETURNS boolean
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp SET lock_timeout = '1s' AS $$
-DECLARE
-    results text;
-BEGIN
-    PERFORM FROM run_log WHERE run_id = run FOR UPDATE;
-    IF NOT EXISTS (SELECT FROM prune_plan(before) WHERE run_id = run AND kept_because IS NULL) THEN
-        RETURN false;
-    END IF;
-    FOREACH results IN ARRAY partitioned_results() LOOP
-        EXECUTE format('DROP TABLE %I', results || '_' || run);
-    END LOOP;
-    UPDATE run_log SET status = 'pruned' WHERE run_id = run;
-    FOR results IN SELECT tgrelid::regclass FROM pg_trigger WHERE (tgfoid, tgname) = ('guard_results'::regproc, 'guard_delete') LOOP
-        EXECUTE format('DELETE FROM %s WHERE run_id = $1', results) USING run;
-    END LOOP;
-    RETURN true;
-END $$;
+CREATE TABLE packed_mark_results (
+    run_id bigint NOT NULL,
+    batch  integer NOT NULL,
+    marks  bytea NOT NULL,
+    PRIMARY KEY (run_id, batch)
+);
+ALTER TABLE packed_mark_results ALTER marks SET STORAGE EXTERNAL; -- compressing them would cost more than it saves
+COMMENT ON TABLE packed_mark_results IS 'The marks in trade_results again, packed for the next night to read quickly.';
+CALL protect_results('packed_mark_results');
 
+-- +goose StatementBegin
 -- Whether the quotes, rates or FX of a run's date are no longer the versions that it read.
 CREATE FUNCTION has_market_changed(run bigint) RETURNS boolean
 LANGUAGE plpgsql STABLE SET search_path = eodmtm, pg_temp AS $$

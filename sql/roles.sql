@@ -55,7 +55,7 @@ GRANT EXECUTE ON FUNCTION age_breaks, sign_off, sign_off_through TO eodmtm_opera
 -- Only a table's owner may attach or drop partitions, so these functions do it for the job, with a fixed search path.
 GRANT EXECUTE ON FUNCTION start_run, fail_run, open_results, publish_run, prune_run TO eodmtm_job;
 GRANT INSERT ON curve_results, discount_results, exception_results, price_check_results, proxy_factor_results, index_share_results,
-    equity_signal_results, first_mark_results TO eodmtm_job;
+    equity_signal_results, first_mark_results, packed_mark_results TO eodmtm_job;
 GRANT INSERT ON book_total_results, name_total_results, name_risk_results, ladder_results, activity_results,
     cash_due_results, book_pnl_results TO eodmtm_job;
 GRANT EXECUTE ON FUNCTION record_risk TO eodmtm_job;

@@ -32,13 +32,14 @@ func (l Location) IsFolder() bool {
 	return !isPair || strings.ContainsAny(keyword, `/\.`)
 }
 
-// DB is an open database. It hands out connections rather than pooling them,
-// because locks and settings belong to sessions.
+// DB is an open database. It hands out whole sessions, because locks and settings belong to those.
 type DB struct {
-	config  *pgx.ConnConfig
-	address address
-	server  *localpg.Server
-	route   route
+	config   *pgx.ConnConfig
+	address  address
+	server   *localpg.Server
+	route    route
+	idle     idleSessions
+	siblings []*DB
 	// wasCreated says that opening the database made it.
 	wasCreated bool
 }
@@ -86,8 +87,12 @@ func open(ctx context.Context, location Location, mayCreate bool) (db *DB, err e
 	return db, nil
 }
 
-// Close lets go of a private server, which stops unless another command is using it.
+// Close ends the idle sessions, and lets go of a private server, which stops unless another command is using it.
 func (db *DB) Close() {
+	db.CloseIdle()
+	for _, sibling := range db.siblings {
+		sibling.Close()
+	}
 	if db.server != nil {
 		db.server.Close()
 	}
@@ -101,11 +106,15 @@ func (db *DB) Sibling(name string) *DB {
 	sibling := &DB{config: db.config.Copy(), address: db.address.withDatabase(name)}
 	sibling.config.Database = name
 	sibling.config.AfterConnect = sibling.startSession
+	db.siblings = append(db.siblings, sibling)
 	return sibling
 }
 
-// Connect opens a session.
+// Connect returns a session, to be released or disconnected.
 func (db *DB) Connect(ctx context.Context) (*pgx.Conn, error) {
+	if conn := db.reuse(ctx); conn != nil {
+		return conn, nil
+	}
 	conn, err := pgx.ConnectConfig(ctx, db.config)
 	switch {
 	case errors.Is(err, ErrSharedSessions):
@@ -124,7 +133,7 @@ func (db *DB) With(ctx context.Context, use func(*pgx.Conn) error) error {
 	if err != nil {
 		return err
 	}
-	defer Disconnect(conn)
+	defer db.Release(conn)
 	return use(conn)
 }
 
@@ -141,6 +150,7 @@ func (db *DB) createIfMissing(ctx context.Context) error {
 		return err
 	}
 	return db.Sibling("postgres").With(ctx, func(conn *pgx.Conn) error {
+		defer Disconnect(conn) // it is not needed again
 		err := Create(ctx, conn, db.Name())
 		db.wasCreated = err == nil
 		if err != nil && !HasCode(err, codeDuplicateDatabase, CodeUniqueViolation) {
@@ -182,6 +192,7 @@ func (db *DB) UndoCreation(ctx context.Context) {
 	if err != nil || server.HasSchema {
 		return
 	}
+	db.CloseIdle()
 	err = db.Sibling("postgres").With(ctx, func(conn *pgx.Conn) error {
 		_, err := conn.Exec(ctx, "DROP DATABASE "+pgx.Identifier{db.Name()}.Sanitize())
 		return err

@@ -38,6 +38,7 @@ func (p Program) hand(text string) (string, error) {
 
 // program keeps both passwords out of the arguments, which other users can list.
 func (db *DB) program(ctx context.Context, path string, args ...string) (Program, error) {
+	db.CloseIdle() // the program makes its own connection, and may be at it for long
 	p := Program{exec.CommandContext(ctx, path, append([]string{"--dbname", db.AddressWithoutPassword()}, args...)...)}
 	p.Env = os.Environ()
 	if db.server != nil { // this variable would lead libpq away from the private server

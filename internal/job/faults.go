@@ -68,7 +68,7 @@ func (a *attempts) next(ctx context.Context) error {
 	return a.failure
 }
 
-// finalStatus returns how the last attempt ended. If its run was left running, it asks the server in a new session
+// finalStatus returns how the last attempt ended. If its run was left running, it asks the server in another session
 // and records the failure. Running then means that the server could not be reached.
 func (a *attempts) finalStatus(ctx context.Context) load.RunStatus {
 	run := a.outcome.Run

@@ -61,7 +61,7 @@ func (j Job) attempt(ctx context.Context, request Request) (Outcome, error) {
 	if err != nil {
 		return Outcome{}, err
 	}
-	defer database.Disconnect(conn)
+	defer j.DB.Release(conn)
 	if err := database.CheckSchema(ctx, conn, true); err != nil {
 		return Outcome{}, err
 	}

@@ -30,7 +30,7 @@ const (
 func EachRecord(
 	ctx context.Context, db *database.DB, run *Run, since dates.Date, visit func(*book.Record) error,
 ) error {
-	p := new(Positions)
+	p := &Positions{db: db}
 	defer p.Close()
 	for range 3 {
 		conn, err := db.Connect(ctx)

@@ -7,15 +7,15 @@ import (
 	"github.com/eodmtm/eodmtm/internal/pgwire"
 )
 
-// lastMark is what the previous run holds of a trade: its mark, or an earlier one that it handed on.
-type lastMark struct {
-	tradeID       string
-	mtm, modelMTM book.Optional[book.Cents]
-	// baseline is set if the trade had no mark on the previous night.
-	baseline book.Optional[book.RunID]
+// LastMark is what a run hands on to the next night of a trade: its mark, or an earlier one if it has none.
+type LastMark struct {
+	TradeID       string
+	MTM, ModelMTM book.Optional[book.Cents]
+	// Baseline is set if the trade had no mark on that night.
+	Baseline book.Optional[book.RunID]
 }
 
-// A row without a status but with cash is a trade that ended on that night.
+// lastMarksSQL is for a run without packed marks. A row without a status but with cash is a trade that ended on that night.
 const lastMarksSQL = `
 	SELECT @columns
 	FROM trade_results
@@ -29,12 +29,12 @@ const lastModelMTMSQL = `
 		ELSE mtm_cents
 	END`
 
-func lastMarkFields(mark *lastMark) pgwire.Fields {
+func lastMarkFields(mark *LastMark) pgwire.Fields {
 	return pgwire.Fields{
-		pgwire.Text("trade_id", &mark.tradeID),
-		pgwire.OptionalInt64("coalesce(mtm_cents, previous_mtm_cents)", &mark.mtm),
-		pgwire.OptionalInt64(lastModelMTMSQL, &mark.modelMTM),
-		pgwire.OptionalInt64("CASE WHEN status IS NULL THEN coalesce(previous_run_id, 0) END", &mark.baseline),
+		pgwire.Text("trade_id", &mark.TradeID),
+		pgwire.OptionalInt64("coalesce(mtm_cents, previous_mtm_cents)", &mark.MTM),
+		pgwire.OptionalInt64(lastModelMTMSQL, &mark.ModelMTM),
+		pgwire.OptionalInt64("CASE WHEN status IS NULL THEN coalesce(previous_run_id, 0) END", &mark.Baseline),
 	}
 }
 

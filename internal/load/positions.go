@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/jackc/pgx/v5"
@@ -18,12 +19,13 @@ import (
 // marked. Several ordered queries are merged here, which costs the server less than a join.
 type Positions struct {
 	scope *Scope
+	db    *database.DB
 	conns []*pgx.Conn
 
 	trades      stream[book.Trade]
 	oldVersions stream[tradeVersion]
 	events      stream[eventVersion]
-	lastMarks   stream[lastMark]
+	lastMarks   stream[LastMark]
 	firstMarks  stream[firstMark]
 
 	onFile    versions // of the trade in hand
@@ -33,13 +35,19 @@ type Positions struct {
 
 // stream is a query in order of trade id, with its next row waiting. The zero stream has no rows.
 type stream[Row any] struct {
-	rows *pgwire.Scanner
+	rows rowSource
 	next Row
 	// id points at the next row's trade id, which is blank once the query has ended.
 	id *string
 }
 
-func (s *stream[Row]) start(rows *pgwire.Scanner, id *string) {
+// rowSource puts one row after another into a stream's next.
+type rowSource interface {
+	Next() bool
+	Err() error
+}
+
+func (s *stream[Row]) start(rows rowSource, id *string) {
 	s.rows = rows
 	s.id = id
 	s.advance()
@@ -105,18 +113,22 @@ const oldVersionsSQL = `
 
 // StreamPositions starts the stream, with a connection for each query that can have rows. It must be closed.
 func StreamPositions(ctx context.Context, db *database.DB, scope *Scope) *Positions {
-	p := &Positions{scope: scope}
+	p := &Positions{scope: scope, db: db}
 	// The queries start side by side, since one that sorts gives no row until it has read them all.
 	var starting sync.WaitGroup
-	query := func(fields pgwire.Fields, sql string, start func(*pgwire.Scanner, *string), id *string) {
+	inOwnSession := func(start func(*pgx.Conn)) {
 		conn, err := db.Connect(ctx)
 		if err != nil {
 			p.failed = cmp.Or(p.failed, err)
 			return
 		}
 		p.conns = append(p.conns, conn)
-		sql = database.InByteOrder(conn, scope.bind(sql))
-		starting.Go(func() { start(pgwire.Select(ctx, conn, fields, sql), id) })
+		starting.Go(func() { start(conn) })
+	}
+	query := func(fields pgwire.Fields, sql string, start func(rowSource, *string), id *string) {
+		inOwnSession(func(conn *pgx.Conn) {
+			start(pgwire.Select(ctx, conn, fields, database.InByteOrder(conn, scope.bind(sql))), id)
+		})
 	}
 	sql := scope.withEventTrades(tradesSQL, andThoseWithEventsSQL)
 	query(tradeFields(&p.trades.next), sql, p.trades.start, &p.trades.next.ID)
@@ -127,9 +139,13 @@ func StreamPositions(ctx context.Context, db *database.DB, scope *Scope) *Positi
 		sql = pgwire.Expand(eventVersionsSQL, pgwire.Fragments{"condition": "true"})
 		query(eventVersionFields(&p.events.next), sql, p.events.start, &p.events.next.tradeID)
 	}
-	if previous := scope.Baselines[scope.Previous]; previous != nil {
-		sql = bindRun(lastMarksSQL, previous)
-		query(lastMarkFields(&p.lastMarks.next), sql, p.lastMarks.start, &p.lastMarks.next.tradeID)
+	lastMark := &p.lastMarks.next
+	if scope.hasPackedMarks {
+		inOwnSession(func(conn *pgx.Conn) {
+			p.lastMarks.start(selectPackedMarks(ctx, conn, scope.Previous, lastMark), &lastMark.TradeID)
+		})
+	} else if previous := scope.Baselines[scope.Previous]; previous != nil {
+		query(lastMarkFields(lastMark), bindRun(lastMarksSQL, previous), p.lastMarks.start, &lastMark.TradeID)
 	}
 	if scope.firstNight != nil && (scope.hasOldVersions || scope.hasFirstMarks) {
 		sql = scope.firstMarksSQL()
@@ -141,8 +157,8 @@ func StreamPositions(ctx context.Context, db *database.DB, scope *Scope) *Positi
 
 // Close ends the queries.
 func (p *Positions) Close() {
-	for _, conn := range p.conns {
-		database.Disconnect(conn)
+	for _, conn := range slices.Backward(p.conns) { // the first is then the next to be used, with its caches warm
+		p.db.Release(conn)
 	}
 }
 
@@ -213,10 +229,10 @@ func (p *Positions) takeLastMark(id string, position *book.Position) {
 		return
 	}
 	mark := &p.lastMarks.next
-	position.LastMTM = mark.mtm
-	position.LastModelMTM = mark.modelMTM
-	position.Baseline = mark.baseline.Or(position.Baseline)
-	if !mark.baseline.Set {
+	position.LastMTM = mark.MTM
+	position.LastModelMTM = mark.ModelMTM
+	position.Baseline = mark.Baseline.Or(position.Baseline)
+	if !mark.Baseline.Set {
 		p.marksRead++
 	}
 	p.lastMarks.advance()

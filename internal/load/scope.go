@@ -29,13 +29,14 @@ type Scope struct {
 	announcements []announcement
 	knownDefaults map[dates.Date]map[string]bool
 
-	hasEvents, hasOldVersions, hasFirstMarks bool
+	hasEvents, hasOldVersions, hasFirstMarks, hasPackedMarks bool
 }
 
 const whatIsOnFileSQL = `
 	SELECT EXISTS (SELECT FROM trade_events) OR EXISTS (SELECT FROM trade_events_history),
 		EXISTS (SELECT FROM trades_history),
-		EXISTS (SELECT FROM first_mark_results)`
+		EXISTS (SELECT FROM first_mark_results),
+		EXISTS (SELECT FROM packed_mark_results WHERE run_id = $1)`
 
 // ScopeOf returns a run's scope.
 func ScopeOf(ctx context.Context, q database.Querier, run *Run, settings Settings) (*Scope, error) {
@@ -51,7 +52,8 @@ func ScopeOf(ctx context.Context, q database.Querier, run *Run, settings Setting
 		history:   history,
 		chain:     history.chainTo(run.Previous),
 	}
-	err = q.QueryRow(ctx, whatIsOnFileSQL).Scan(&s.hasEvents, &s.hasOldVersions, &s.hasFirstMarks)
+	err = q.QueryRow(ctx, whatIsOnFileSQL, run.Previous).
+		Scan(&s.hasEvents, &s.hasOldVersions, &s.hasFirstMarks, &s.hasPackedMarks)
 	if err != nil || run.Previous == 0 {
 		return s, err
 	}

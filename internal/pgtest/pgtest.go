@@ -38,7 +38,11 @@ var start = sync.OnceValue(func() (err error) {
 		Folder:    folder,
 		BinDir:    BinDir,
 		MayCreate: true,
-		Settings:  []string{"fsync=off", "max_connections=200"},
+		// Nothing here must outlive a crash or needs vacuuming, and a small cache is quick to map.
+		Settings: []string{
+			"fsync=off", "full_page_writes=off", "wal_level=minimal", "max_wal_senders=0", "autovacuum=off",
+			"shared_buffers=64MB", "max_connections=200", "max_locks_per_transaction=64",
+		},
 	})
 	if err != nil {
 		return err
@@ -47,6 +51,7 @@ var start = sync.OnceValue(func() (err error) {
 	if err != nil {
 		return err
 	}
+	defer db.Close() // a template must have no sessions
 	_, err = db.Migrate(ctx)
 	return err
 })
@@ -95,6 +100,7 @@ func At(t testing.TB, url string) *DB {
 	if err != nil {
 		t.Fatal(err)
 	}
+	t.Cleanup(opened.Close)
 	db := &DB{DB: opened, URL: url, t: t}
 	db.Conn = db.Session()
 	return db

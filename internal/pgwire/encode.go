@@ -62,6 +62,12 @@ func (r *Rows) Text(text string) {
 	copy(field[4:], text)
 }
 
+// Bytea writes bytes.
+func (r *Rows) Bytea(bytes []byte) {
+	r.word(uint32(len(bytes)))
+	r.Bytes = append(r.Bytes, bytes...)
+}
+
 // Bool writes a boolean.
 func (r *Rows) Bool(value bool) {
 	var truth byte

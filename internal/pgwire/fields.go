@@ -37,6 +37,11 @@ func Text[T ~string](sql string, into *T) Field {
 	return Field{sql, pgtype.TextOID, func(r *Reader) { *into = T(r.Text()) }}
 }
 
+// Bytes reads a bytea, which is good until the next row.
+func Bytes(sql string, into *[]byte) Field {
+	return Field{sql, pgtype.ByteaOID, func(r *Reader) { *into = r.next() }}
+}
+
 // Parsed reads a text and parses it. A failure ends the query.
 func Parsed[T any](sql string, into *T, parse func(string) (T, error)) Field {
 	var lastText string

@@ -14,6 +14,7 @@ import (
 // Batch is some trades' results, encoded for COPY. Workers fill batches side by side; one Writer takes them in order.
 type Batch struct {
 	trades, cash, firstMarks pgwire.Rows
+	packedMarks              []byte
 	// baselines lists the runs that hold the last marks of the trades that have none tonight.
 	baselines  []book.RunID
 	exceptions []*book.Exception
@@ -35,6 +36,7 @@ func (b *Batch) Reset() {
 	b.trades.Reset()
 	b.cash.Reset()
 	b.firstMarks.Reset()
+	b.packedMarks = b.packedMarks[:0]
 	b.baselines = b.baselines[:0]
 	b.exceptions = b.exceptions[:0]
 	b.counts = load.Counts{}
@@ -54,6 +56,7 @@ func (b *Batch) Add(result *value.Result) {
 	}
 	tradeResultColumns.encode(&b.trades, &b.tradeRow)
 	b.summary.Add(result)
+	b.addLastMark(result)
 	if marked {
 		b.counts.Marks++
 	}
@@ -64,6 +67,25 @@ func (b *Batch) Add(result *value.Result) {
 		b.counts.Unmarked++
 		b.baselines = addBaseline(b.baselines, result.Baseline)
 	}
+}
+
+// addLastMark packs what the next night needs of a trade that has not ended.
+func (b *Batch) addLastMark(result *value.Result) {
+	mark := load.LastMark{TradeID: result.Trade.ID}
+	switch {
+	case b.tradeRow.run.Trial: // no later night starts from a trial
+		return
+	case result.Status != "":
+		mark.MTM = book.Some(result.MTM)
+		mark.ModelMTM = result.ModelMTM
+	case result.Unmarked:
+		mark.MTM = result.LastMTM
+		mark.ModelMTM = result.LastModelMTM
+		mark.Baseline = book.Some(result.Baseline)
+	default:
+		return
+	}
+	b.packedMarks = mark.AppendPacked(b.packedMarks)
 }
 
 func (b *Batch) addCash(result *value.Result) {

@@ -195,3 +195,16 @@ var firstMarkResultColumns = bulkTable[tradeRow]{{columns: []column[tradeRow]{
 	{"uses_holidays", "boolean", func(w *wire, r *tradeRow) { w.Bool(r.NewFirstMark.UsesHolidays) }},
 	{"is_opening", "boolean", func(w *wire, r *tradeRow) { w.Bool(r.NewFirstMark.IsOpening) }},
 }}}
+
+// packedRow is a row of packed_mark_results.
+type packedRow struct {
+	run   *load.Run
+	batch int
+	marks []byte
+}
+
+var packedMarkResultColumns = bulkTable[packedRow]{{columns: []column[packedRow]{
+	{"run_id", "bigint", func(w *wire, r *packedRow) { w.Int64(int64(r.run.ID)) }},
+	{"batch", "integer", func(w *wire, r *packedRow) { w.Int32(r.batch) }},
+	{"marks", "bytea", func(w *wire, r *packedRow) { w.Bytea(r.marks) }},
+}}}

@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -136,6 +137,9 @@ func compareTables(ctx context.Context, conn *pgx.Conn, run *load.Run) (Comparis
 		}
 	}
 	c := Comparison{IsSameProgram: run.Version == version.String() && settings.Processor == version.Processor()}
+	if !c.IsSameProgram { // these only repeat the marks, which another program need not give to the cent
+		tables = slices.DeleteFunc(slices.Clone(tables), func(table Table) bool { return table == packedResults })
+	}
 	builder := terminal.NewBuilder(ctx, conn)
 	var counts, details, disagreements []terminal.Figures
 	for _, table := range tables {

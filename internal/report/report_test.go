@@ -38,6 +38,8 @@ func TestBulkColumnsMatchTheSchema(t *testing.T) {
 		tradeResults:     namesAndTypes(tradeResultColumns),
 		cashResults:      namesAndTypes(cashResultColumns),
 		exceptionResults: namesAndTypes(exceptionResultColumns),
+		packedResults:    namesAndTypes(packedMarkResultColumns),
+		firstMarkResults: namesAndTypes(firstMarkResultColumns),
 		bookTotalResults: namesAndTypes(bookTotalColumns),
 		nameTotalResults: namesAndTypes(nameTotalColumns),
 		nameRiskResults:  namesAndTypes(nameRiskColumns),

@@ -28,6 +28,7 @@ const (
 	shareResults     Table = "index_share_results"
 	signalResults    Table = "equity_signal_results"
 	firstMarkResults Table = "first_mark_results"
+	packedResults    Table = "packed_mark_results"
 )
 
 // Tables lists every table that holds results.
@@ -35,7 +36,7 @@ var Tables = slices.Concat(detailTables, summaryTables)
 
 var detailTables = []Table{
 	tradeResults, cashResults, curveResults, discountResults, exceptionResults,
-	checkResults, factorResults, shareResults, signalResults, firstMarkResults,
+	checkResults, factorResults, shareResults, signalResults, firstMarkResults, packedResults,
 }
 
 func (t Table) isPartitioned() bool { return t == tradeResults || t == cashResults }
@@ -62,13 +63,14 @@ type Writer struct {
 	// Severities moves codes from their usual severity. Set it before any result is written.
 	Severities book.Severities
 
-	conn                         *pgx.Conn
-	run                          *load.Run
-	destination                  func(Table) string
-	cash, exceptions, firstMarks pgwire.Spool
-	scratch                      pgwire.Rows
-	baselines                    []book.RunID
-	summary                      value.Summary
+	conn                    *pgx.Conn
+	run                     *load.Run
+	destination             func(Table) string
+	cash, exceptions        pgwire.Spool
+	firstMarks, packedMarks pgwire.Spool
+	scratch                 pgwire.Rows
+	baselines               []book.RunID
+	summary                 value.Summary
 }
 
 // NewWriter returns a Writer into the tables that destination names, on a connection that is in a transaction.
@@ -82,6 +84,7 @@ func (w *Writer) Close() {
 	w.cash.Close()
 	w.exceptions.Close()
 	w.firstMarks.Close()
+	w.packedMarks.Close()
 }
 
 // WriteTrades runs produce, which hands it every batch in order, while the server takes their rows.
@@ -109,7 +112,16 @@ func (w *Writer) addBatch(batch *Batch) error {
 	if err := w.addExceptions(batch.exceptions); err != nil {
 		return err
 	}
-	return errors.Join(w.cash.Add(&batch.cash), w.firstMarks.Add(&batch.firstMarks))
+	return errors.Join(w.cash.Add(&batch.cash), w.firstMarks.Add(&batch.firstMarks), w.addPackedMarks(batch.packedMarks))
+}
+
+func (w *Writer) addPackedMarks(marks []byte) error {
+	if len(marks) == 0 {
+		return nil
+	}
+	w.scratch.Reset()
+	packedMarkResultColumns.encode(&w.scratch, &packedRow{run: w.run, batch: int(w.packedMarks.Count), marks: marks})
+	return w.packedMarks.Add(&w.scratch)
 }
 
 func (w *Writer) addExceptions(exceptions []*book.Exception) error {
@@ -159,6 +171,8 @@ func (w *Writer) Finish(ctx context.Context, usage value.Usage) error {
 			err = w.copySpool(ctx, cashResultColumns.copyTarget(w.destination(table)), &w.cash, true)
 		case firstMarkResults:
 			err = w.copySpool(ctx, firstMarkResultColumns.copyTarget(w.destination(table)), &w.firstMarks, false)
+		case packedResults:
+			err = w.copySpool(ctx, packedMarkResultColumns.copyTarget(w.destination(table)), &w.packedMarks, false)
 		case exceptionResults:
 			err = w.copySpool(ctx, exceptionResultColumns.copyTarget(w.destination(table)), &w.exceptions, false)
 		default:

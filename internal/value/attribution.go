@@ -94,7 +94,7 @@ func (a *attribution) fromBaseline() {
 	lastPart := ModelChange
 	if slices.ContainsFunc(a.is.Shares, a.isNewShare) {
 		a.cash = a.cashOfOldShares(a.is.terms)
-		a.step(ModelChange, a.valueOfOldShares(a.is.terms, a.night.today, a.prepared.creditCurve(), curves.NoColumn))
+		a.step(ModelChange, a.valueOfOldShares(a.is.terms, a.night.today, a.prepared.credit, curves.NoColumn))
 		lastPart = NewTrade
 	}
 	a.cash = total(a.result.PnL.Flows)

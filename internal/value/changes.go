@@ -172,7 +172,7 @@ func (a *attribution) blankDealOf(share *book.Trade, how entry) (deal string, pn
 	}
 
 	now := a.is.share(share)
-	pnl = a.shareValue(now, today, a.prepared.creditCurve(), curves.NoColumn) + a.cashOfShare(now, today).Amount()
+	pnl = a.shareValue(now, today, a.prepared.credit, curves.NoColumn) + a.cashOfShare(now, today).Amount()
 	if !isStarted {
 		running := *share
 		running.TerminationDate = dates.None

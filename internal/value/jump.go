@@ -48,7 +48,7 @@ func (v *Valuer) indexContractOf(
 	oneUnit.Notional = 100
 	perUnit := tradeWithStatus{&oneUnit, t.creditTerms}
 	loss, defaultedWeight := perUnit.lossInQuote(today)
-	whole := factor*unit.dirty + perUnit.lossBeyondMaturity(p.creditCurve())
+	whole := factor*unit.dirty + perUnit.lossBeyondMaturity(p.credit)
 	return indexContract{
 		index:            p,
 		contract:         t.timing.ContractOf(trade).From(today),

@@ -237,7 +237,7 @@ func (v *Valuer) markOnCurve(t tradeWithStatus, left *outstanding, values *trade
 			"the curve of %s gives this trade no finite value; check its terms and the quotes", p.key)
 	}
 
-	payout := left.payout + t.lossBeyondMaturity(p.creditCurve())
+	payout := left.payout + t.lossBeyondMaturity(p.credit)
 	claims := payout + left.accrued
 	side := float64(trade.Side)
 	base := values.row[0]

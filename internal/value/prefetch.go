@@ -49,6 +49,33 @@ func touch(p *preparedKey, standard int, row []curves.LegValues) (sum float64) {
 	return sum
 }
 
+// lookUp finds the totals of several trades, and reads a little of each to bring it into the cache.
+func (s *Summary) lookUp(lines []summaryLine) {
+	var sum int64
+	for i := range lines {
+		if likely := s.names.likelyFor(&lines[i]); likely != nil {
+			sum += likely.touch() + int64(likely.curveNo+len(likely.buckets))
+		}
+	}
+	for i := range lines {
+		line := &lines[i]
+		line.accountTotals = s.accounts.of(Account{line.holder, line.trade.Currency})
+		line.nameTotals = s.names.of(line)
+	}
+	for i := range lines {
+		account := lines[i].accountTotals
+		sum += account.touch() + int64(account.GrossExposure.Own.Amount()) + account.PreviousWithoutRate
+		if buckets := lines[i].nameTotals.buckets; len(buckets) > 0 {
+			sum += int64(buckets[0].sum + buckets[len(buckets)-1].sum)
+		}
+	}
+	s.prefetched = sum
+}
+
+func (t *Totals) touch() int64 {
+	return t.Trades + int64(t.IR01.sum+t.PnL.Amount()+t.FX.Amount()+t.Parts[Spread].Amount()+t.Parts[ModelChange].Amount())
+}
+
 // packTexts moves keys' texts side by side, each once. Every trade is compared with them, so they stay in the cache.
 func packTexts(keys []book.CurveKey) []book.CurveKey {
 	var block strings.Builder

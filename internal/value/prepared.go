@@ -33,8 +33,9 @@ type preparedKey struct {
 	settlementDiscount float64
 	provenance         Provenance
 	reach              market.Reach
-	pricing            *curves.Pricing // nil without a curve
-	steps              *stepCurves     // from the previous night
+	pricing            *curves.Pricing     // nil without a curve
+	credit             *curves.CreditCurve // likewise
+	steps              *stepCurves         // from the previous night
 
 	entity     string // after any succession
 	curve      *market.Curve
@@ -59,13 +60,12 @@ func (p *preparedKey) identify(m *market.Market) {
 		"a fault in eodmtm: no curve was prepared for %s; please report it with this message", p.key)
 }
 
-func (p *preparedKey) creditCurve() *curves.CreditCurve { return creditCurveOf(p.curve) }
-
 func (p *preparedKey) prepare(night *Night, calculator *curves.Calculator) {
 	defer func() {
 		if fault := panics.Capture(recover()); fault != nil {
 			p.curve = nil
 			p.pricing = nil
+			p.credit = nil
 			p.standard = nil
 			p.failure = book.FromPanic(p.key.Entity, fmt.Sprintf("building the curve of %s", p.key), fault)
 		}
@@ -101,6 +101,7 @@ func (p *preparedKey) prepare(night *Night, calculator *curves.Calculator) {
 
 func (p *preparedKey) describeCurve() {
 	p.pricing = p.curve.Pricing
+	p.credit = p.curve.CreditCurve
 	p.payout = p.curve.Payout()
 	p.reach = p.curve.Reach()
 	p.settlementDiscount = p.pricing.SettlementDiscount()

@@ -38,23 +38,16 @@ func (night *Night) checkEntityNames(t *tally, byEntity map[string][]*preparedKe
 
 // checkHolderNames points out books, and counterparties, of live trades that are spelt alike.
 func (night *Night) checkHolderNames(t *tally) []*book.Exception {
-	return slices.Concat(
-		night.checkHolders(t, "books", func(holder book.Holder) string { return holder.Book }),
-		night.checkHolders(t, "counterparties", func(holder book.Holder) string { return holder.Counterparty }),
-	)
+	return slices.Concat(night.checkHolders("books", t.byBook), night.checkHolders("counterparties", t.byCounterparty))
 }
 
-func (night *Night) checkHolders(t *tally, what string, nameOf func(book.Holder) string) (warnings []*book.Exception) {
-	inUse := make(map[string]bool)
-	for holder := range t.byHolder {
-		inUse[nameOf(holder.Holder)] = true
-	}
+func (night *Night) checkHolders(what string, inUse pnlByName) (warnings []*book.Exception) {
 	var noAliases names.Directory
 	for _, group := range noAliases.Similar(slices.Collect(maps.Keys(inUse))) {
 		sums := make(pnlByCurrency)
-		for holder, pnl := range t.byHolder {
-			if slices.Contains(group, nameOf(holder.Holder)) {
-				sums.add(holder.currency, *pnl)
+		for _, name := range group {
+			for _, sum := range *inUse[name] {
+				sums.add(sum.currency, sum.pnlSum)
 			}
 		}
 		warning := similarNames(what, group)

@@ -13,12 +13,13 @@ import (
 // then every sum of floats has its terms in one order, and the number of workers changes no bit.
 // The zero Summary is empty.
 type Summary struct {
-	accounts   groups[Account, AccountTotals]
-	names      groups[nameGroup, NameTotals]
+	accounts   accountIndex
+	names      nameIndex
 	activities groups[activityGroup, ActivityTotals]
 	cashDue    groups[Payment, CashDue]
 	rates      decimalRates
 	fxRates    map[book.Currency]float64
+	prefetched int64
 }
 
 // groups holds totals by key, and in the order that the keys first came.
@@ -41,25 +42,31 @@ func own[Text ~string](text Text) Text { return Text(strings.Clone(string(text))
 
 // Add takes a batch of a night whose P&L starts from the run previous.
 func (s *Summary) Add(batch *SummaryBatch, today dates.Date, previous book.RunID) {
-	for i := range batch.lines {
-		line := &batch.lines[i]
-		account := s.account(Account{line.holder, line.trade.Currency})
-		account.add(line, &s.rates)
-		if line.lastMTM.Set {
-			s.rollForward(account, line, line.baseline == previous)
+	for lines := range slices.Chunk(batch.lines, prefetchTrades) {
+		s.lookUp(lines)
+		for i := range lines {
+			s.addLine(&lines[i], today, previous)
 		}
-		name := s.name(line)
-		if name.Trades == 0 && name.PnLTrades == 0 { // the others have the same rate
-			s.noteRate(name.Key.Currency, line.converted.FXRate)
-		}
-		name.add(line)
-		if line.activity != "" {
-			s.addActivity(line)
-		}
-		for i := range line.flows {
-			if line.flows[i].PayDate > today {
-				s.addCashDue(&line.flows[i])
-			}
+	}
+}
+
+func (s *Summary) addLine(line *summaryLine, today dates.Date, previous book.RunID) {
+	account := line.accountTotals
+	account.add(line, &s.rates)
+	if line.lastMTM.Set {
+		s.rollForward(account, line, line.baseline == previous)
+	}
+	name := line.nameTotals
+	if name.Trades == 0 && name.PnLTrades == 0 { // the others have the same rate
+		s.noteRate(name.Key.Currency, line.converted.FXRate)
+	}
+	name.add(line)
+	if line.activity != "" {
+		s.addActivity(line)
+	}
+	for i := range line.flows {
+		if line.flows[i].PayDate > today {
+			s.addCashDue(&line.flows[i])
 		}
 	}
 }
@@ -74,7 +81,7 @@ func (s *Summary) rollForward(account *AccountTotals, line *summaryLine, isLastN
 	}
 	before := account
 	if line.account.Currency != "" {
-		before = s.account(line.account)
+		before = s.accounts.of(line.account)
 	}
 	before.enterLastMark(&before.PreviousMTM, +1, line)
 	switch {
@@ -84,41 +91,6 @@ func (s *Summary) rollForward(account *AccountTotals, line *summaryLine, isLastN
 		before.enterLastMark(&before.Transfers, -1, line)
 		account.enterLastMark(&account.Transfers, +1, line)
 	}
-}
-
-func (s *Summary) account(account Account) *AccountTotals {
-	if totals := s.accounts.byKey[account]; totals != nil {
-		return totals
-	}
-	// One block for the three texts is one cache miss when they are compared.
-	texts := own(account.Book + account.Counterparty + string(account.Currency))
-	account.Book = texts[:len(account.Book)]
-	account.Counterparty = texts[len(account.Book):][:len(account.Counterparty)]
-	account.Currency = book.Currency(texts[len(texts)-len(account.Currency):])
-	return s.accounts.start(account, &AccountTotals{Account: account})
-}
-
-// nameGroup stands for a curve key by its address, which is quicker to look up than its four texts.
-type nameGroup struct {
-	prepared *preparedKey
-	markKind
-}
-
-func (s *Summary) name(line *summaryLine) *NameTotals {
-	group := nameGroup{line.prepared, line.markKind}
-	if group.prepared == nil { // a panic came before the trade's key was known
-		group.prepared = new(preparedKey)
-	}
-	if totals := s.names.byKey[group]; totals != nil {
-		return totals
-	}
-	key := book.CurveKey{
-		Entity:    own(line.entity),
-		Seniority: own(line.trade.Seniority),
-		Currency:  own(line.trade.Currency),
-		DocClause: own(line.trade.DocClause),
-	}
-	return s.names.start(group, &NameTotals{Key: key, markKind: line.markKind})
 }
 
 func (s *Summary) noteRate(currency book.Currency, rate float64) {

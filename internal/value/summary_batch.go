@@ -120,6 +120,11 @@ type summaryLine struct {
 	cs01, ir01, rec01, jtd float64
 	buckets                []float64
 	flows                  []Cashflow
+
+	// place is that of the prepared key. The Summary fills in the totals that the line goes to.
+	place         int
+	accountTotals *AccountTotals
+	nameTotals    *NameTotals
 }
 
 func (l *summaryLine) isMarked() bool { return l.Status != "" }
@@ -147,6 +152,10 @@ func (b *SummaryBatch) Add(r *Result) {
 	b.lines = append(b.lines, summaryLine{})
 	line := &b.lines[len(b.lines)-1]
 	line.origin = r.origin
+	line.place = notPrepared
+	if line.prepared != nil {
+		line.place = line.prepared.place
+	}
 	line.trade = &r.Trade
 	line.holder = book.Holder{Book: r.Terms.Book, Counterparty: r.Terms.Counterparty}
 	line.entity = r.Terms.Entity

@@ -1,16 +1,12 @@
 package value
 
-import (
-	"strings"
-
-	"github.com/eodmtm/eodmtm/internal/book"
-)
+import "github.com/eodmtm/eodmtm/internal/book"
 
 // tally is what one Valuer has gathered from its trades. All its sums are exact,
 // so a night's totals do not depend on which Valuer had which trade.
 type tally struct {
-	byKey    []keyTally // by the key's place among the prepared ones
-	byHolder map[holderInCurrency]*pnlSum
+	byKey                  []keyTally // by the key's place among the prepared ones
+	byBook, byCounterparty pnlByName
 	// shared has the exceptions that trades raised without being named in them, each with the keys of those trades.
 	shared map[book.Exception]map[*preparedKey]bool
 	// indexContracts has the net notional of each contract on an index that is looked through.
@@ -34,15 +30,42 @@ func (s *pnlSum) add(other pnlSum) {
 	s.hasPnL = s.hasPnL || other.hasPnL
 }
 
-type holderInCurrency struct {
-	book.Holder
+// pnlByName has the P&L of the live trades of each book, or each counterparty.
+type pnlByName map[string]*[]pnlInCurrency
+
+type pnlInCurrency struct {
 	currency book.Currency
+	pnlSum
+}
+
+func (sums pnlByName) add(name string, currency book.Currency, pnl pnlSum) {
+	ofName := sums[name]
+	if ofName == nil {
+		ofName = new([]pnlInCurrency)
+		sums[own(name)] = ofName
+	}
+	for i := range *ofName {
+		if sum := &(*ofName)[i]; sum.currency == currency {
+			sum.add(pnl)
+			return
+		}
+	}
+	*ofName = append(*ofName, pnlInCurrency{own(currency), pnl})
+}
+
+func (sums pnlByName) merge(other pnlByName) {
+	for name, ofName := range other {
+		for _, sum := range *ofName {
+			sums.add(name, sum.currency, sum.pnlSum)
+		}
+	}
 }
 
 func newTally(keys int) *tally {
 	return &tally{
 		byKey:          make([]keyTally, keys),
-		byHolder:       make(map[holderInCurrency]*pnlSum),
+		byBook:         make(pnlByName),
+		byCounterparty: make(pnlByName),
 		shared:         make(map[book.Exception]map[*preparedKey]bool),
 		indexContracts: make(map[indexContract]*netIndexContract),
 	}
@@ -75,21 +98,9 @@ func (t *tally) add(p *preparedKey, result *Result, isHeld bool) {
 	if isHeld {
 		ofKey.isHeld = true
 		terms := result.Terms
-		holder := book.Holder{Book: terms.Book, Counterparty: terms.Counterparty}
-		t.ofHolder(holderInCurrency{holder, terms.Currency}).add(pnl)
+		t.byBook.add(terms.Book, terms.Currency, pnl)
+		t.byCounterparty.add(terms.Counterparty, terms.Currency, pnl)
 	}
-}
-
-func (t *tally) ofHolder(holder holderInCurrency) *pnlSum {
-	sum := t.byHolder[holder]
-	if sum == nil {
-		// A trade's texts share memory with many others'.
-		holder.Book = strings.Clone(holder.Book)
-		holder.Counterparty = strings.Clone(holder.Counterparty)
-		sum = new(pnlSum)
-		t.byHolder[holder] = sum
-	}
-	return sum
 }
 
 func (t *tally) note(exception *book.Exception, keys ...*preparedKey) {
@@ -110,9 +121,8 @@ func (t *tally) merge(other *tally) {
 		ours.isHeld = ours.isHeld || theirs.isHeld
 		ours.needsCurve = ours.needsCurve || theirs.needsCurve
 	}
-	for holder, pnl := range other.byHolder {
-		t.ofHolder(holder).add(*pnl)
-	}
+	t.byBook.merge(other.byBook)
+	t.byCounterparty.merge(other.byCounterparty)
 	for exception, keys := range other.shared {
 		for p := range keys {
 			t.note(&exception, p)
