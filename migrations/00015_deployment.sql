@@ -61,9 +61,11 @@ BEGIN
     END IF;
     EXECUTE format('ALTER TABLE %I ADD PRIMARY KEY (trade_id) WITH (fillfactor = 100)', 'trade_results_' || run);
     EXECUTE format('CREATE INDEX ON %I (pay_date)', 'cash_results_' || run);
+    -- These are the columns that rows are picked and grouped by.
+    EXECUTE format('ANALYZE %I (date, run_id, trade_id, book, counterparty, entity, currency, status, curve_source, '
+        'curve_no, cash_cents, previous_run_id), %I', 'trade_results_' || run, 'cash_results_' || run);
     FOREACH parent IN ARRAY partitioned_results() LOOP
         results := parent || '_' || run;
-        EXECUTE format('ANALYZE %I', results);
         CALL revoke_inserts(results::regclass);
         CALL forbid('INSERT OR UPDATE OR DELETE OR TRUNCATE', results,
             'published results never change; correct the inputs and run again');

@@ -46,6 +46,11 @@ func (j Job) load(ctx context.Context, conn *pgx.Conn, run *load.Run) (*runInput
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		return j.DB.With(ctx, func(conn *pgx.Conn) (err error) {
+			if j.Workers <= 2 { // the market is being read on the other core, so more processes would only cost time
+				if _, err := conn.Exec(ctx, "SET max_parallel_workers_per_gather = 0"); err != nil {
+					return err
+				}
+			}
 			equityDigest, err = in.loadTradesAndEquity(ctx, conn)
 			return err
 		})

@@ -15,87 +15,123 @@ import (
 // A run stores what the next night starts from a second time, packed a few hundred trades to a row. Reading that
 // instead of the wide rows of trade_results saves a tenth of a night. Runs of the first release have only those.
 
-// AppendPacked adds the mark to some packed ones: the length and bytes of its trade id, and then for each of
-// its three numbers a zero if it is blank, or a one and a varint.
-func (m *LastMark) AppendPacked(packed []byte) []byte {
-	packed = binary.AppendUvarint(packed, uint64(len(m.TradeID)))
-	packed = append(packed, m.TradeID...)
-	packed = appendOptional(packed, m.MTM)
-	packed = appendOptional(packed, m.ModelMTM)
-	return appendOptional(packed, m.Baseline)
+// PackedMarks is some marks in order of id. The zero value is empty.
+//
+// Each mark is: how many bytes of the id before it to keep, and how many follow; those bytes; a byte of flags;
+// and a varint for each number that the flags say it has.
+type PackedMarks struct {
+	Bytes  []byte
+	lastID string
 }
 
-func appendOptional[Number ~int64](packed []byte, number book.Optional[Number]) []byte {
-	if !number.Set {
-		return append(packed, 0)
+// The flags.
+const (
+	hasMTM byte = 1 << iota
+	hasOtherModelMTM
+	modelMTMIsMTM
+	hasBaseline
+)
+
+// Reset empties the marks and keeps their memory.
+func (p *PackedMarks) Reset() { *p = PackedMarks{Bytes: p.Bytes[:0]} }
+
+// Add appends a mark.
+func (p *PackedMarks) Add(mark *LastMark) {
+	id := mark.TradeID
+	var kept int
+	for kept < min(len(id), len(p.lastID)) && id[kept] == p.lastID[kept] {
+		kept++
 	}
-	return binary.AppendVarint(append(packed, 1), int64(number.Value))
+	p.lastID = id
+	p.Bytes = binary.AppendVarint(p.Bytes, int64(kept))
+	p.Bytes = binary.AppendVarint(p.Bytes, int64(len(id)-kept))
+	p.Bytes = append(p.Bytes, id[kept:]...)
+
+	flagsAt := len(p.Bytes)
+	p.Bytes = append(p.Bytes, 0)
+	add := func(flag byte, number int64) {
+		p.Bytes[flagsAt] |= flag
+		p.Bytes = binary.AppendVarint(p.Bytes, number)
+	}
+	if mark.MTM.Set {
+		add(hasMTM, int64(mark.MTM.Value))
+	}
+	if mark.ModelMTM == mark.MTM {
+		p.Bytes[flagsAt] |= modelMTMIsMTM
+	} else if mark.ModelMTM.Set {
+		add(hasOtherModelMTM, int64(mark.ModelMTM.Value))
+	}
+	if mark.Baseline.Set {
+		add(hasBaseline, int64(mark.Baseline.Value))
+	}
 }
 
 const packedMarksSQL = `SELECT @columns FROM packed_mark_results WHERE run_id = $1 ORDER BY batch`
 
-// packedMarks streams a run's packed marks into a variable, in order of id.
-type packedMarks struct {
-	batches *pgwire.Scanner
+// unpacker streams a run's packed marks into a variable, in order of id.
+type unpacker struct {
+	batches rowSource
 	into    *LastMark
-	// unread is the rest of the batch in hand. Its text is the same bytes, for the ids to share.
+	// unread is the rest of the batch in hand.
 	unread []byte
-	text   string
 	err    error
 }
 
-func selectPackedMarks(ctx context.Context, conn *pgx.Conn, run book.RunID, into *LastMark) *packedMarks {
-	p := &packedMarks{into: into}
-	p.batches = pgwire.Select(ctx, conn, pgwire.Fields{pgwire.Bytes("marks", &p.unread)}, packedMarksSQL, run)
-	return p
+func selectPackedMarks(ctx context.Context, conn *pgx.Conn, run book.RunID, into *LastMark) *unpacker {
+	u := &unpacker{into: into}
+	u.batches = pgwire.Select(ctx, conn, pgwire.Fields{pgwire.Bytes("marks", &u.unread)}, packedMarksSQL, run)
+	return u
 }
 
-var errDamagedMarks = errors.New("the last night's rows in packed_mark_results are damaged; run that night again")
+var errDamagedMarks = errors.New("the last night's rows in packed_mark_results are damaged; " +
+	"run that night again with --force")
 
 // Next unpacks the next mark, if there is one.
-func (p *packedMarks) Next() bool {
-	for len(p.unread) == 0 {
-		if p.err != nil || !p.batches.Next() {
+func (u *unpacker) Next() bool {
+	for len(u.unread) == 0 {
+		if u.err != nil || !u.batches.Next() {
 			return false
 		}
-		p.text = string(p.unread)
 	}
-	length, width := binary.Uvarint(p.unread)
-	if width <= 0 || length > uint64(len(p.unread)-width) {
-		p.fail()
+	lastID := u.into.TradeID
+	kept := u.number()
+	added := u.number()
+	if kept < 0 || kept > int64(len(lastID)) || added < 0 || added >= int64(len(u.unread)) {
+		u.fail()
 		return false
 	}
-	p.into.TradeID = p.text[len(p.text)-len(p.unread)+width:][:length]
-	p.unread = p.unread[width+int(length):]
-	p.into.MTM = takeOptional[book.Cents](p)
-	p.into.ModelMTM = takeOptional[book.Cents](p)
-	p.into.Baseline = takeOptional[book.RunID](p)
-	return p.err == nil
+	*u.into = LastMark{TradeID: lastID[:kept] + string(u.unread[:added])}
+	flags := u.unread[added]
+	u.unread = u.unread[added+1:]
+	if flags&hasMTM != 0 {
+		u.into.MTM = book.Some(book.Cents(u.number()))
+	}
+	if flags&modelMTMIsMTM != 0 {
+		u.into.ModelMTM = u.into.MTM
+	}
+	if flags&hasOtherModelMTM != 0 {
+		u.into.ModelMTM = book.Some(book.Cents(u.number()))
+	}
+	if flags&hasBaseline != 0 {
+		u.into.Baseline = book.Some(book.RunID(u.number()))
+	}
+	return u.err == nil
 }
 
-func takeOptional[Number ~int64](p *packedMarks) (number book.Optional[Number]) {
-	if len(p.unread) == 0 {
-		p.fail()
-		return number
-	}
-	number.Set = p.unread[0] != 0
-	p.unread = p.unread[1:]
-	if !number.Set {
-		return number
-	}
-	value, width := binary.Varint(p.unread)
+func (u *unpacker) number() int64 {
+	number, width := binary.Varint(u.unread)
 	if width <= 0 {
-		p.fail()
-		return number
+		u.fail()
+		return 0
 	}
-	p.unread = p.unread[width:]
-	return book.Some(Number(value))
+	u.unread = u.unread[width:]
+	return number
 }
 
-func (p *packedMarks) fail() {
-	p.unread = nil
-	p.err = errDamagedMarks
+func (u *unpacker) fail() {
+	u.unread = nil
+	u.err = errDamagedMarks
 }
 
 // Err returns the first error so far.
-func (p *packedMarks) Err() error { return cmp.Or(p.err, p.batches.Err()) }
+func (u *unpacker) Err() error { return cmp.Or(u.err, u.batches.Err()) }

@@ -14,7 +14,7 @@ import (
 // Batch is some trades' results, encoded for COPY. Workers fill batches side by side; one Writer takes them in order.
 type Batch struct {
 	trades, cash, firstMarks pgwire.Rows
-	packedMarks              []byte
+	packedMarks              load.PackedMarks
 	// baselines lists the runs that hold the last marks of the trades that have none tonight.
 	baselines  []book.RunID
 	exceptions []*book.Exception
@@ -36,7 +36,7 @@ func (b *Batch) Reset() {
 	b.trades.Reset()
 	b.cash.Reset()
 	b.firstMarks.Reset()
-	b.packedMarks = b.packedMarks[:0]
+	b.packedMarks.Reset()
 	b.baselines = b.baselines[:0]
 	b.exceptions = b.exceptions[:0]
 	b.counts = load.Counts{}
@@ -85,7 +85,7 @@ func (b *Batch) addLastMark(result *value.Result) {
 	default:
 		return
 	}
-	b.packedMarks = mark.AppendPacked(b.packedMarks)
+	b.packedMarks.Add(&mark)
 }
 
 func (b *Batch) addCash(result *value.Result) {

@@ -3,6 +3,7 @@ package version
 
 import (
 	"crypto/sha256"
+	"debug/elf"
 	"fmt"
 	"io"
 	"os"
@@ -23,7 +24,7 @@ func Processor() string {
 	return runtime.GOARCH
 }
 
-// String returns the release and the start of the binary's SHA-256. The hash tells builds of one release apart,
+// String returns the release and a hash of the binary. The hash tells builds of one release apart,
 // so that a night is not skipped as unchanged after a fix.
 var String = sync.OnceValue(func() string {
 	path, err := os.Executable()
@@ -36,8 +37,23 @@ var String = sync.OnceValue(func() string {
 	}
 	defer binary.Close()
 	hash := sha256.New()
-	if _, err := io.Copy(hash, binary); err != nil {
+	if info, err := binary.Stat(); err == nil {
+		_, _ = fmt.Fprint(hash, info.Size()) // a hash takes any bytes
+	}
+	if _, err := io.Copy(hash, identifyingBytes(binary)); err != nil {
 		return release
 	}
 	return fmt.Sprintf("%s+%.6x", release, hash.Sum(nil))
 })
+
+// identifyingBytes returns the linker's own hash of the binary if it can find that, or else the whole binary,
+// which takes a third as long to hash as a small book takes to mark.
+func identifyingBytes(binary *os.File) io.Reader {
+	const shortestHash = 64 // a shorter note holds an ID that was set by hand
+	if file, err := elf.NewFile(binary); err == nil {
+		if note := file.Section(".note.go.buildid"); note != nil && note.Size >= shortestHash {
+			return note.Open()
+		}
+	}
+	return binary
+}

@@ -24,8 +24,7 @@ const viewsIntroduction = "# Views\n\n" +
 	"No number is ever NaN or infinite.\n" +
 	"Every view begins with `date`, `run_id` and `model`, and one of results ends with `official`. " +
 	"See [Queries](queries.md) for ready SQL.\n\n" +
-	"This page is the schema's own comments (`\\d+ marks` in psql); " +
-	"`go test ./internal/report/export -update` writes it.\n"
+	"This page is the schema's own comments, which `\\d+ marks` shows in psql.\n"
 
 const publicViews = `relkind = 'v'
 	AND relnamespace = 'eodmtm'::regnamespace

@@ -34,6 +34,7 @@ var viewOrder = map[string]string{
 	"book_pnl":        "book, currency",
 	"name_totals":     "entity, currency",
 	"nights":          "date",
+	"risk_runs":       "risk_id",
 	"stress":          "risk_id, scenario, level DESC, name",
 	"var":             "risk_id, period, level DESC, name",
 	"var_scenarios":   "risk_id, period, level DESC, name, from_date",
@@ -53,11 +54,21 @@ func IsView(name string) bool {
 }
 
 func listsRuns(view string) bool {
-	return view == "runs" || view == "official_runs" || view == "nights"
+	return view == "runs" || view == "official_runs" || view == "nights" || view == "risk_runs"
 }
 
 // isOfRisk reports whether a view has rows for each time that a run's risk was stored.
-func isOfRisk(view string) bool { return strings.HasPrefix(viewOrder[view], "risk_id") }
+func isOfRisk(view string) bool { return strings.HasPrefix(viewOrder[view], "risk_id,") }
+
+// lastingViews keep a pruned night's rows.
+var lastingViews = []string{"book_totals", "book_pnl", "name_totals", "name_risk", "cs01_ladder", "backtest"}
+
+func findRun(ctx context.Context, conn *pgx.Conn, view string, date dates.Date, id book.RunID) (*load.Run, error) {
+	if id == 0 && slices.Contains(lastingViews, view) {
+		return load.SummarisedRun(ctx, conn, date)
+	}
+	return load.PublishedRun(ctx, conn, date, id)
+}
 
 // Selection says which rows of a view to export. Without a date or a run, it is the latest official run's.
 type Selection struct {
@@ -77,7 +88,7 @@ func (s Selection) Query(ctx context.Context, conn *pgx.Conn) (Query, error) {
 		source = "all_" + view
 		everyRunOfGivenDate := everyRun && runID == 0 && date != dates.None
 		if !everyRunOfGivenDate {
-			run, err := load.PublishedRun(ctx, conn, date, runID)
+			run, err := findRun(ctx, conn, view, date, runID)
 			if err != nil {
 				return Query{}, err
 			}

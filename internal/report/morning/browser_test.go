@@ -88,10 +88,11 @@ const (
 	worstScenario   = `document.querySelector("#stress .bars > span").innerText`
 	topContributor  = `document.querySelector("#contributors .bars > span").innerText`
 	countMoves      = `[...document.querySelectorAll(".histogram b[title]")].reduce((n, e) => n + parseInt(e.title), 0)`
-	// The worst move is at least the shortfall, and that at least the VaR of this book.
-	tailIsLeftOfMarks = `["b[title]", ".es", ".var"]
-		.map(e => document.querySelector(".histogram " + e).getBoundingClientRect().left)
-		.every((left, i, all) => i == 0 || all[i - 1] <= left + 20)`
+	// Of 250 moves at 99%, the third worst is the VaR, so the bin under its mark brings the count to three or more.
+	marksThirdWorst = `(mark => [b => b.right < mark - 1, b => b.left <= mark + 1].map(isCounted =>
+			[...document.querySelectorAll(".histogram b[title]")].filter(e => isCounted(e.getBoundingClientRect()))
+				.reduce((n, e) => n + parseInt(e.title), 0) >= 3)
+		)(document.querySelector(".histogram .var").getBoundingClientRect().left)`
 	countBacktestNights = `document.querySelectorAll(".backtest > div").length`
 	// An exception's dot lies under its band, and no other does.
 	countMisplacedDots = `[...document.querySelectorAll(".backtest i")].filter(dot => dot.classList.contains("loss") !=
@@ -108,7 +109,7 @@ func expectScenarioRisk(ctx context.Context, t *testing.T, db *pgtest.DB, onDate
 	expect(ctx, t, topContributor, db.Text(
 		"SELECT name "+recent+" AND level = 'entity' ORDER BY es_contribution DESC LIMIT 1"))
 	expect(ctx, t, countMoves, db.Text("SELECT moves "+recent+" AND level = 'total'"))
-	expect(ctx, t, tailIsLeftOfMarks, "true")
+	expect(ctx, t, marksThirdWorst, "false,true")
 	expect(ctx, t, countBacktestNights, db.Text("SELECT count(*) FROM backtest WHERE level = 'total'"))
 	expect(ctx, t, countMisplacedDots, "0")
 }

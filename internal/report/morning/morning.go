@@ -20,8 +20,6 @@ import (
 //go:embed *.html page.css
 var files embed.FS
 
-var layout = template.Must(template.New("page.html").Funcs(formats).ParseFS(files, "*.html", "page.css"))
-
 // page is all that the report shows. Every list is bounded, so its size does not grow with the book.
 type page struct {
 	Run *load.Run
@@ -86,6 +84,7 @@ func Write(ctx context.Context, db *database.DB, run *load.Run, out io.Writer) e
 	if err := group.Wait(); err != nil {
 		return err
 	}
+	layout := template.Must(template.New("page.html").Funcs(formats).ParseFS(files, "*.html", "page.css"))
 	return layout.Execute(out, p)
 }
 
