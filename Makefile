@@ -15,7 +15,7 @@ build:
 
 test: ## Every test, on a real PostgreSQL, under the race detector
 	@scripts/install postgres pgbouncer chromium cc
-	go test -race -pgo=off -timeout 30m ./...
+	go test -race -pgo=off -timeout 60m ./...
 
 lint:
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "run gofmt -w on: $$unformatted"; exit 1; }

@@ -83,6 +83,15 @@ BEGIN
     VALUES (this.date, this.run_id, last.book, last.counterparty, last.currency, 0, 0, 0, 0, 0, 0,
         without_rate, last.previous_mtm, last.previous_mtm_report, last.transfers, last.transfers_report,
         last.unmarked, last.unmarked_report);
+    -- A group that has no mark takes its currency's rate from the others.
+    UPDATE book_total_results total SET fx_rate = known.fx_rate
+    FROM (
+        SELECT currency, max(fx_rate) AS fx_rate FROM book_total_results
+        WHERE date = this.date AND run_id = this.run_id
+        GROUP BY currency
+    ) known
+    WHERE total.date = this.date AND total.run_id = this.run_id AND total.currency = known.currency
+        AND total.fx_rate IS NULL AND known.fx_rate IS NOT NULL;
     SET LOCAL enable_nestloop = on;
 
     INSERT INTO book_pnl_results

@@ -225,7 +225,7 @@ func TestReportingCurrency(t *testing.T) {
 		VALUES ('2026-06-08', 'EUR', 'USD', 1.25), ('2026-06-08', 'GBP', 'USD', 2.5),
 			('2026-06-09', 'EUR', 'USD', 1.5)`)
 	d.run(mon, reportIn("GBP"))
-	d.expectQuery("totals_in_report_currency", "", "CREDIT|GBP|3|0|-68490.00|*||", "HEDGE|GBP|1|0|-11160.00|*||")
+	d.expectQuery("totals_in_report_currency", "", "CREDIT|GBP|3|0|-68490.00|*|||0", "HEDGE|GBP|1|0|-11160.00|*|||0")
 	d.run(tue, reportIn("GBP"))
 	// 99,900 euros went from 0.5 to 0.6 pounds each, and the mark fell by 100 of them.
 	d.Expect("SELECT fx, time_report, pnl_report, unexplained_report FROM pnl WHERE trade_id = '4'",
@@ -236,5 +236,5 @@ func TestReportingCurrency(t *testing.T) {
 	d.run(tue, reportIn("GBP"))
 	d.Expect("SELECT code FROM exceptions WHERE severity = 'error'", "no_fx_rate")
 	d.Expect("SELECT mtm, mtm_report FROM marks WHERE trade_id = '4' AND date = '"+tue+"'", "99800.00|")
-	d.expectQuery("totals_in_report_currency", "", "CREDIT|GBP|3|1||||", "HEDGE|GBP|1|0|-25520.00|*|-14360.00|0.00")
+	d.expectQuery("totals_in_report_currency", "", "CREDIT|GBP|3|1|||||0", "HEDGE|GBP|1|0|-25520.00|*|-14360.00|0.00|0")
 }

@@ -47,7 +47,7 @@ func TestAnotherProgramNeedOnlyAgreeInItsAmounts(t *testing.T) {
 	expect(set("A", "cs01 = 2 * cs01"), true, "cs01")
 	// A ten-millionth of A's ten million is 100 cents.
 	expect(set("A", "mtm_cents = mtm_cents + 100"), true, "another build (0.9")
-	expect(set("A", "mtm_cents = mtm_cents + 101"), false, "mtm, cash or pnl of 1 trades")
+	expect(set("A", "mtm_cents = mtm_cents + 101"), false, "mtm, cash or pnl of 1 trade,")
 	expect(set("SMALL", "mtm_cents = mtm_cents + 1"), true, "mtm_cents")
 	expect(set("SMALL", "mtm_cents = mtm_cents + 2"), false, "SMALL")
 	expect(set("A", "previous_mtm_cents = previous_mtm_cents + 101"), false, "amounts that disagree")

@@ -3,6 +3,7 @@ package export
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5"
@@ -29,11 +30,6 @@ const periodNightsSQL = `
 		ORDER BY date, trial, run_id DESC
 	) latest`
 
-// outlivesPrune reports whether a view keeps the rows of a pruned run.
-func outlivesPrune(view string) bool {
-	return view == "runs" || view == "nights" || strings.HasSuffix(view, "_totals")
-}
-
 // Query returns the statement that gives the period's rows, and the nights that it lacks because they are pruned.
 // It fails if no night has results, since an export without rows could be taken for an empty book.
 func (p Period) Query(ctx context.Context, conn *pgx.Conn) (query Query, pruned []string, err error) {
@@ -43,7 +39,7 @@ func (p Period) Query(ctx context.Context, conn *pgx.Conn) (query Query, pruned 
 	if err != nil {
 		return query, nil, err
 	}
-	if outlivesPrune(view) {
+	if listsRuns(view) || slices.Contains(lastingViews, view) {
 		nights += len(pruned)
 		pruned = nil
 	}
