@@ -5,6 +5,7 @@ SET LOCAL search_path = eodmtm, pg_temp;
 
 -- Each of these is null where it is the same as tonight's.
 ALTER TABLE trade_results ADD traded_notional_cents bigint, ADD previous_book text, ADD previous_counterparty text;
+ALTER TABLE trade_results ADD first_coupon_date date;
 ALTER TABLE exception_results ADD amount_cents bigint, ADD currency text;
 ALTER TABLE index_share_results ADD cs01 float8, ADD jtd float8;
 
@@ -77,7 +78,7 @@ SELECT t.date, t.run_id, r.model, trade_id, book, counterparty, entity, seniorit
     protection_pv, premium_pv, rpv01, breakeven_spread_bp, upfront_pct, quoted_spread_bp, cs01, ir01, rec01, jtd,
     r.settings ->> 'report_currency' AS report_currency, fx_rate, mtm_report_cents * 0.01 AS mtm_report,
     cs01 * fx_rate AS cs01_report, ir01 * fx_rate AS ir01_report, rec01 * fx_rate AS rec01_report, jtd * fx_rate AS jtd_report, official,
-    coalesce(traded_notional_cents, notional_cents) * 0.01 AS traded_notional
+    coalesce(traded_notional_cents, notional_cents) * 0.01 AS traded_notional, first_coupon_date
 FROM trade_results t JOIN run_records r USING (date, run_id)
 WHERE t.status IS NOT NULL;
 CALL revise_view('marks', $$
@@ -88,6 +89,7 @@ CALL revise_view('marks', $$
     calendar: The holidays that move coupon dates; null for weekends and ISDA's list for the currency.
     fair_value_level: 2 for observable inputs; 3 for a proxy, an equity-implied curve, an override, an old default price or a trade far beyond its curve.
     traded_notional: The notional that the trade was done on.
+    first_coupon_date: The day before which no coupon falls, if the trade states one.
 $$);
 
 CREATE OR REPLACE VIEW all_pnl AS

@@ -157,6 +157,7 @@ SELECT t.date, t.run_id, r.model, trade_id, book, counterparty, entity, seniorit
     calendar, pay_accrued_on_default, binary_payout_pct, fixed_recovery_pct, reference_coupon_pct,
     upfront_cents * 0.01 AS upfront_amount, termination_date, termination_cents * 0.01 AS termination_amount,
     their_trade_id, trade_revision, coalesce(traded_notional_cents, notional_cents) * 0.01 AS traded_notional,
+    first_coupon_date,
     CASE WHEN previous_mtm_cents IS NOT NULL THEN baseline.date END AS last_marked,
     previous_mtm_cents * 0.01 AS last_mtm, official
 FROM trade_results t JOIN run_records r USING (date, run_id)

@@ -48,6 +48,7 @@ func (d desk) mixedBook() {
 			CASE WHEN n % 11 = 0 THEN date '2026-12-20' END, CASE WHEN n % 13 = 0 THEN '6M' END,
 			CASE WHEN n % 17 = 1 THEN 100 END, CASE WHEN n % 17 = 2 THEN 25 END, CASE WHEN n % 17 = 3 THEN 6 END, n % 19 > 0
 		FROM generate_series(1, 120) n`)
+	d.Exec("UPDATE trades SET first_coupon_date = '2027-06-20' WHERE trade_id IN ('T2', 'T3', 'T4')")
 }
 
 // expectTwin holds a scenario's P&L against the marks of a run on quotes that have been moved in the same way.

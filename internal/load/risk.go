@@ -68,6 +68,7 @@ func EachMarkedTrade(ctx context.Context, conn *pgx.Conn, run *Run, each func(*b
 		pgwire.Date("trade_date", &trade.TradeDate),
 		pgwire.Date("maturity_date", &trade.MaturityDate),
 		pgwire.Date("effective_date", &trade.EffectiveDate),
+		pgwire.Date("first_coupon_date", &trade.FirstCouponDate),
 		pgwire.OptionalFloat("binary_payout_pct", &trade.BinaryPayoutPct),
 		pgwire.OptionalFloat("fixed_recovery_pct", &trade.FixedRecoveryPct),
 		pgwire.OptionalFloat("reference_coupon_pct", &trade.ReferenceCouponPct),
@@ -76,7 +77,6 @@ func EachMarkedTrade(ctx context.Context, conn *pgx.Conn, run *Run, each func(*b
 		pgwire.OptionalFloat("cs01", &trade.CS01),
 		pgwire.Bool("curve_source = 'override'", &trade.HasNoModel),
 	})
-	// A night's marks are what the next night reads as its last ones.
 	rows := pgwire.Select(ctx, conn, fields, bindRun(lastMarksSQL, run))
 	var marks int64
 	for rows.Next() {

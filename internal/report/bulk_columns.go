@@ -39,6 +39,7 @@ var termColumns = []column[tradeRow]{
 	{"trade_date", "date", func(w *wire, r *tradeRow) { w.Date(r.Trade.TradeDate) }},
 	{"maturity_date", "date", func(w *wire, r *tradeRow) { w.Date(r.Trade.MaturityDate) }},
 	{"effective_date", "date", func(w *wire, r *tradeRow) { w.Date(r.Trade.EffectiveDate) }},
+	{"first_coupon_date", "date", func(w *wire, r *tradeRow) { w.Date(r.Trade.FirstCouponDate) }},
 	{"termination_date", "date", func(w *wire, r *tradeRow) { w.Date(r.Trade.TerminationDate) }},
 	{"trade_revision", "bigint", func(w *wire, r *tradeRow) { w.Int64(int64(r.Trade.Revision)) }},
 	{"notional_cents", "bigint", func(w *wire, r *tradeRow) { w.Int64(int64(r.Terms.Notional)) }},
