@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"bytes"
 	"hash/maphash"
 	"slices"
 )
@@ -10,6 +11,9 @@ type keyHashes struct {
 	isKey  []bool // by column
 	hash   maphash.Hash
 	hashes []uint64
+	// lastCell is the last key cell, and isOutOfOrder says that some cell sorted before the one ahead of it.
+	lastCell     []byte
+	isOutOfOrder bool
 }
 
 func newKeyHashes(kind *Kind) *keyHashes {
@@ -22,9 +26,14 @@ func newKeyHashes(kind *Kind) *keyHashes {
 
 // addCell takes a cell as it is encoded for the database, where equal values have equal bytes.
 func (k *keyHashes) addCell(column int, encoded []byte) {
-	if k != nil && k.isKey[column] {
-		_, _ = k.hash.Write(encoded) // it never fails
+	if k == nil || !k.isKey[column] {
+		return
 	}
+	_, _ = k.hash.Write(encoded) // it never fails
+	const lengthBytes = 4
+	cell := encoded[lengthBytes:]
+	k.isOutOfOrder = k.isOutOfOrder || bytes.Compare(cell, k.lastCell) < 0
+	k.lastCell = append(k.lastCell[:0], cell...)
 }
 
 func (k *keyHashes) endRow() {

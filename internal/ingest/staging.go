@@ -123,7 +123,7 @@ func (s staging) load(ctx context.Context, t table) (unchanged int64, err error)
 		return 0, err
 	}
 	if isFeed && !target.keys.mayRepeat() {
-		left, err := s.dropUnchanged(ctx)
+		left, err := s.dropUnchanged(ctx, copied > manyRows && !target.keys.isOutOfOrder)
 		return copied - left, err
 	}
 	return 0, s.meetKnown(ctx, t)

@@ -6,6 +6,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/eodmtm/eodmtm/internal/book"
+	"github.com/eodmtm/eodmtm/internal/quotes"
 )
 
 // Market reads everything but the trades and the equity data.
@@ -25,5 +26,6 @@ func Market(ctx context.Context, conn *pgx.Conn, window Window) (*book.Inputs, D
 		FXRates:      read[fxRateRow](ctx, l, "fx_rates", fxRatesSQL),
 		Overrides:    read[overrideRow](ctx, l, "overrides", overridesSQL),
 	}
+	quotes.SortTerms(inputs.CDSQuotes)
 	return inputs, l.digest, l.err
 }

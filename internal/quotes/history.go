@@ -3,6 +3,7 @@ package quotes
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 
@@ -51,22 +52,39 @@ func compareTerms(a, b book.CDSQuote) int {
 
 func compareBondIDs(a, b book.BondQuote) int { return cmp.Compare(a.ID, b.ID) }
 
+// SortTerms puts each set's neighbouring quotes in order, in place, so that NewHistory need not copy them to do so.
+func SortTerms(cds []book.CDSQuote) {
+	for _, neighbours := range neighboursBySet(cds, cdsSetID) {
+		slices.SortFunc(neighbours, compareTerms)
+	}
+}
+
+// neighboursBySet cuts quotes wherever the set changes.
+func neighboursBySet[Quote any](quotes []Quote, idOf func(*Quote) SetID) iter.Seq2[SetID, []Quote] {
+	return func(yield func(SetID, []Quote) bool) {
+		for len(quotes) > 0 {
+			id := idOf(&quotes[0])
+			count := 1
+			for count < len(quotes) && idOf(&quotes[count]) == id {
+				count++
+			}
+			if !yield(id, quotes[:count:count]) {
+				return
+			}
+			quotes = quotes[count:]
+		}
+	}
+}
+
 func groupByEntity[Quote any](
 	quotes []Quote, idOf func(*Quote) SetID, compare func(a, b Quote) int,
 ) map[string][]Set[Quote] {
 	byID := make(map[SetID][]Quote)
-	for len(quotes) > 0 {
-		id := idOf(&quotes[0])
-		count := 1
-		for count < len(quotes) && idOf(&quotes[count]) == id {
-			count++
-		}
+	for id, neighbours := range neighboursBySet(quotes, idOf) {
 		if earlier, seen := byID[id]; seen {
-			byID[id] = slices.Concat(earlier, quotes[:count])
-		} else {
-			byID[id] = quotes[:count:count]
+			neighbours = slices.Concat(earlier, neighbours)
 		}
-		quotes = quotes[count:]
+		byID[id] = neighbours
 	}
 
 	byEntity := make(map[string][]Set[Quote])
