@@ -35,7 +35,17 @@ COMMENT ON TABLE packed_mark_results IS 'The marks in trade_results again, packe
 CALL protect_results('packed_mark_results');
 
 -- +goose StatementBegin
--- Whether the quotes, rates or FX of a run's date are no longer the versions that it read.
+-- What the credit events say of one day: those announced and not settled before it, without their later dates and prices.
+CREATE FUNCTION defaults_on(day date, seen int8multirange) RETURNS text[] LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(
+        SELECT ROW(entity, seniority, doc_clauses, determination_date,
+            CASE WHEN auction_date <= day THEN ROW(auction_date, final_price) END, settlement_date IS NOT DISTINCT FROM day)::text
+        FROM eodmtm.credit_events_as_of(seen)
+        WHERE coalesce(announced_date, determination_date) <= day AND (settlement_date < day) IS NOT TRUE
+        ORDER BY 1)
+$$;
+
+-- Whether the quotes, rates, FX or credit events of a run's date are no longer those that it read.
 CREATE FUNCTION has_market_changed(run bigint) RETURNS boolean
 LANGUAGE plpgsql STABLE SET search_path = eodmtm, pg_temp AS $$
 DECLARE
@@ -51,7 +61,7 @@ BEGIN
         $sql$, input, input || '_history') INTO has_changed USING this.date, this.revisions, later;
         EXIT WHEN has_changed;
     END LOOP;
-    RETURN has_changed;
+    RETURN has_changed OR defaults_on(this.date, this.revisions) <> defaults_on(this.date, '{(,)}');
 END $$;
 
 -- Gives the view NAME the columns that all_NAME has gained, and comments on both, given as lines of "name: text".

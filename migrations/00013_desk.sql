@@ -84,7 +84,7 @@ BEGIN
             <> ARRAY(SELECT (trade_id, revision) FROM overrides_on(this.date, seen) ORDER BY 1)
             THEN format('the overrides of %s have changed since its run; run the date again', this.date)
         WHEN has_market_changed(run)
-            THEN format('quotes, rates or FX of %s have changed since its run; run the date again', this.date)
+            THEN format('quotes, rates, FX or credit events of %s have changed since its run; run the date again', this.date)
     END;
     IF objection IS NOT NULL THEN
         RAISE EXCEPTION '%, or sign off with --accept-errors', objection;
@@ -98,9 +98,17 @@ CREATE FUNCTION sign_off_through(run bigint, name text, despite_errors boolean) 
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp AS $$
 DECLARE
     is_newly_signed boolean;
+    outdated date;
 BEGIN
     LOCK closed_periods IN ROW EXCLUSIVE MODE; -- waits for an earlier night that is being published
     is_newly_signed := sign_off(run, name, despite_errors);
+    SELECT min(date) INTO outdated FROM runs
+    WHERE pnl_outdated AND date <= (SELECT date FROM run_log WHERE run_id = run)
+        AND date > ALL (SELECT through_date FROM closed_periods);
+    IF outdated IS NOT NULL AND NOT despite_errors THEN
+        RAISE EXCEPTION 'the P&L of % starts from a superseded run, so the period does not add up; '
+            'run the nights from then on again, or sign off with --accept-errors', outdated;
+    END IF;
     INSERT INTO closed_periods (through_date, run_id, signed_by)
     SELECT date, run_id, name FROM run_log WHERE run_id = run
     ON CONFLICT DO NOTHING;

@@ -60,7 +60,8 @@ func (c restoreCommand) Run(ctx context.Context, env *environment) error {
 			db.UndoCreation(ctx)
 			return err
 		}
-		env.log.Info().Msgf("restored %s, at schema version %d; if you use roles, run sql/roles.sql again", c.File, version)
+		env.log.Info().Msgf("restored %s, at schema version %d; if you use roles, run sql/roles.sql again",
+			c.File, version)
 		if version < database.LatestSchema() {
 			env.log.Warn().Msgf("this program needs schema version %d; upgrade it with: eodmtm migrate",
 				database.LatestSchema())

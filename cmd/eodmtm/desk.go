@@ -55,7 +55,7 @@ type signoffCommand struct {
 	Date         dates.Date `required:"" placeholder:"YYYY-MM-DD" help:"The date to lock."`
 	By           string     `required:"" placeholder:"NAME" help:"Who signs."`
 	Through      bool       `help:"Also lock every earlier date, run or not."`
-	AcceptErrors bool       `help:"Sign off although the run has errors, or P&L or overrides that are out of date."`
+	AcceptErrors bool       `help:"Sign off although the run has errors, or P&L or inputs that are out of date."`
 }
 
 func (c *signoffCommand) Run(ctx context.Context, env *environment) error {
@@ -74,6 +74,7 @@ func (c *signoffCommand) Run(ctx context.Context, env *environment) error {
 		case signed && c.Through:
 			env.log.Info().Msgf("%s is signed off at run %d, and every earlier date is locked; "+
 				"an official run of any of them now needs --restate REASON", c.Date, run.ID)
+			c.warnOfDoubtfulNights(ctx, env, conn)
 		case signed:
 			env.log.Info().Msgf("%s is signed off at run %d; another official run now needs --restate REASON",
 				c.Date, run.ID)
@@ -82,4 +83,12 @@ func (c *signoffCommand) Run(ctx context.Context, env *environment) error {
 		}
 		return nil
 	})
+}
+
+func (c *signoffCommand) warnOfDoubtfulNights(ctx context.Context, env *environment, conn *pgx.Conn) {
+	nights, _ := job.DoubtfulNights(ctx, conn, c.Date) // the sign-off stands whether or not this can be said
+	if len(nights) > 0 {
+		env.log.Warn().Msgf("these nights are locked as they stand, with errors or on data that has changed since: %s; "+
+			"look at each with eodmtm status, and restate it if it matters", strings.Join(nights, ", "))
+	}
 }

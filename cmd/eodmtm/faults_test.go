@@ -137,7 +137,8 @@ func TestASignalledSnapshotIsWholeOrAbsent(t *testing.T) {
 	signals := newInterrupter(7, func() { s.expectEnd(snapshot(0), exitDone, "") })
 	for day := 1; day <= 5; day++ {
 		code := signals.strike(snapshot(day))
-		stored := s.Number("SELECT count(*) FROM trade_events WHERE kind = 'unwind' AND date = $1::date + $2::int", tue, day)
+		stored := s.Number("SELECT count(*) FROM trade_events WHERE kind = 'unwind' AND date = $1::date + $2::int",
+			tue, day)
 		if code == exitDone && stored == 0 || code == exitFailed && stored > 0 || stored > 0 && stored != bookSize {
 			t.Errorf("the snapshot exits with %d, and stored %g unwinds", code, stored)
 		}

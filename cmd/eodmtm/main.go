@@ -67,8 +67,8 @@ func main() {
 
 func execute(args []string) exitCode {
 	env := newEnvironment()
-	if len(args) == 0 {
-		args = []string{"--help"}
+	if len(args) == 0 || args[0] == "help" {
+		args = append(args[min(1, len(args)):], "--help")
 	}
 	unsetBlankVariables()
 	var line commandLine

@@ -43,7 +43,8 @@ func TestInputsFedByLogicalReplicationKeepTheirVersions(t *testing.T) {
 		INSERT INTO trades (trade_id, notional) VALUES ('RAISED', 1e7), ('GONE', 2e7), ('SAME', 3e7);
 		CREATE PUBLICATION feed FOR TABLE trades`)
 	upstream.Exec("SELECT pg_create_logical_replication_slot('feed', 'pgoutput')")
-	s.Exec("CREATE SUBSCRIPTION feed CONNECTION '" + upstream.conninfo() + "' PUBLICATION feed WITH (create_slot = false)")
+	s.Exec("CREATE SUBSCRIPTION feed CONNECTION '" + upstream.conninfo() + "' " +
+		"PUBLICATION feed WITH (create_slot = false)")
 	s.await("count(*) = 5 FROM trades")
 	s.must("run", "--date", tue)
 
@@ -115,12 +116,14 @@ func TestAHotStandbySaysWhatItCannotKnowOrDo(t *testing.T) {
 		t.Fatal(err) // under root, the server has another account
 	}
 	_, primary.DB = privateServer(t, primaryFolder, "fsync=off")
-	standby := site{pgtest.At(t, openServer(t, standbyFolder, "primary_conninfo="+primary.conninfo()).URL(localpg.Database)), t}
+	standbyServer := openServer(t, standbyFolder, "primary_conninfo="+primary.conninfo())
+	standby := site{pgtest.At(t, standbyServer.URL(localpg.Database)), t}
 
 	runs, release := primary.stall(tue)
 	standby.await("count(*) = 2 FROM runs")
 	standby.Expect("SELECT status, failure FROM runs WHERE run_id = 2", "running|")
-	standby.expectEnd(standby.start("status", "--date", tue), exitDateHeld, "cannot know whether its job is still alive")
+	standby.expectEnd(standby.start("status", "--date", tue), exitDateHeld,
+		"cannot know whether its job is still alive")
 	release()
 	primary.expectEnd(runs[0], exitDone, "")
 	standby.await("count(*) = 2 FROM official_runs")

@@ -174,7 +174,8 @@ func TestLibpqParametersAreHonoured(t *testing.T) {
 		// psql lists its own arguments, and then the settings that it got another way.
 		listing := s.start("psql", "--db", address, "-c", `\! ps -ww -o args= -p $PPID; cat "$PGSERVICEFILE"`)
 		s.expectEnd(listing, exitDone, "\n[eodmtm]\nsslpassword=opensesame")
-		if arguments, _, _ := strings.Cut(listing.said.String(), "[eodmtm]"); strings.Contains(arguments, "opensesame") {
+		arguments, _, _ := strings.Cut(listing.said.String(), "[eodmtm]")
+		if strings.Contains(arguments, "opensesame") {
 			t.Errorf("psql's arguments are %s", arguments)
 		}
 	}

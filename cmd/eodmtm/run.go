@@ -235,8 +235,8 @@ func warnOfOutdatedPnL(ctx context.Context, log zerolog.Logger, j job.Job) {
 	first := outdated[0]
 	last := outdated[len(outdated)-1]
 	log.Warn().Msgf("the P&L of %s starts from a run that is no longer official, "+
-		"so sums of P&L and cash over nights are off; bring it up to date with: eodmtm run --date %s --to %s",
-		first, first, last)
+		"so sums of P&L and cash over nights are off; bring it up to date with: eodmtm run --date %s --to %s"+
+		" (and --restate REASON if any of those nights is signed off)", first, first, last)
 }
 
 func logOutcome(log zerolog.Logger, outcome job.Outcome) {

@@ -69,7 +69,8 @@ func TestTheAirflowExampleFindsADateForAManualRun(t *testing.T) {
 	if _, err := exec.LookPath("python3"); err != nil {
 		t.Skip("the example is in Python")
 	}
-	said, err := exec.Command("python3", "-c", airflowDatesScript, "../../examples/schedulers/airflow_dag.py").CombinedOutput()
+	python := exec.Command("python3", "-c", airflowDatesScript, "../../examples/schedulers/airflow_dag.py")
+	said, err := python.CombinedOutput()
 	// On schedule on a Saturday; by hand on a Monday; by hand on Wednesday evening in New York; with a date.
 	if want := "2026-06-12 2026-06-12 2026-06-16 2026-06-01\n"; err != nil || string(said) != want {
 		t.Errorf("got %s (%v), want %s", said, err, want)

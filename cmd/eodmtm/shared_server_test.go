@@ -60,7 +60,8 @@ func TestADatabaseThatIsNotUTF8(t *testing.T) {
 		"€3|2000000.00", "é4|4000000.00", "é2|5000000.00")
 	s.Expect("SELECT count(previous_book) FROM pnl WHERE date = '2026-06-24' AND counterparty = 'NEW'", "4")
 	statement := s.file("statement.csv", "trade_id,notional,mtm\n"+strings.ReplaceAll(
-		s.Text("SELECT trade_id, notional, -mtm FROM marks WHERE date = '2026-06-24' AND counterparty = 'NEW'"), "|", ","))
+		s.Text("SELECT trade_id, notional, -mtm FROM marks WHERE date = '2026-06-24' AND counterparty = 'NEW'"),
+		"|", ","))
 	s.must("reconcile", statement, "--date", "2026-06-24", "--counterparty", "NEW")
 	s.must("export", "upcoming_cash")
 }

@@ -55,7 +55,7 @@ func verdictOn(s job.Status) error {
 		return attentionf("run %d is official for %s, but a later one failed; "+
 			"replace it with run --force once this is mended: %s", s.RunID, s.Date, s.Failure)
 	case s.MarketChanged:
-		return attentionf("quotes, rates or FX of %s have changed since run %d; "+
+		return attentionf("quotes, rates, FX or credit events of %s have changed since run %d; "+
 			"mark on them with: eodmtm run --date %s", s.Date, s.RunID, s.Date)
 	case s.Errors > 0:
 		return runHasErrors(s.Date, s.RunID, s.Errors)

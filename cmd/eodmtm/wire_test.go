@@ -42,7 +42,8 @@ func (s site) faultyWire(recur bool, decide func(piece []byte, sent int) mishap)
 		return fate
 	}
 	config := s.Conn.Config()
-	return fmt.Sprintf("postgres://%s@127.0.0.1:%d/%s?sslmode=disable", config.User, s.relayed(decideOnce), config.Database)
+	return fmt.Sprintf("postgres://%s@127.0.0.1:%d/%s?sslmode=disable",
+		config.User, s.relayed(decideOnce), config.Database)
 }
 
 // overTCP returns a port of this machine on which the site's server can be reached.

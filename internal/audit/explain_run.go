@@ -39,7 +39,8 @@ func explainRun(ctx context.Context, conn *pgx.Conn, b *terminal.Builder, run *l
 	if err != nil {
 		return err
 	}
-	restatements, err := terminal.QueryFigures(ctx, conn, export.Query{SQL: restatementsSQL, Args: []any{run.Date.Time()}})
+	query := export.Query{SQL: restatementsSQL, Args: []any{run.Date.Time()}}
+	restatements, err := terminal.QueryFigures(ctx, conn, query)
 	b.List("run", "Run", slices.Concat(record...))
 	b.Grid("restatements", "Sign-offs and restatements of this date", restatements)
 	return err

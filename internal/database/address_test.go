@@ -9,10 +9,10 @@ import (
 
 func TestPasswordsAreTakenOutAndAllElseStays(t *testing.T) {
 	for given, want := range map[address]string{
-		"postgres://me:a%40b@one:1,two:2/db?sslmode=verify-full&sslpassword=k": "postgres://me@one:1,two:2/db?sslmode=verify-full",
-		"postgresql://me:a?b@/db?password=c&host=/a%20b":                       "postgresql://me@/db?host=/a%20b",
-		"postgres:///db?ssl%70assword=k":                                       "postgres:///db",
-		`host=a password = 'b \' c' sslpassword=k\ l dbname='x password=y'`:    "host=a dbname='x password=y'",
+		"postgres://me:a%40b@a:1,b:2/db?sslmode=require&sslpassword=k":      "postgres://me@a:1,b:2/db?sslmode=require",
+		"postgresql://me:a?b@/db?password=c&host=/a%20b":                    "postgresql://me@/db?host=/a%20b",
+		"postgres:///db?ssl%70assword=k":                                    "postgres:///db",
+		`host=a password = 'b \' c' sslpassword=k\ l dbname='x password=y'`: "host=a dbname='x password=y'",
 	} {
 		if got := (&DB{address: given}).AddressWithoutPassword(); got != want {
 			t.Errorf("%s:\n got %s\nwant %s", given, got, want)
@@ -22,7 +22,7 @@ func TestPasswordsAreTakenOutAndAllElseStays(t *testing.T) {
 
 func TestAnotherDatabaseOnTheSameServers(t *testing.T) {
 	for given, want := range map[address]address{
-		"postgres://me:pw@one:1,two:2/db?dbname=x&sslmode=require": "postgres://me:pw@one:1,two:2/a%20b?sslmode=require",
+		"postgres://me:pw@a:1,b:2/db?dbname=x&sslmode=require": "postgres://me:pw@a:1,b:2/a%20b?sslmode=require",
 		"postgres://":      "postgres:///a%20b",
 		"dbname=x host=/a": "host=/a dbname='a b'",
 	} {
@@ -61,7 +61,8 @@ func TestAnAddressThatCannotBeHonouredNamesTheCause(t *testing.T) {
 
 func TestHostAddressesAndVersionsOfTLS(t *testing.T) {
 	config, err := parseAddress(
-		"host=a.invalid,b.invalid hostaddr=192.0.2.1,192.0.2.2 sslmode=verify-full ssl_min_protocol_version=TLSv1.3", false)
+		"host=a.invalid,b.invalid hostaddr=192.0.2.1,192.0.2.2 "+
+			"sslmode=verify-full ssl_min_protocol_version=TLSv1.3", false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,7 +70,8 @@ func TestHostAddressesAndVersionsOfTLS(t *testing.T) {
 	if err != nil || strings.Join(found, " ") != "192.0.2.2" {
 		t.Errorf("b.invalid is at %v, %v", found, err)
 	}
-	if second := config.Fallbacks[0].TLSConfig; second.ServerName != "b.invalid" || second.MinVersion != tls.VersionTLS13 {
+	second := config.Fallbacks[0].TLSConfig
+	if second.ServerName != "b.invalid" || second.MinVersion != tls.VersionTLS13 {
 		t.Errorf("the second host is checked as %s, from version %x", second.ServerName, second.MinVersion)
 	}
 }

@@ -51,7 +51,7 @@ func (db *DB) Backup(ctx context.Context, binDir string, out io.Writer) error {
 func remedyForDump(said string) string {
 	switch {
 	case strings.Contains(said, "max_locks_per_transaction"):
-		return "it needs two locks for each stored run, so drop superseded runs with eodmtm prune, or raise that setting"
+		return "it needs two locks for each stored run, so drop some with eodmtm prune, or raise that setting"
 	case strings.Contains(said, "permission denied"):
 		return "log in as the schema's owner, or as a member of pg_read_all_data"
 	}

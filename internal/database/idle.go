@@ -61,7 +61,8 @@ func (db *DB) Release(conn *pgx.Conn) {
 	defer cancel()
 	const outsideTransaction = 'I'
 	session := conn.PgConn()
-	if session.IsBusy() || session.TxStatus() != outsideTransaction || session.Exec(ctx, resetSessionSQL).Close() != nil {
+	isIdle := !session.IsBusy() && session.TxStatus() == outsideTransaction
+	if !isIdle || session.Exec(ctx, resetSessionSQL).Close() != nil {
 		Disconnect(conn)
 		return
 	}

@@ -6,7 +6,6 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"maps"
 	"net"
 	"net/netip"
 	"os"
@@ -84,7 +83,12 @@ func isSocket(host string) bool { return strings.HasPrefix(host, "/") }
 func (p clientParameters) applyTo(config *pgconn.Config) error {
 	config.RuntimeParams["application_name"] =
 		cmp.Or(config.RuntimeParams["application_name"], p["fallback_application_name"], "eodmtm")
-	return cmp.Or(p.refuseUnsupported(config), p.limitTLSVersions(config), p.useHostAddresses(config), p.tuneTCP(config))
+	return cmp.Or(
+		p.refuseUnsupported(config),
+		p.limitTLSVersions(config),
+		p.useHostAddresses(config),
+		p.tuneTCP(config),
+	)
 }
 
 // routes returns each host and way of encryption that a connection may try, in order.
@@ -113,7 +117,7 @@ func (p clientParameters) refuseUnsupported(config *pgconn.Config) error {
 		{"sslcrldir", p["sslcrldir"] != "" && mayUseTLS, noRevocation},
 		{"requiressl", p["requiressl"] == "1" && maySendPlainText, "write sslmode=require instead"},
 		{"requirepeer", p["requirepeer"] != "" && mayUseSocket,
-			"eodmtm cannot check who owns a socket; leave it out, and keep the socket in a folder that others cannot write"},
+			"eodmtm cannot check who owns a socket; leave it out, and keep the socket where others cannot write"},
 	} {
 		if refusal.applies {
 			return fmt.Errorf("%s (in --db or %s) is refused, since ignoring it would weaken security: %s",
@@ -125,15 +129,19 @@ func (p clientParameters) refuseUnsupported(config *pgconn.Config) error {
 
 // tlsVersions has the zero that stands for Go's default, which is TLS 1.2 to the latest.
 var tlsVersions = map[string]uint16{
-	"": 0, "tlsv1": tls.VersionTLS10, "tlsv1.1": tls.VersionTLS11, "tlsv1.2": tls.VersionTLS12, "tlsv1.3": tls.VersionTLS13,
+	"":        0,
+	"tlsv1":   tls.VersionTLS10,
+	"tlsv1.1": tls.VersionTLS11,
+	"tlsv1.2": tls.VersionTLS12,
+	"tlsv1.3": tls.VersionTLS13,
 }
 
 func (p clientParameters) limitTLSVersions(config *pgconn.Config) error {
 	lowest, isLowestKnown := tlsVersions[strings.ToLower(p["ssl_min_protocol_version"])]
 	highest, isHighestKnown := tlsVersions[strings.ToLower(p["ssl_max_protocol_version"])]
 	if !isLowestKnown || !isHighestKnown {
-		return fmt.Errorf("ssl_min_protocol_version or ssl_max_protocol_version is not a version of TLS; write one of%s",
-			strings.Join(slices.Sorted(maps.Keys(tlsVersions)), " "))
+		return errors.New("ssl_min_protocol_version or ssl_max_protocol_version is not a version of TLS; " +
+			"write TLSv1.2 or TLSv1.3")
 	}
 	for _, route := range routes(config) {
 		if route.TLSConfig != nil {

@@ -42,7 +42,8 @@ func (db *DB) program(ctx context.Context, path string, args ...string) (Program
 	p := Program{exec.CommandContext(ctx, path, append([]string{"--dbname", db.AddressWithoutPassword()}, args...)...)}
 	p.Env = os.Environ()
 	if db.server != nil { // this variable would lead libpq away from the private server
-		p.Env = slices.DeleteFunc(p.Env, func(variable string) bool { return strings.HasPrefix(variable, "PGHOSTADDR=") })
+		isHostAddress := func(variable string) bool { return strings.HasPrefix(variable, "PGHOSTADDR=") }
+		p.Env = slices.DeleteFunc(p.Env, isHostAddress)
 	}
 	if db.config.Password != "" {
 		p.Env = append(p.Env, "PGPASSWORD="+db.config.Password)

@@ -44,7 +44,7 @@ func (db *DB) Psql(ctx context.Context, binDir string, args ...string) (Program,
 }
 
 // setPathScript prints nothing, whatever psql's options are.
-const setPathScript = `SELECT pg_catalog.set_config('search_path', 'eodmtm,public', false) AS search_path \gset eodmtm_` + "\n"
+const setPathScript = `SELECT set_config('search_path', 'eodmtm,public', false) AS path \gset eodmtm_` + "\n"
 
 // These match an option of psql's, alone or after other short options that take no value.
 var (

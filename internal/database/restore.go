@@ -104,7 +104,8 @@ const analyzeSQL = `
 	WHERE relnamespace = 'eodmtm_restoring'::regnamespace AND relkind = 'r' AND NOT relispartition`
 
 func (db *DB) restoreAndReveal(
-	ctx context.Context, conn *pgx.Conn, binDir string, archive *Archive, server serverState, reporter progress.Reporter,
+	ctx context.Context, conn *pgx.Conn, binDir string, archive *Archive, server serverState,
+	reporter progress.Reporter,
 ) (version int64, err error) {
 	// A new table takes about five locks, and other sessions must keep their share.
 	entriesPerBatch := max(server.Locks/12, 1)

@@ -42,7 +42,8 @@ func Run(ctx context.Context, j job.Job, out, page io.Writer) error {
 		if err != nil {
 			return err
 		}
-		_, err = fmt.Fprintf(out, "%s\n%s\nThe reconciliation of a statement from %s\n", nights, lastRisk, breaks.Document)
+		_, err = fmt.Fprintf(out, "%s\n%s\nThe reconciliation of a statement from %s\n",
+			nights, lastRisk, breaks.Document)
 		if err != nil {
 			return err
 		}

@@ -47,6 +47,7 @@ func (g *generator) addRates() {
 
 func (g *generator) addSwapRates(curve swapCurve, date dates.Date, shiftPct float64) {
 	for _, months := range []int{1, 3, 6, 12, 24, 36, 60, 84, 120, 180} {
-		g.sheet(ingest.Rates).add("%s,%s,ois,%s,%.4f", date, curve.name, dates.Months(months), curve.ratePct(months)+shiftPct)
+		g.sheet(ingest.Rates).add("%s,%s,ois,%s,%.4f",
+			date, curve.name, dates.Months(months), curve.ratePct(months)+shiftPct)
 	}
 }

@@ -16,14 +16,13 @@ func parseNumber(column Column, cell string, traits tabular.Traits) (spelling.Nu
 	if err != nil || traits.Shown == "" {
 		return number, err
 	}
-	shown, shownErr := spelling.ParseNumber(traits.Shown)
-	if shownErr != nil {
-		return number, nil
-	}
-	number.Unit = shown.Unit
-	if column.isAmount() {
-		number.Currency = shown.Currency
-		number.Sign = shown.Sign
+	// A format that makes something other than a number of it says nothing of its unit.
+	if shown, err := spelling.ParseNumber(traits.Shown); err == nil {
+		number.Unit = shown.Unit
+		if column.isAmount() {
+			number.Currency = shown.Currency
+			number.Sign = shown.Sign
+		}
 	}
 	return number, nil
 }

@@ -34,7 +34,13 @@ var errCopyEnded = errors.New("the copy has ended")
 // copyInto scans a table into the database, and returns how many rows it copied.
 func copyInto(ctx context.Context, tx pgx.Tx, target copyTarget, t table, report *lineReport) (int64, error) {
 	reader, writer := io.Pipe()
-	encoder := &copyEncoder{lineReport: report, kind: t.kind, out: writer, withLines: target.withLines, keys: target.keys}
+	encoder := &copyEncoder{
+		lineReport: report,
+		kind:       t.kind,
+		out:        writer,
+		withLines:  target.withLines,
+		keys:       target.keys,
+	}
 	scanned := make(chan error, 1)
 	go func() {
 		err := t.scan(encoder)

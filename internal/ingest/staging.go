@@ -176,7 +176,11 @@ const mergeSQL = `
 const examplesSQL = `
 	SELECT ARRAY(
 		SELECT format('line %s, %s: %s', staged.line, concat_ws(' ', {staged.key}),
-			CASE WHEN known.revision IS NULL THEN 'new' ELSE (
+			CASE WHEN known.revision IS NULL THEN 'new' || coalesce((
+				SELECT ' with ' || string_agg(name || ' ' || new, ', ' ORDER BY place)
+				FROM json_each_text(to_json(staged)) WITH ORDINALITY AS cell (name, new, place)
+				WHERE name <> ALL (string_to_array('line, {key}', ', '))
+			), '') ELSE (
 				SELECT string_agg(
 					format('%s %s -> %s', name, coalesce(to_jsonb(known) ->> name, 'blank'), coalesce(new, 'blank')),
 					', ')

@@ -115,7 +115,9 @@ func (j Job) loadRisk(
 	inputs.History = risk.NewHistory(tonight, quoted, record.Settings)
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		return j.DB.With(ctx, func(conn *pgx.Conn) error { return load.EachMarkedTrade(ctx, conn, run, inputs.Book.Add) })
+		return j.DB.With(ctx, func(conn *pgx.Conn) error {
+			return load.EachMarkedTrade(ctx, conn, run, inputs.Book.Add)
+		})
 	})
 	group.Go(func() error { return load.History(ctx, conn, run, inputs.History) })
 	return inputs, group.Wait()

@@ -12,7 +12,7 @@ import (
 	"github.com/eodmtm/eodmtm/internal/risk"
 )
 
-func (d desk) risk(date string) job.RiskOutcome {
+func (d desk) risk(date string) {
 	d.t.Helper()
 	request := job.RiskRequest{Date: dates.MustParse(date), Settings: risk.DefaultSettings()}
 	outcome, err := d.job.Risk(d.t.Context(), request)
@@ -22,7 +22,6 @@ func (d desk) risk(date string) job.RiskOutcome {
 	if len(outcome.Results.Disagreements) > 0 {
 		d.t.Error(outcome.Results.Disagreements)
 	}
-	return outcome
 }
 
 // history gives every curve that is quoted on Monday a month of earlier quotes.
@@ -41,12 +40,16 @@ func (d desk) mixedBook() {
 	d.Exec(`
 		INSERT INTO trades (
 			trade_id, book, counterparty, entity, currency, side, notional, coupon_bp, trade_date, maturity_date,
-			effective_date, frequency, binary_payout_pct, fixed_recovery_pct, reference_coupon_pct, pay_accrued_on_default)
+			effective_date, frequency, binary_payout_pct, fixed_recovery_pct, reference_coupon_pct,
+				pay_accrued_on_default)
 		SELECT 'T' || n, 'BOOK' || n % 3, 'BANK' || n % 4, (ARRAY['ACME', 'BOREAL'])[1 + n % 2], 'USD',
-			CASE WHEN n % 5 < 2 THEN 'sell' ELSE 'buy' END, 1e6 * (1 + n % 7), (ARRAY[100, 500, 100, 237])[1 + n / 2 % 4],
-			'2026-04-01', (ARRAY['2027-06-20', '2031-06-20', '2030-02-11', '2031-06-20', '2033-12-20'])[1 + n % 5]::date,
+			CASE WHEN n % 5 < 2 THEN 'sell' ELSE 'buy' END, 1e6 * (1 + n % 7),
+				(ARRAY[100, 500, 100, 237])[1 + n / 2 % 4],
+			'2026-04-01',
+				(ARRAY['2027-06-20', '2031-06-20', '2030-02-11', '2031-06-20', '2033-12-20'])[1 + n % 5]::date,
 			CASE WHEN n % 11 = 0 THEN date '2026-12-20' END, CASE WHEN n % 13 = 0 THEN '6M' END,
-			CASE WHEN n % 17 = 1 THEN 100 END, CASE WHEN n % 17 = 2 THEN 25 END, CASE WHEN n % 17 = 3 THEN 6 END, n % 19 > 0
+			CASE WHEN n % 17 = 1 THEN 100 END, CASE WHEN n % 17 = 2 THEN 25 END, CASE WHEN n % 17 = 3 THEN 6 END,
+				n % 19 > 0
 		FROM generate_series(1, 120) n`)
 	d.Exec("UPDATE trades SET first_coupon_date = '2027-06-20' WHERE trade_id IN ('T2', 'T3', 'T4')")
 }
@@ -80,7 +83,8 @@ func TestNettedStressEqualsARunTradeByTrade(t *testing.T) {
 			d.mixedBook()
 			d.Exec(`
 				INSERT INTO scenarios (scenario, factor, shift_bp, shift_pct, recovery_pct)
-				VALUES ('all', 'spread', 35, 60, NULL), ('all', 'rate', -75, NULL, NULL), ('all', 'recovery', NULL, NULL, 30)`)
+				VALUES ('all', 'spread', 35, 60, NULL), ('all', 'rate', -75, NULL, NULL),
+					('all', 'recovery', NULL, NULL, 30)`)
 			base := d.run(mon, under(model))
 			d.risk(mon)
 			d.Exec(`
@@ -102,8 +106,10 @@ func TestEveryCurveSourceGivesItsOwnCS01AndJumpToDefault(t *testing.T) {
 				INSERT INTO bond_quotes (date, entity, currency, bond_id, maturity_date, coupon_pct, price)
 				VALUES ('2026-06-09', 'BONDS', 'USD', 'B31', '2031-03-01', 5, 96);
 				INSERT INTO entities (entity, proxy_entity) VALUES ('PROXY', 'ACME');
-				INSERT INTO index_members (index, entity, weight_pct) VALUES ('INDEX', 'ACME', 60), ('INDEX', 'STALE', 40);
-				INSERT INTO scenarios (scenario, factor, shift_bp) VALUES ('bp', 'spread', 1), ('all fail', 'default', NULL)`)
+				INSERT INTO index_members (index, entity, weight_pct)
+					VALUES ('INDEX', 'ACME', 60), ('INDEX', 'STALE', 40);
+				INSERT INTO scenarios (scenario, factor, shift_bp)
+					VALUES ('bp', 'spread', 1), ('all fail', 'default', NULL)`)
 			for _, entity := range []string{"ACME", "STALE", "BONDS", "PROXY", "INDEX"} {
 				d.trade(entity, entity)
 			}
@@ -117,7 +123,8 @@ func TestEveryCurveSourceGivesItsOwnCS01AndJumpToDefault(t *testing.T) {
 				ORDER BY 1`,
 				"bond|t", "cds|t", "intrinsic|t", "proxy|t", "stale|t")
 			d.ExpectNear(`
-				SELECT pnl - (SELECT sum(jtd) FROM name_risk) FROM stress WHERE level = 'total' AND scenario = 'all fail'`,
+				SELECT pnl - (SELECT sum(jtd) FROM name_risk) FROM stress
+					WHERE level = 'total' AND scenario = 'all fail'`,
 				0, 0.01)
 		})
 	}
@@ -155,7 +162,8 @@ func TestRiskIsTheSameForAnyWorkersAndIsReplayed(t *testing.T) {
 
 	d.job.Workers = 7
 	comparison, err := d.job.Replay(t.Context(), run.ID)
-	if err != nil || comparison.IsRiskDifferent || !strings.Contains(comparison.String(), "reproduced in every figure") {
+	if err != nil || comparison.IsRiskDifferent ||
+		!strings.Contains(comparison.String(), "reproduced in every figure") {
 		t.Errorf("the replay gives %v: %s", err, comparison)
 	}
 	d.Exec(`
@@ -177,7 +185,8 @@ func TestStoredRiskNeverChangesAndItsBacktestOutlivesPrune(t *testing.T) {
 	}
 	d.risk(thu)
 	d.Expect("SELECT count(*), count(*) FILTER (WHERE official) FROM risk_runs", "5|4")
-	for _, table := range []string{"stress_results", "var_results", "book_var_results", "var_move_results", "ir01_results"} {
+	tables := []string{"stress_results", "var_results", "book_var_results", "var_move_results", "ir01_results"}
+	for _, table := range tables {
 		d.Refuses("INSERT INTO "+table+" TABLE "+table, "never change")
 		d.Refuses("DELETE FROM "+table, "refused")
 		d.Refuses("UPDATE "+table+" SET run_id = run_id", "refused")
@@ -188,7 +197,8 @@ func TestStoredRiskNeverChangesAndItsBacktestOutlivesPrune(t *testing.T) {
 	d.Expect("SELECT prune_run(run_id, '2026-06-11') FROM official_runs WHERE date < '2026-06-10'", "t", "t")
 	d.Expect("SELECT DISTINCT level FROM var WHERE date = '2026-06-08' ORDER BY 1", "book", "total")
 	d.Expect(`
-		SELECT (SELECT min(date) FROM stress), (SELECT min(date) FROM var_scenarios), (SELECT min(date) FROM ir01_buckets)`,
+		SELECT (SELECT min(date) FROM stress), (SELECT min(date) FROM var_scenarios),
+			(SELECT min(date) FROM ir01_buckets)`,
 		wed+"|"+wed+"|"+wed)
 	d.Expect("SELECT count(var) FROM backtest", "6")
 	d.Expect(backtestSQL, strings.Split(backtest, "\n")...)
@@ -232,7 +242,8 @@ func TestAMoveAcrossAMembersAuctionIsNotTheIndexsOwn(t *testing.T) {
 	d.risk(mon)
 	// That one move of 25 follows ACME instead, by less than a tenth.
 	d.Expect(`
-		SELECT from_date, abs(pnl) < 10 * (SELECT cs01 FROM marks) FROM var_scenarios WHERE level = 'total' AND pnl <> 0`,
+		SELECT from_date, abs(pnl) < 10 * (SELECT cs01 FROM marks)
+			FROM var_scenarios WHERE level = 'total' AND pnl <> 0`,
 		"2026-05-19|t")
 	d.ExpectNear("SELECT borrowed_pct FROM var WHERE level = 'total'", 4, 1e-9)
 }
@@ -243,7 +254,8 @@ func TestReadyRiskQueries(t *testing.T) {
 	d.history()
 	d.Exec(`
 		UPDATE trades SET book = entity;
-		INSERT INTO entities (entity, sector, rating) VALUES ('ACME', 'Energy', 'Baa3'), ('BOREAL', 'Energy', 'Average');
+		INSERT INTO entities (entity, sector, rating)
+			VALUES ('ACME', 'Energy', 'Baa3'), ('BOREAL', 'Energy', 'Average');
 		INSERT INTO scenarios (scenario, factor, entity) VALUES ('boreal fails', 'default', 'BOREAL')`)
 	d.run(mon)
 	d.risk(mon)
@@ -282,7 +294,8 @@ func TestTheBacktestsZonesAndKupiecsStatistic(t *testing.T) {
 			1 AS horizon_days, 99::numeric AS confidence_pct
 		FROM unnest('{0,4,5,9,10}'::int[]) n;
 		CREATE VIEW backtest AS
-		SELECT date - age AS date, level, name, age <= n OR age > 250 AS hypothetical_exception, false AS actual_exception
+		SELECT date - age AS date, level, name, age <= n OR age > 250 AS hypothetical_exception,
+			false AS actual_exception
 		FROM var, generate_series(1, 300) age`)
 	d.expectQuery("var_backtest", "date=2026-01-01",
 		"book|00|250|0|0|green|5.02517",

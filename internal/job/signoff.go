@@ -67,3 +67,19 @@ func checkNotSignedOff(ctx context.Context, conn *pgx.Conn, run *load.Run) error
 	return fmt.Errorf("%s is locked, since %s signed off every date through %s; "+
 		"to give it new results, run with --restate REASON, or use --trial", run.Date, signer, signedDate)
 }
+
+const doubtfulNightsSQL = `
+	SELECT ARRAY(
+		SELECT date::text
+		FROM runs
+		WHERE official AND signed_by IS NULL AND date < $1 AND date >= $1::date - interval '3 months'
+			AND date > ALL (SELECT through_date FROM closed_periods WHERE through_date < $1)
+			AND ((counts ->> 'errors')::bigint > 0 OR has_market_changed(run_id))
+		ORDER BY date)`
+
+// DoubtfulNights returns the unsigned nights, in the last three months of the period that ends on a date,
+// that have errors or whose market data has changed since they were run.
+func DoubtfulNights(ctx context.Context, conn *pgx.Conn, through dates.Date) (nights []string, err error) {
+	err = conn.QueryRow(ctx, doubtfulNightsSQL, through.Time()).Scan(&nights)
+	return nights, err
+}

@@ -31,7 +31,7 @@ type Status struct {
 	RunID book.RunID `json:"run_id,omitzero"`
 	load.Counts
 	PnLOutdated bool `json:"pnl_outdated"`
-	// MarketChanged says that the date's quotes, rates or FX are no longer those that the official run read.
+	// MarketChanged says that the date's quotes, rates, FX or credit events are not those that the official run read.
 	MarketChanged bool   `json:"market_changed,omitempty"`
 	SignedBy      string `json:"signed_by,omitempty"`
 	// Failure is the cause if the date's latest run failed.

@@ -15,7 +15,7 @@ type LastMark struct {
 	Baseline book.Optional[book.RunID]
 }
 
-// lastMarksSQL is for a run without packed marks. A row without a status but with cash is a trade that ended on that night.
+// lastMarksSQL picks the trades that a night hands on. A row with cash and no status is one that ended then.
 const lastMarksSQL = `
 	SELECT @columns
 	FROM trade_results

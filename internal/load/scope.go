@@ -147,7 +147,10 @@ func (s *Scope) bind(sql string) string {
 	oldRevisions := "(" + strings.Join(snapshots, " * ") + ")"
 
 	sql = pgwire.Expand(sql, pgwire.Fragments{"trades_with_events": tradesWithEventsSQL})
-	sql = pgwire.Expand(sql, pgwire.Fragments{"is_in_scope": isInScopeSQL, "is_superseded_lately": isSupersededLatelySQL})
+	sql = pgwire.Expand(sql, pgwire.Fragments{
+		"is_in_scope":          isInScopeSQL,
+		"is_superseded_lately": isSupersededLatelySQL,
+	})
 	sql = pgwire.Expand(sql, pgwire.Fragments{
 		"oldest_baseline": dateLiteral(oldestBaseline),
 		"old_revisions":   oldRevisions,

@@ -32,7 +32,7 @@ func installed(binDir, program string) (paths []string) {
 		onPath := slices.DeleteFunc(filepath.SplitList(os.Getenv("PATH")), func(folder string) bool {
 			return !filepath.IsAbs(folder)
 		})
-		folders = append(onPath, usualFoldersNewestFirst()...)
+		folders = slices.Concat(onPath, usualFoldersNewestFirst())
 	}
 	for _, folder := range folders {
 		path, _ := filepath.Abs(filepath.Join(folder, program)) // fails only without a working directory

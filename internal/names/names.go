@@ -83,7 +83,7 @@ func (d Directory) Similar(names []string) (groups [][]string) {
 		if isGrouped[name] || len(near) == 0 {
 			continue
 		}
-		group := append(near, name)
+		group := slices.Concat(near, []string{name})
 		slices.Sort(group)
 		groups = append(groups, group)
 		for _, member := range group {

@@ -3,9 +3,12 @@ package recon
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/eodmtm/eodmtm/internal/database"
 	"github.com/eodmtm/eodmtm/internal/dates"
 )
 
@@ -36,24 +39,36 @@ const annotateSQL = `
 	INSERT INTO break_notes (date, counterparty, break_key, note, noted_by, accepts, cause, amount)
 	SELECT date, counterparty, break_key, @note, @noted_by, @accepts, cause, difference
 	FROM found
-	WHERE status <> 'matched' AND date = (SELECT max(date) FROM found)`
+	WHERE status <> 'matched' AND date = (SELECT max(date) FROM found)
+	RETURNING counterparty`
 
 // Annotate records a note on a trade's breaks, and returns how many there were.
-func Annotate(ctx context.Context, conn *pgx.Conn, note Note) (int64, error) {
-	tag, err := conn.Exec(ctx, annotateSQL, pgx.NamedArgs{
-		"date":         note.Date.String(),
-		"counterparty": note.Counterparty,
-		"trade_id":     note.TradeID,
-		"note":         note.Text,
-		"noted_by":     note.By,
-		"accepts":      note.Accepts,
+// An acceptance is for one sender, since after a novation another's break on the same id is another matter.
+func Annotate(ctx context.Context, conn *pgx.Conn, note Note) (count int64, err error) {
+	err = database.Transact(ctx, conn, func(tx pgx.Tx) error {
+		rows, _ := tx.Query(ctx, annotateSQL, pgx.NamedArgs{ // rows carries the error
+			"date":         note.Date.String(),
+			"counterparty": note.Counterparty,
+			"trade_id":     note.TradeID,
+			"note":         note.Text,
+			"noted_by":     note.By,
+			"accepts":      note.Accepts,
+		})
+		senders, err := pgx.CollectRows(rows, pgx.RowTo[string])
+		count = int64(len(senders))
+		slices.Sort(senders)
+		senders = slices.Compact(senders)
+		switch {
+		case err != nil:
+			return err
+		case count == 0:
+			return fmt.Errorf("%q has no break on that statement; list the breaks with: eodmtm query open_breaks",
+				note.TradeID)
+		case note.Accepts && len(senders) > 1:
+			return fmt.Errorf("%q has breaks with %s, so none was accepted; say whose with --counterparty",
+				note.TradeID, strings.Join(senders, " and "))
+		}
+		return nil
 	})
-	if err != nil {
-		return 0, err
-	}
-	if tag.RowsAffected() == 0 {
-		return 0, fmt.Errorf("%q has no break on that statement; list the breaks with: eodmtm query open_breaks",
-			note.TradeID)
-	}
-	return tag.RowsAffected(), nil
+	return count, err
 }

@@ -175,7 +175,8 @@ func (c Comparison) verdict(run *load.Run) string {
 	switch {
 	case c.Differing == 0:
 		return fmt.Sprintf("%s is reproduced bit for bit: "+
-			"its curves, cash and exceptions and its %s are identical.", subject, plural.Count(run.Counts.Marks, "mark"))
+			"its curves, cash and exceptions and its %s are identical.",
+			subject, plural.Count(run.Counts.Marks, "mark"))
 	case c.IsSameProgram:
 		return fmt.Sprintf("%s differs in %s.", subject, plural.Count(c.Differing, "row"))
 	case c.Disagreeing > 0:

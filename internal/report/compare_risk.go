@@ -12,14 +12,16 @@ import (
 	"github.com/eodmtm/eodmtm/internal/version"
 )
 
-// findDifferingRiskSQL gives each figure that differs. Rounding may move one by a cent, or by a ten-millionth of itself.
+// findDifferingRiskSQL gives each figure that differs. Rounding may move one by a cent, or by a ten-millionth.
 const findDifferingRiskSQL = `
 	INSERT INTO differing_risk
 	SELECT '@table', key, figure, stored.content ->> figure, replayed.content ->> figure,
 		CASE
-			WHEN jsonb_typeof(stored.content -> figure) = 'number' AND jsonb_typeof(replayed.content -> figure) = 'number'
+			WHEN jsonb_typeof(stored.content -> figure) = 'number'
+				AND jsonb_typeof(replayed.content -> figure) = 'number'
 			THEN abs((stored.content -> figure)::float8 - (replayed.content -> figure)::float8)
-				<= greatest(CASE WHEN figure LIKE '%cents' THEN 1 ELSE 0.01 END, 1e-7 * abs((stored.content -> figure)::float8))
+				<= greatest(CASE WHEN figure LIKE '%cents' THEN 1 ELSE 0.01 END,
+					1e-7 * abs((stored.content -> figure)::float8))
 			ELSE false
 		END
 	FROM (SELECT ROW(@key)::text AS key, to_jsonb(t) AS content FROM @table t WHERE run_id = $1 AND risk_id = $2) stored

@@ -112,7 +112,11 @@ func (w *Writer) addBatch(batch *Batch) error {
 	if err := w.addExceptions(batch.exceptions); err != nil {
 		return err
 	}
-	return errors.Join(w.cash.Add(&batch.cash), w.firstMarks.Add(&batch.firstMarks), w.addPackedMarks(batch.packedMarks.Bytes))
+	return errors.Join(
+		w.cash.Add(&batch.cash),
+		w.firstMarks.Add(&batch.firstMarks),
+		w.addPackedMarks(batch.packedMarks.Bytes),
+	)
 }
 
 func (w *Writer) addPackedMarks(marks []byte) error {

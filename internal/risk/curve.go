@@ -98,7 +98,8 @@ func (c *curveRevaluer) valueOn(curve *curves.CreditCurve, values []float64) {
 	c.contracts.Legs(curve, c.scratchLegs)
 	for i := range c.held.swaps {
 		swap := &c.held.swaps[i]
-		values[i] = curves.ApplyPayout(c.scratchLegs[swap.contract], curve.Recovery, swap.fixedPayout).Value(swap.coupon)
+		legValues := curves.ApplyPayout(c.scratchLegs[swap.contract], curve.Recovery, swap.fixedPayout)
+		values[i] = legValues.Value(swap.coupon)
 	}
 }
 
@@ -149,7 +150,8 @@ func (c *curveRevaluer) measureBasisPoints(context.Context) error {
 	unmoved := c.noShock()
 	for node, up := range c.markets.nodesUp {
 		if !c.revalue(unmoved, up) {
-			return c.cannotRevalue("a basis point on the "+c.markets.rateNodes[node].Quote.Term.String()+" rate", remedy)
+			term := c.markets.rateNodes[node].Quote.Term
+			return c.cannotRevalue("a basis point on the "+term.String()+" rate", remedy)
 		}
 		for i, change := range c.changes {
 			c.bySwap[i].ir01s[node] = change

@@ -56,7 +56,8 @@ func (h *History) pricingOn(currency book.Currency, date dates.Date) *curves.Pri
 	settings.Model = legs.ISDA
 	for _, curve := range h.rateCurvesOf(currency) {
 		if quotes := h.rates[curveOnDate{curve.Name, date}]; pricing == nil && len(quotes) > 0 {
-			pricing, _ = curves.NewPricing(settings, date, curves.Rates{Curve: curve, Quotes: quotes}) // nil: try the next
+			rates := curves.Rates{Curve: curve, Quotes: quotes}
+			pricing, _ = curves.NewPricing(settings, date, rates) // if it is nil, the next is tried
 		}
 	}
 	h.pricings[currencyOnDate{currency, date}] = pricing

@@ -74,7 +74,8 @@ func (r *revaluation) results() (*Results, error) {
 	}
 	if count := r.Book.withoutModel; count > 0 {
 		results.Warnings = append(results.Warnings, fmt.Sprintf(
-			"the model has no value for %d of the overridden trades, so only FX moves them; import their quotes", count))
+			"the model has no value for %d of the overridden trades, so only FX moves them; import their quotes",
+			count))
 	}
 	for _, level := range levels {
 		accounts := r.Book.accountsAt(level)

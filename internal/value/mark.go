@@ -171,7 +171,8 @@ func (v *Valuer) noteDefaults(t tradeWithStatus, left *outstanding) {
 	for i := range t.status.Defaults {
 		if d := &t.status.Defaults[i]; left.running > 0 && d.HasLapsedBy(t.trade.TradeDate) {
 			v.note(book.Warnf(book.UnsettledEvent, d.Entity,
-				"the credit event of %s on %s has no auction_date, and does not trigger trades done over a year later; "+
+				"the credit event of %s on %s has no auction_date, "+
+					"and does not trigger trades done over a year later; "+
 					"add its auction and settlement, or delete it", d.Entity, d.Determined))
 		}
 	}

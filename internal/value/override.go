@@ -31,7 +31,8 @@ func (v *Valuer) applyOverride(entered *override, h *holding, failure *book.Exce
 			return
 		}
 		mtm += mark.MTM
-		warning.Message = fmt.Sprintf("%s adjusted the mark by %s: %s", entered.EnteredBy, entered.Amount, entered.Reason)
+		warning.Message = fmt.Sprintf("%s adjusted the mark by %s: %s",
+			entered.EnteredBy, entered.Amount, entered.Reason)
 	}
 	if failure == nil {
 		warning.Message += "; the model has " + mark.MTM.String()

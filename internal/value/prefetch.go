@@ -73,7 +73,8 @@ func (s *Summary) lookUp(lines []summaryLine) {
 }
 
 func (t *Totals) touch() int64 {
-	return t.Trades + int64(t.IR01.sum+t.PnL.Amount()+t.FX.Amount()+t.Parts[Spread].Amount()+t.Parts[ModelChange].Amount())
+	amounts := t.PnL.Amount() + t.FX.Amount() + t.Parts[Spread].Amount() + t.Parts[ModelChange].Amount()
+	return t.Trades + int64(t.IR01.sum+amounts)
 }
 
 // packTexts moves keys' texts side by side, each once. Every trade is compared with them, so they stay in the cache.

@@ -93,7 +93,9 @@ func (p *preparedKey) prepare(night *Night, calculator *curves.Calculator) {
 	p.prepareScenarios()
 
 	timing := p.terms.timing
-	p.standard = night.standard.Get(timing, func() *standardContracts { return newStandardContracts(night.today, timing) })
+	p.standard = night.standard.Get(timing, func() *standardContracts {
+		return newStandardContracts(night.today, timing)
+	})
 	count := p.standard.countUpTo(latestMaturity)
 	p.standardRows = calculator.ValueStandardContracts(&p.scenarios, count)
 	p.quotedSpreads = make([]quotedSpreads, count)

@@ -44,7 +44,7 @@ func (p Period) Query(ctx context.Context, conn *pgx.Conn) (query Query, pruned 
 		pruned = nil
 	}
 	if nights == 0 && !listsRuns(view) {
-		return query, nil, fmt.Errorf("%w: no night from %s to %s has results; the view eodmtm.runs lists those that do",
+		return query, nil, fmt.Errorf("%w: no night from %s to %s has results; eodmtm.runs lists those that do",
 			load.ErrNoRun, p.From, p.To)
 	}
 	sql := fmt.Sprintf("SELECT * FROM %s WHERE date BETWEEN '%s' AND '%s' ORDER BY date, run_id, %s",

@@ -109,7 +109,8 @@ func (s Selection) Query(ctx context.Context, conn *pgx.Conn) (Query, error) {
 		conditions = append(conditions, "NOT replaced")
 	}
 	if isOfRisk(view) && !everyRun {
-		conditions = append(conditions, "risk_id = (SELECT max(risk_id) FROM risk_runs r WHERE r.run_id = "+source+".run_id)")
+		conditions = append(conditions,
+			"risk_id = (SELECT max(risk_id) FROM risk_runs r WHERE r.run_id = "+source+".run_id)")
 	}
 	sql := fmt.Sprintf("SELECT * FROM %s WHERE %s ORDER BY run_id, %s",
 		pgx.Identifier{source}.Sanitize(), strings.Join(conditions, " AND "), viewOrder[view])

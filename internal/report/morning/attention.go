@@ -110,7 +110,7 @@ func (p *page) Attention() (items []attentionItem) {
 
 // NeedsAttention reports whether a person must act.
 func (p *page) NeedsAttention() bool {
-	return p.Run.Counts.Errors > 0 || p.OutdatedSince != "" ||
+	return p.Run.Counts.Errors > 0 || p.OutdatedSince != "" || p.MarketChanged ||
 		slices.ContainsFunc(p.Statements, statementRow.NeedsAttention)
 }
 

@@ -68,7 +68,8 @@ func expect(ctx context.Context, t *testing.T, script, want string) {
 const (
 	countOverflowing = `[document.documentElement, ...document.querySelectorAll("section")]
 		.filter(e => e.scrollWidth > e.clientWidth).length`
-	headlineFigures  = `[...document.querySelector(".tiles").querySelectorAll("dd")].map(e => e.innerText.replace("+", "")).join(" ")`
+	headlineFigures = `[...document.querySelector(".tiles").querySelectorAll("dd")]
+		.map(e => e.innerText.replace("+", "")).join(" ")`
 	waterfallAmounts = `[...document.querySelectorAll(".bars")[0].querySelectorAll(".amount")]
 		.map(e => +e.innerText.replace("\u2212", "-").replaceAll(",", ""))`
 	waterfallAddsUp   = `(a => Math.abs(a.pop() - a.reduce((x, y) => x + y)) < 5)(` + waterfallAmounts + `)`

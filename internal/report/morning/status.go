@@ -6,6 +6,9 @@ type runState struct {
 	PreviousDate  string
 	OutdatedSince string
 	SignedBy      string
+	// LockedThrough gives the date and signer of a sign-off that closed a period with this night.
+	LockedThrough string
+	MarketChanged bool
 }
 
 const runStateSQL = `
@@ -13,7 +16,14 @@ const runStateSQL = `
 		to_char(finished_at, 'YYYY-MM-DD HH24:MI "UTC"'),
 		coalesce((SELECT date::text FROM runs WHERE run_id = this.previous_run_id), ''),
 		coalesce((SELECT min(date)::text FROM runs WHERE pnl_outdated AND date <= @date), ''),
-		coalesce(signed_by, '')
+		coalesce(signed_by, ''),
+		coalesce((
+			SELECT through_date || ' by ' || signed_by
+			FROM closed_periods
+			WHERE through_date >= this.date AND signed_at > this.finished_at
+			ORDER BY through_date
+			LIMIT 1), ''),
+		official AND has_market_changed(run_id)
 	FROM runs this
 	WHERE ` + thisRun
 
