@@ -50,8 +50,8 @@ BEGIN
             sum(cents * to_unmarked) * 0.01 AS unmarked, sum(reported * to_unmarked) AS unmarked_report,
             coalesce(sum(reported * (to_previous + to_transfers + to_unmarked)), 0) AS in_pnl_report
         FROM trade_results t
-        LEFT JOIN trade_results was
-            ON was.date = previous.date AND was.run_id = previous.run_id AND was.trade_id = t.trade_id,
+        LEFT JOIN (SELECT * FROM trade_results WHERE date = previous.date AND run_id = previous.run_id) was
+            ON was.trade_id = t.trade_id,
         LATERAL (
             SELECT t.previous_mtm_cents AS cents,
                 CASE

@@ -3,6 +3,7 @@ package ingest
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -28,19 +29,37 @@ type exampleReceiver struct {
 // Row implements rowReceiver.
 func (e exampleReceiver) Row(line int, cells []string) error {
 	if len(*e.examples) < examplesShown {
-		*e.examples = append(*e.examples, fmt.Sprintf("line %d, %s: new", line, e.keyOf(cells)))
+		*e.examples = append(*e.examples, fmt.Sprintf("line %d, %s", line, e.describe(cells)))
 	}
 	return e.rowReceiver.Row(line, cells)
 }
 
-func (e exampleReceiver) keyOf(cells []string) string {
-	var key []string
+func (e exampleReceiver) describe(cells []string) string {
+	var key, others []string
 	for _, name := range e.kind.Key {
-		column := e.kind.column(name)
-		if cell := cmp.Or(cells[e.kind.position(name)], column.Default); cell != "" {
-			stored, _ := column.Type.canonical(cell) // a bad cell sends the table through staging
-			key = append(key, stored)
+		if value := e.stored(name, cells); value != "" {
+			key = append(key, value)
 		}
 	}
-	return strings.Join(key, " ")
+	for _, name := range e.kind.columnNames() {
+		if value := e.stored(name, cells); value != "" && !slices.Contains(e.kind.Key, name) {
+			others = append(others, name+" "+value)
+		}
+	}
+	text := strings.Join(key, " ") + ": new"
+	if len(others) > 0 {
+		text += " with " + strings.Join(others, ", ")
+	}
+	return text
+}
+
+// stored returns a column's value as it would be stored.
+func (e exampleReceiver) stored(name string, cells []string) string {
+	column := e.kind.column(name)
+	cell := cmp.Or(cells[e.kind.position(name)], column.Default)
+	if cell == "" {
+		return ""
+	}
+	value, _ := column.Type.canonical(cell) // a bad cell sends the table through staging
+	return value
 }

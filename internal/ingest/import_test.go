@@ -50,7 +50,7 @@ func TestADryRunShowsChangesAndStoresNothing(t *testing.T) {
 	result := ingesttest.MustImport(t, db, ingest.Options{DryRun: true}, changed)
 	expectCounts(t, result, "1 added, 1 changed, 1 unchanged, 0 rejected")
 	const want = "line 3, 2026-06-15 ACME SNRFOR USD 5Y: spread_bp 85 -> 90; " +
-		"line 4, 2026-06-15 ACME SNRFOR USD 7Y: new with quote_type par_spread, spread_bp 99, " +
+		"line 4, 2026-06-15 ACME SNRFOR USD 7Y: new with quote_type par_spread, spread_bp 99, recovery_pct 40, " +
 		"frequency 3M, day_count ACT/360, pay_accrued_on_default true"
 	if got := strings.Join(result.Stored[0].Examples, "; "); got != want {
 		t.Errorf("got %q, want %q", got, want)

@@ -31,7 +31,7 @@ func (k *keyHashes) addCell(column int, encoded []byte) {
 	}
 	_, _ = k.hash.Write(encoded) // it never fails
 	const lengthBytes = 4
-	cell := encoded[lengthBytes:]
+	cell := encoded[min(lengthBytes, len(encoded)):] // a rejected cell has no bytes
 	k.isOutOfOrder = k.isOutOfOrder || bytes.Compare(cell, k.lastCell) < 0
 	k.lastCell = append(k.lastCell[:0], cell...)
 }
