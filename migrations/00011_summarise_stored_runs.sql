@@ -11,6 +11,9 @@ CREATE OR REPLACE PROCEDURE pg_temp.summarise(this run_log) LANGUAGE plpgsql
 SET plan_cache_mode = force_custom_plan SET jit = off SET work_mem = '64MB' AS $$
 DECLARE
     previous run_log := (SELECT run_log FROM run_log WHERE run_id = this.previous_run_id);
+    -- The planner does not read the fields of a null record, and would open every run's table for a first night.
+    previous_day date := previous.date;
+    previous_run bigint := previous.run_id;
     -- The columns of total_figures from fx_rate on.
     figures constant text := $sql$
         max(fx_rate), count(status), count(*) FILTER (WHERE status IS NULL AND cash_cents IS NULL), count(cash_cents),
@@ -50,7 +53,7 @@ BEGIN
             sum(cents * to_unmarked) * 0.01 AS unmarked, sum(reported * to_unmarked) AS unmarked_report,
             coalesce(sum(reported * (to_previous + to_transfers + to_unmarked)), 0) AS in_pnl_report
         FROM trade_results t
-        LEFT JOIN (SELECT * FROM trade_results WHERE date = previous.date AND run_id = previous.run_id) was
+        LEFT JOIN (SELECT * FROM trade_results WHERE date = previous_day AND run_id = previous_run) was
             ON was.trade_id = t.trade_id,
         LATERAL (
             SELECT t.previous_mtm_cents AS cents,
@@ -143,7 +146,7 @@ BEGIN
                 WHEN t.amendment_cents IS NOT NULL THEN 'amended'
             END AS activity
         FROM trade_results t
-        LEFT JOIN (SELECT * FROM trade_results WHERE date = previous.date AND run_id = previous.run_id) was
+        LEFT JOIN (SELECT * FROM trade_results WHERE date = previous_day AND run_id = previous_run) was
             USING (trade_id)
         WHERE t.date = this.date AND t.run_id = this.run_id AND t.cash_cents IS NOT NULL
     ) trades
