@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"runtime/pprof"
 	"strings"
 	"syscall"
@@ -54,16 +53,7 @@ const description = `Marks a book of credit default swaps to market. Try: eodmtm
 
 Each setting is a flag, an EODMTM_* variable or a line of the config file, in that order of precedence.`
 
-// garbagePct is how far garbage may grow the heap. Curves, quotes and history live for the whole command,
-// and Go's default of 100 would double their memory.
-const garbagePct = 40
-
-func main() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(garbagePct)
-	}
-	os.Exit(int(execute(os.Args[1:])))
-}
+func main() { os.Exit(int(execute(os.Args[1:]))) }
 
 func execute(args []string) exitCode {
 	env := newEnvironment()

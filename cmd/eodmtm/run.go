@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"regexp"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"time"
 
@@ -57,8 +59,15 @@ func (f workerFlag) job(env *environment) (job.Job, error) {
 	if f.Workers != nil {
 		j.Workers = *f.Workers
 	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(garbagePct)
+	}
 	return j, within("workers", f.Workers, 1, mostWorkers)
 }
+
+// garbagePct is how far garbage may grow a job's heap. Curves, quotes and history live for the whole command,
+// and Go's default of 100 would double their memory.
+const garbagePct = 50
 
 type runCommand struct {
 	Date dates.Date `placeholder:"YYYY-MM-DD" help:"The valuation date (default: today in --timezone)."`

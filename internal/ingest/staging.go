@@ -93,6 +93,12 @@ const (
 		FROM {table}
 		WITH NO DATA`
 
+	// A small sample is enough to plan a join.
+	analyzeStagedSQL = `
+		SET LOCAL default_statistics_target = 10;
+		ANALYZE staged ({key});
+		SET LOCAL default_statistics_target TO DEFAULT`
+
 	dropKnownSQL = `
 		DELETE FROM staged
 		USING {table} known
@@ -119,7 +125,7 @@ func (s staging) load(ctx context.Context, t table) (unchanged int64, err error)
 	if err != nil {
 		return 0, err
 	}
-	if err := s.exec(ctx, "ANALYZE staged ({key})"); err != nil {
+	if err := s.exec(ctx, analyzeStagedSQL); err != nil {
 		return 0, err
 	}
 	if isFeed && !target.keys.mayRepeat() {

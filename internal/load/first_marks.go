@@ -21,12 +21,17 @@ type firstMark struct {
 }
 
 // firstMarksSQL takes in the trades that had been purged when the first night was run again: it still had them.
+// It leaves out the versions superseded lately, which the night reads anyway.
 const firstMarksSQL = `
 	WITH replaced_since AS (
 		SELECT trade_id, trade_date, maturity_date, termination_date, cancelled
 		FROM trades_history
 		WHERE revision = ANY (ARRAY(SELECT revision FROM revisions WHERE revision <@ @run_snapshot))
-			AND NOT superseded_in <@ @run_snapshot
+			AND NOT superseded_in <@ (@run_snapshot + @new_revisions)
+			AND EXISTS (
+				SELECT FROM revisions later, LATERAL (
+					SELECT FROM trades_history WHERE superseded_in = later.revision ORDER BY superseded_in LIMIT 1) one
+				WHERE NOT later.revision <@ (@run_snapshot + @new_revisions))
 	), purged_before AS (
 		SELECT DISTINCT ON (trade_id) trade_id, trade_date, maturity_date, termination_date, cancelled
 		FROM trades_history old

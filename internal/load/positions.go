@@ -93,10 +93,9 @@ const andThoseWithEventsSQL = `
 
 // The first half gives the versions superseded lately. The second gives the earlier versions of the trades
 // that may be back: those with a new version that replaces none of the old ones.
+// The first has an order of its own, which lets it come from an index when a feed has touched every trade.
 const oldVersionsSQL = `
-	SELECT @columns
-	FROM trades_history
-	WHERE @is_superseded_lately
+	(SELECT @columns FROM trades_history WHERE @is_superseded_lately ORDER BY trade_id)
 	UNION ALL
 	SELECT @columns
 	FROM trades_history
@@ -262,6 +261,12 @@ func (p *Positions) takeFirstMark(id string, position *book.Position) {
 	trade := &position.Trade
 	if position.DeletedOn == dates.None && trade.TradeDate <= first.Date && first.seen.contains(trade.Revision) {
 		position.OnFirstNight = stateOnFirstNight(trade.IsLive(first.Date))
+	}
+	for i := range p.onFile.trades {
+		old := &p.onFile.trades[i]
+		if old.supersededIn != 0 && old.TradeDate <= first.Date && first.seen.sees(old.Revision, old.supersededIn) {
+			position.OnFirstNight = stateOnFirstNight(old.IsLive(first.Date))
+		}
 	}
 	for ; p.firstMarks.skipTo(id); p.firstMarks.advance() {
 		p.firstMarks.next.applyTo(position)

@@ -97,7 +97,9 @@ const isInScopeSQL = `(
 	AND (maturity_date > @oldest_baseline OR revision <@ @new_revisions OR entity = ANY (ARRAY(@doubtful_names))))`
 
 // isSupersededLatelySQL has a bound that the planner can estimate, or it would read a large history every night.
-const isSupersededLatelySQL = `(superseded_in >= lower(@new_revisions) AND superseded_in <@ @new_revisions)`
+// The double negative tells it that nearly every row within the bound passes.
+const isSupersededLatelySQL = `(
+	superseded_in >= lower(@new_revisions) AND NOT superseded_in <@ ('{(,)}'::int8multirange - @new_revisions))`
 
 // tradesWithEventsSQL gives the other trades that have been done, if their events are recent or have changed.
 const tradesWithEventsSQL = `

@@ -78,7 +78,16 @@ func FindClient(binDir, program string) (string, error) {
 	if len(paths) == 0 {
 		return "", fmt.Errorf("cannot find PostgreSQL's %s; %s", program, installHint)
 	}
+	// Debian's wrapper takes as long to start as a query of totals takes to run.
+	if direct := slices.IndexFunc(paths, isNotWrapper); direct >= 0 {
+		return paths[direct], nil
+	}
 	return paths[0], nil
+}
+
+func isNotWrapper(path string) bool {
+	target, _ := os.Readlink(path) // what is no link is no wrapper
+	return filepath.Base(target) != "pg_wrapper"
 }
 
 // FindClientBeside is FindClient, but prefers the one that was installed with another program.
