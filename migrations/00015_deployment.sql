@@ -48,7 +48,7 @@ END $$;
 
 CREATE OR REPLACE FUNCTION publish_run(run bigint, run_counts jsonb, run_baselines bigint[]) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = eodmtm, pg_temp
--- The rows come sorted, which a single process indexes fastest; a small sample serves until autovacuum takes a full one.
+-- The rows come sorted, which a single process indexes fastest, and a small sample gives the planner enough.
 SET max_parallel_maintenance_workers = 0 SET maintenance_work_mem = '256MB' SET default_statistics_target = 10 AS $$
 DECLARE
     this run_log;
@@ -66,6 +66,8 @@ BEGIN
         'curve_no, cash_cents, previous_run_id), %I', 'trade_results_' || run, 'cash_results_' || run);
     FOREACH parent IN ARRAY partitioned_results() LOOP
         results := parent || '_' || run;
+        -- Its rows are frozen and never change, so a vacuum would only read them all again.
+        EXECUTE format('ALTER TABLE %I SET (autovacuum_enabled = false)', results);
         CALL revoke_inserts(results::regclass);
         CALL forbid('INSERT OR UPDATE OR DELETE OR TRUNCATE', results,
             'published results never change; correct the inputs and run again');

@@ -19,7 +19,7 @@ import (
 // The schemas of the first and the latest release. Later migrations may still be rewritten, and have no dump.
 const (
 	firstReleasedSchema = 6
-	releasedSchema      = 6
+	releasedSchema      = 15
 )
 
 var release = flag.Bool("release", false, "add a database of the present schema to testdata/released")
@@ -98,7 +98,7 @@ func TestEveryReleasedDatabaseOpensWhole(t *testing.T) {
 	if *release {
 		dump := releaseName(database.LatestSchema())
 		demoSite(t).must("backup", dump)
-		t.Logf("wrote %s; now set releasedSchema to %d", dump, database.LatestSchema())
+		t.Skipf("wrote %s; now set releasedSchema to %d", dump, database.LatestSchema())
 	}
 	if _, err := os.Stat(releaseName(releasedSchema)); err != nil {
 		t.Errorf("%v; undo any edit to a released migration, or to release a schema, run: "+
