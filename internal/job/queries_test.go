@@ -165,16 +165,15 @@ func TestQueriesDoNotSlowDownAsNightsPileUp(t *testing.T) {
 		}
 	}
 	totals := d.plan("totals_by_book", "date="+days[0])
-	if !regexp.MustCompile(`Scan.* on book_total_results .*rows=1 loops=1\)`).MatchString(totals) {
+	const oneRowOnce = `.*rows=1(\.00)? loops=1\)` // PostgreSQL 18 gives two decimals
+	if !regexp.MustCompile(`Scan.* on book_total_results ` + oneRowOnce).MatchString(totals) {
 		t.Errorf("one night's totals read more than that night once:\n%s", totals)
 	}
 	history := d.plan("trade_history", "trade=A")
 	probes := scans.FindAllString(history, -1)
-	isNotOneProbe := func(scan string) bool {
-		return !strings.HasPrefix(scan, "Index Scan") || !strings.HasSuffix(scan, "rows=1 loops=1)")
-	}
+	oneProbe := regexp.MustCompile(`^Index Scan` + oneRowOnce)
+	isNotOneProbe := func(scan string) bool { return !oneProbe.MatchString(scan) }
 	if len(probes) != nights || slices.ContainsFunc(probes, isNotOneProbe) {
 		t.Errorf("a trade's history is not one index probe a night:\n%s", history)
 	}
-	t.Log(totals, "\n", history)
 }
