@@ -88,7 +88,7 @@ func (c *signoffCommand) Run(ctx context.Context, env *environment) error {
 func (c *signoffCommand) warnOfDoubtfulNights(ctx context.Context, env *environment, conn *pgx.Conn) {
 	nights, _ := job.DoubtfulNights(ctx, conn, c.Date) // the sign-off stands whether or not this can be said
 	if len(nights) > 0 {
-		env.log.Warn().Msgf("these nights are locked as they stand, with errors or on data that has changed since: %s; "+
+		env.log.Warn().Msgf("these nights are locked as they stand, with errors or on data changed since: %s; "+
 			"look at each with eodmtm status, and restate it if it matters", strings.Join(nights, ", "))
 	}
 }
